@@ -1,0 +1,21 @@
+"""The errors that reachcert raises on purpose."""
+
+from typing import Any
+
+
+class ReachcertError(Exception):
+    """The base of all of them."""
+
+
+class InputError(ReachcertError, ValueError):
+    """A scenario, log, result folder or argument is unusable. The message begins with the key or line at fault."""
+
+
+class PlantError(ReachcertError):
+    """The plant raised an exception, or showed a state that is not a vector of finite numbers."""
+
+    result: Any = None  # the Result with all that was done before
+
+
+class CertificateRejected(ReachcertError):
+    """The checker rejected a certificate that was needed, or that was just produced."""

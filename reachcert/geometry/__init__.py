@@ -1,0 +1,1 @@
+"""Exact convex sets, partitions and triangulations."""
