@@ -1,0 +1,1 @@
+"""Local affine models with proven error."""

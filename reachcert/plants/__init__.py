@@ -1,0 +1,1 @@
+"""Things that take an input and show their state."""

@@ -1,0 +1,1 @@
+"""From vertex conditions to linear programs to exact evidence."""

@@ -1,0 +1,120 @@
+"""Certificates on single convex regions, in which each obligation may cite its own models."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Protocol
+
+import numpy as np
+
+from ..exact import GRID, Array, Record, floats, fractions, spell, to_integers
+from ..geometry.convex import ConvexSet
+from ..models.model import Library
+from . import rational
+from .edges import Rules
+from .obligations import Programs, Shapes, incident, obligations, programs
+from .simplex import solve
+
+
+class Atlas(Protocol):
+    """A source of models."""
+
+    library: Library
+
+    def cite(self, points: Array, faces: Array) -> list[tuple[int, int]]:
+        """For each face [face, point], the numbers of a good model of f and a good model of g."""
+
+
+@dataclass(frozen=True)
+class Move:
+    """A region with an input for each vertex. If there is `evidence`, the move is certified."""
+
+    region: ConvexSet
+    exits: tuple[int, ...]
+    inputs: Array
+    time: float
+    evidence: Record | None = None
+
+
+def move_of(
+    region: ConvexSet, exits: Sequence[int], progress: Sequence[int], models: Sequence[Sequence[int]], claim: Record
+) -> Move:
+    """From the inputs and the time of a certified claim, with a pair of models for each row and for progress."""
+    evidence = {"lower": spell(region.lower), "upper": spell(region.upper)}
+    evidence["cuts"] = [spell([*cut.normal, cut.offset]) for cut in region.cuts]  # type: ignore[misc]
+    rest = {key: claim[key] for key in ("den", "inputs", "time", "eps") if key in claim}
+    record = (
+        evidence | {"exits": list(exits), "progress": list(progress), "models": [list(pair) for pair in models]} | rest
+    )
+    inputs = floats([x / claim["den"] for x in claim["inputs"]]).reshape(len(region.points), -1)
+    return Move(region, tuple(exits), inputs, claim["time"] / claim["den"], record)
+
+
+class Proposal:
+    """The question whether a region can be left through the given rows while the state advances along `progress`."""
+
+    def __init__(
+        self, rules: Rules, atlas: Atlas, region: ConvexSet, exits: Sequence[int], progress: Sequence[int]
+    ) -> None:
+        self.rules, self.library, self.region, self.progress = rules, atlas.library, region, tuple(progress)
+        self.exits, shapes = [row for row in exits if row in region.facets], Shapes.of(region)
+        self.walls = [row for row in region.facets if row not in exits]
+        kept = [shapes.rows.index(row) for row in self.walls]
+        self.directions = np.vstack([shapes.normals[kept], -np.array(self.progress, dtype=object)])
+        self.faces = np.vstack([shapes.faces[kept], np.ones(len(region.points), dtype=bool)])
+        self.cited = atlas.cite(region.points, self.faces)
+        if rules.paper:
+            self.cited = [(self.cited[-1][1],) * 2] * len(self.cited)
+        self.eps = rules.epsilons(shapes, self.library, np.array(self.cited[-1][:1]))
+
+    def conditions(self, sign: int, exact: bool = False) -> Programs:
+        """One program for each vertex."""
+        convert, constants = (fractions, self.rules.constants) if exact else (floats, self.rules.constants.floats)
+        drift, gain = (
+            self.library.exact(side) if exact else self.library.models[list(side)] for side in zip(*self.cited)
+        )
+        vertices = np.repeat(
+            convert([self.region.vertices]) if exact else self.region.points[None], len(self.cited), axis=0
+        )
+        eps = None if self.eps is None else convert(to_integers(self.eps)) / GRID
+        found = obligations(
+            constants, drift, gain, vertices, convert(self.directions)[:, None], self.faces[:, None], eps
+        )
+        chosen = np.hstack([incident(self.faces[:-1]), np.full((len(self.region.points), 1), len(self.walls))])
+        return programs(
+            found.map(lambda part: part.swapaxes(0, 1)),
+            np.zeros(1, dtype=int),
+            chosen[None],
+            self.rules.inner.inputs,
+            sign,
+        )
+
+    def certify(self, wall_margin: Fraction) -> Move | None:
+        if not self.exits:
+            return None
+        rounding, heights = (
+            self.rules.inner,
+            [sum(map(Fraction.__mul__, v, self.progress)) for v in self.region.vertices],
+        )
+        found, span = rounding.attempt(self.conditions(1), float(wall_margin)), Fraction(max(heights) - min(heights))
+        if found.infeasible.any():
+            return None
+        if found.feasible.all():
+            time = int(float(span) / found.rate.min() * rounding.den * (1 + 1e-12)) + 1
+            claim = {"den": rounding.den, "inputs": to_integers(found.inputs.ravel()), "time": time}
+        elif "status" not in (
+            claim := rational.certify(self.conditions(1, exact=True), span, rounding.inputs, wall_margin)
+        ):
+            return None
+        by_row = dict(zip(self.walls, self.cited))
+        models = [by_row.get(row, self.cited[-1]) for row in range(len(self.region.rows) + 1)]
+        eps = {} if self.eps is None else {"eps": to_integers(self.eps[0])}
+        return move_of(self.region, self.exits, self.progress, models, claim | eps)
+
+    def best_effort(self, hard: Sequence[int]) -> Array:
+        """Inputs with the best margin, even a negative one, if the models were exact. `hard` walls give way last."""
+        rounding, conditions = self.rules.inner, self.conditions(0)
+        weights, walls = rounding.weights(conditions, 1.0), incident(self.faces[:-1])
+        weights[:, : conditions.strict] *= np.where(np.isin(np.array([*self.walls, -1])[walls], hard), 0.05, 1.0)
+        found = solve(conditions, weights, rounding.lower, rounding.upper)
+        return np.array([rounding.inputs.drawn_in(u) for u in found.inputs])

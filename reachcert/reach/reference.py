@@ -1,0 +1,107 @@
+"""The paper's programs written literally in CVXPY: slow, plain, and the yardstick for the fast path."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from ..exact import Array
+from .obligations import Programs, in_orthant, orthants
+from .simplex import Solved
+
+
+@dataclass(frozen=True)
+class PaperEdge:
+    """The paper's symbols: a model (A, B, c), its deviations ε, a polytope, an exit facet and inputs P_u: H·u <= h."""
+
+    A: Array
+    B: Array
+    c: Array
+    eps: tuple[float, float, float]
+    vertices: Array
+    normals: Array
+    faces: Array  # [facet, vertex]
+    exit: int
+    H: Array
+    h: Array
+
+    def inequalities(self, j: int, u: Any, t: Any, signs: Array, side: int) -> list[Any]:
+        """At vertex j and for one sign pattern of u: Proposition 2 if side is 1, Proposition 3 if it is -1.
+
+        Every inequality is asked to hold by the margin t, which turns the strict one into t > 0.
+        """
+        eps_A, eps_B, eps_c = self.eps
+        v, constraints = self.vertices[j], [self.H @ u <= self.h, cp.multiply(signs, u) >= 0]
+        for i, n in enumerate(self.normals):
+            length, drift = np.linalg.norm(n), n @ (self.A @ v + self.c)
+            shift, slack = side * signs * eps_B * length, side * length * (eps_A * np.linalg.norm(v) + eps_c)
+            if i == self.exit:
+                constraints.append((n @ self.B - shift) @ u + drift >= slack + t * length)
+            elif self.faces[i, j]:
+                constraints.append((n @ self.B + shift) @ u + drift <= -slack - t * length)
+        return constraints
+
+    def margins(self, j: int, side: int) -> Iterator[float]:
+        """The 2^m linear programs of the paper's remark, one CVXPY problem each."""
+        for signs in product((1, -1), repeat=self.B.shape[1]):
+            u, t = cp.Variable(len(signs)), cp.Variable()
+            yield cp.Problem(cp.Maximize(t), self.inequalities(j, u, t, np.array(signs), side)).solve()
+
+    def status(self) -> str:
+        """By sign enumeration, stopping as early as the answer allows."""
+        for j in range(len(self.vertices)):
+            if not any(margin > 0 for margin in self.margins(j, 1)):
+                expanded = (any(t > 0 for t in self.margins(k, -1)) for k in range(j, len(self.vertices)))
+                return "uncertain" if all(expanded) else "refuted"
+        return "certified"
+
+    def time_bound(self) -> float:
+        """Appendix C: the width along the exit's normal over the best robust rate, for inputs within Proposition 2."""
+        (eps_A, eps_B, eps_c), n = self.eps, self.normals[self.exit]
+        u, rate, constraints = cp.Variable((len(self.vertices), self.B.shape[1])), cp.Variable(), []
+        for j, v in enumerate(self.vertices):
+            velocity, fixed = self.A @ v + self.B @ u[j] + self.c, eps_A * np.linalg.norm(v) + eps_c
+            constraints += [
+                self.H @ u[j] <= self.h,
+                n @ velocity - np.linalg.norm(n) * (fixed + eps_B * cp.norm2(u[j])) >= rate,
+            ]
+            for i in np.flatnonzero(self.faces[:, j] | (np.arange(len(self.normals)) == self.exit)):
+                outward = self.normals[i] * (-1 if i == self.exit else 1)
+                constraints.append(outward @ velocity + np.linalg.norm(outward) * (fixed + eps_B * cp.norm1(u[j])) <= 0)
+        best = cp.Problem(cp.Maximize(rate), constraints).solve()
+        return float(np.ptp(self.vertices @ n) / best) if best > 0 else np.inf
+
+
+def _side_by_side(programs: Programs, weights: Array, lower: Array, upper: Array) -> Solved:
+    """Independent programs as one CVXPY problem."""
+    count, rows, m = programs.gain.shape
+    u, t, unit = cp.Variable((count, m)), cp.Variable(count), np.where(programs.length > 0, programs.length, 1)
+    conditions = []
+    for i in range(rows):
+        side = (
+            programs.constant[:, i]
+            + cp.sum(cp.multiply(programs.gain[:, i], u), axis=1)
+            + cp.multiply(weights[:, i], t)
+        )
+        if programs.spread.any():
+            side += cp.sum(cp.multiply(programs.spread[:, i], cp.abs(u)), axis=1)
+        if programs.peak.any():
+            side += cp.multiply(programs.peak[:, i], cp.max(cp.abs(u), axis=1))
+        conditions.append(cp.multiply(1 / unit[:, i], side) <= 0)
+    box = [u >= np.tile(lower, (count, 1)), u <= np.tile(upper, (count, 1))]
+    cp.Problem(cp.Maximize(cp.sum(t)), conditions + box).solve(cp.SCIPY, canon_backend=cp.SCIPY_CANON_BACKEND)
+    return Solved(t.value, u.value, np.stack([c.dual_value for c in conditions], axis=1) / unit)
+
+
+def solve_by_sign_enumeration(programs: Programs, weights: Array, lower: Array, upper: Array) -> Solved:
+    """The best of one linear program per orthant. Only the dual, which must cover all orthants, is the convex one's."""
+    parts = [part for part in orthants(lower, upper) if (part[1] <= part[2]).all()]
+    convex = _side_by_side(programs, weights, lower, upper)
+    if not programs.spread.any():
+        return convex
+    found = [_side_by_side(in_orthant(programs, signs), weights, lo, hi) for signs, lo, hi in parts]
+    margins, inputs = np.stack([f.margin for f in found]), np.stack([f.inputs for f in found])
+    return Solved(margins.max(axis=0), inputs[margins.argmax(axis=0), np.arange(len(programs))], convex.duals)

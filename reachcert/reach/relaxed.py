@@ -1,0 +1,106 @@
+"""The paper's relaxations for underactuated robots: truncated pyramids, and a threshold angle for side facets."""
+
+from fractions import Fraction
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from ..exact import Array, Point, Record, spell, to_integers
+from ..geometry.convex import ConvexSet, HalfSpace
+from ..models.probing import probing_inputs
+from .edges import WALL_MARGIN, Questions
+from .obligations import Shapes
+
+_INSET = Fraction(2, 25)  # of the cell's width, on each side of the pyramid's base
+_SIDE_WALL_MARGIN = 1 / 1024  # more would steer the heading away from where the model was taken
+
+
+def relax(questions: Questions, regions: Array, facets: Array, claims: list[Record]) -> None:
+    """Replace the claims of box cells that are not certified, wherever a relaxation applies."""
+    shapes, periodic = questions.shapes, questions.rules.scenario.space.periodic
+    n = shapes.vertices.shape[-1]
+    if shapes.rows != list(range(2 * n)) or n == 1:
+        return
+    heading = periodic[-1] if periodic else n - 1
+    failed = np.array([claim["status"] != "certified" for claim in claims])
+    for i, claim in _pyramids(questions, regions, facets, np.flatnonzero(failed & (facets // 2 == heading))):
+        claims[i] = claim
+    if questions.rules.inner.inputs.contains([Fraction(0)] * len(questions.rules.inner.lower)):
+        for i, claim in _sides(questions, regions, facets, np.flatnonzero(failed & (facets // 2 != heading))):
+            claims[i] = claim | {"eps": claims[i]["eps"]}
+
+
+def pyramid(lower: Point, upper: Point, facet: int) -> ConvexSet:
+    """The part of a box that keeps the whole exit facet and a shrunken copy of the opposite one."""
+    axis, sign, cuts = facet // 2, 1 if facet % 2 else -1, []
+    top = (lower, upper)[facet % 2][axis]
+    for k, side in product(range(len(lower)), (-1, 1)):
+        if k != axis:
+            lean = -sign * _INSET * (upper[k] - lower[k]) / (upper[axis] - lower[axis])
+            normal = [side if i == k else lean * (i == axis) for i in range(len(lower))]
+            cuts.append(HalfSpace.of(normal, side * (upper if side > 0 else lower)[k] + lean * top))
+    return ConvexSet(lower, upper, tuple(cuts))
+
+
+def _pyramids(questions: Questions, regions: Array, facets: Array, asked: Array) -> list[tuple[int, Record]]:
+    """Pyramids of equal size and direction are decided together."""
+    groups: dict[tuple[tuple[int, ...], ...], list[tuple[int, ConvexSet]]] = {}
+    for i in asked.tolist():
+        corners = questions.shapes.exact_vertices(regions[i])
+        part = pyramid(corners[0], corners[-1], int(facets[i]))
+        groups.setdefault(tuple(cut.normal for cut in part.cuts), []).append((i, part))
+    found = []
+    for members in groups.values():
+        places, parts = np.array([i for i, _ in members]), [part for _, part in members]
+        first = Shapes.of(parts[0])
+        shapes = Shapes(
+            np.array([p.points for p in parts]), first.rows, first.normals, first.faces, partial(_vertices, parts)
+        )
+        inner = Questions(questions.rules, shapes, questions.library, questions.cited[regions[places]])
+        exits = np.full(len(parts), shapes.rows.index(facets[places[0]]))
+        claims = inner.certify(np.arange(len(parts)), exits[:, None] == np.arange(len(shapes.rows)), exits, WALL_MARGIN)
+        for k, claim in enumerate(claims):
+            if claim and inner.eps is not None:
+                cuts = [spell([*cut.normal, cut.offset]) for cut in parts[k].cuts]
+                found.append((int(places[k]), claim | {"cuts": cuts, "eps": to_integers(inner.eps[k])}))
+    return found
+
+
+def _vertices(parts: list[ConvexSet], i: int) -> list[Point]:
+    return parts[i].vertices
+
+
+def _sides(questions: Questions, regions: Array, facets: Array, asked: Array) -> list[tuple[int, Record]]:
+    """A vertex with no solution is waived if, at an extreme input, its velocity is near the exit's normal."""
+    if not len(asked):
+        return []
+    rounding, corners = questions.rules.inner, questions.shapes.faces.shape[1]
+    conditions = questions.conditions(regions[asked], questions.single_exits(facets[asked]), 1)
+    tried, extremes = rounding.attempt(conditions, _SIDE_WALL_MARGIN), probing_inputs(rounding.inputs, rounding.den)
+    models, found = questions.library.models[questions.cited[regions[asked]]], []
+    steering = (extremes / rounding.den) @ models.B.swapaxes(1, 2)
+    velocities = models.drift(questions.shapes.vertices[regions[asked]])[:, :, None] + steering[:, None]
+    along = np.einsum("qvua,qa->qvu", velocities, questions.shapes.normals[facets[asked]].astype(float))
+    speeds = np.linalg.norm(velocities, axis=-1)
+    fast = speeds >= 0.1 * speeds.max(axis=-1, keepdims=True)
+    angles = np.where(fast, np.arccos(np.clip(along / (speeds + 1e-300), -1, 1)), np.pi)
+    microradians = np.ceil(angles.min(axis=-1) * 1e6).astype(int) + 1
+    for q, i in enumerate(asked.tolist()):
+        vertices = slice(q * corners, (q + 1) * corners)
+        waived = np.flatnonzero(~tried.feasible[vertices])
+        if not 0 < len(waived) < corners or not tried.infeasible[vertices][waived].all():
+            continue
+        if Fraction(int(microradians[q, waived].max()), 10**6) <= (questions.rules.scenario.planner.relax_angle or 0):
+            waivers = [
+                {
+                    "vertex": j,
+                    "dual": to_integers(tried.duals[vertices][j][conditions.length[vertices][j] > 0]),
+                    "angle": f"{microradians[q, j]}/1000000",
+                    "input": to_integers(extremes[angles[q, j].argmin()]),
+                }
+                for j in waived.tolist()
+            ]
+            inputs = to_integers((tried.inputs[vertices] * tried.feasible[vertices, None]).ravel())
+            found.append((i, {"status": "relaxed", "den": rounding.den, "inputs": inputs, "waived": waivers}))
+    return found
