@@ -1,0 +1,1 @@
+"""Graphs, the online mission and whole-task proofs."""

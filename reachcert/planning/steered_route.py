@@ -1,0 +1,160 @@
+"""A route for a known steered robot: turns and corridors along a polyline, each holding the exit of the one before."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ..exact import Array, Point, decimal
+from ..geometry.convex import ConvexSet, HalfSpace
+from ..models.linearise import linearise
+from ..models.model import Library, Models
+from ..reach.edges import Rules
+from ..reach.moves import Move
+from .heading import Compass, Drive
+from .manoeuvres import Frame, Manoeuvres, exit_of
+from .routes import Route, Stage, Stuck
+from .waypoints import Floor
+
+_MAX_SPLITS = 6  # how often a start set that no one chain can carry is halved
+_MAX_CORRIDORS = 600
+
+
+class KnownAtlas:
+    """Linearises in the middle of each face. Faces that differ only where nothing varies share a model."""
+
+    def __init__(self, rules: Rules) -> None:
+        self.scenario, self.library, known = rules.scenario, Library(), rules.constants.floats
+        slopes, self._numbers = (known.lipschitz_df, known.lipschitz_g), dict[Point, int]()
+        self._varies = [
+            any(s.norm or s.table[..., k].any() for s in slopes) for k in range(self.scenario.space.dimension)
+        ]
+        self._varies = [True] * len(self._varies) if self.scenario.space.domain.inner.cuts else self._varies
+
+    def _point(self, corners: Array) -> Point:
+        lattice, walls = self.scenario.lattice, self.scenario.space.walls
+        middle, fixed = (corners.min(axis=0) + corners.max(axis=0)) / 2, self.scenario.space.domain.inner.centre
+        point = tuple(
+            decimal(x, size / 10) if varies else c
+            for x, size, varies, c in zip(middle, lattice.spacing, self._varies, fixed)
+        )
+        return (
+            point
+            if all(wall.holds(point) for wall in walls)
+            else tuple(Fraction(x) + (c - Fraction(x)) / 1000 for x, c in zip(corners.mean(axis=0), fixed))
+        )
+
+    def cite(self, points: Array, faces: Array) -> list[tuple[int, int]]:
+        wanted = [self._point(points[face]) for face in faces]
+        if new := list(dict.fromkeys(point for point in wanted if point not in self._numbers)):
+            self._numbers |= {
+                p: self.library.add(model) for p, model in zip(new, linearise(self.scenario.known_equations(), new))
+            }
+        return [(self._numbers[point],) * 2 for point in wanted]
+
+
+def known_compass(rules: Rules) -> Compass | None:
+    """None if the plant is not a position steered by a heading."""
+    scenario, box = rules.scenario, rules.scenario.space.domain.inner
+    equations, centre = scenario.known_equations(), box.centre
+    drive = Drive.recognise(rules.constants, Models.of(linearise(equations, [centre])).B[0], scenario.input_set.inner)
+    if drive is None:
+        return None
+    period, lowest, highest = (
+        float(scenario.space.periods[drive.axis]),
+        float(box.lower[drive.axis]),
+        float(box.upper[drive.axis]),
+    )
+    headings = np.linspace(
+        lowest, highest + 2 * drive.step * bool(period), min(int((highest - lowest) / drive.step) + 4, 2000)
+    )
+    points = [tuple(Fraction(x) if k == drive.axis else c for k, c in enumerate(centre)) for x in headings.round(9)]
+    compass = Compass(drive, headings, Models.of(linearise(equations, points)).B, period)
+    return compass if compass.usable else None
+
+
+class SteeredSearch:
+    def __init__(self, rules: Rules, compass: Compass) -> None:
+        self.scenario, self.compass, self.drive, self.space = (
+            rules.scenario,
+            compass,
+            compass.drive,
+            rules.scenario.space,
+        )
+        self.manoeuvres = Manoeuvres(rules, KnownAtlas(rules), self.drive)
+        self.floor = Floor(self.space, self.drive.plane, self.scenario.lattice.spacing)
+        target = self.scenario.task()[1].inner
+        self.targets, part = self.space.images(target, grow=False), self.space.domain.inner.cut(*target.rows)
+        self.aim = part.points.mean(axis=0)
+        self.accuracy = float(part.depths(self.aim)[[i for i in part.facets if i // 2 != self.drive.axis]].min())
+        self._budget = _MAX_CORRIDORS
+
+    def run(self) -> Route | Stuck:
+        found = self._carry(self.scenario.task()[0].outer, _MAX_SPLITS)
+        return found if isinstance(found, Stuck) else Route(found, self.manoeuvres.atlas.library)
+
+    def _carry(self, start: ConvexSet, splits: int) -> list[Stage] | Stuck:
+        found, extent = self._chain(start), np.ptp(start.points[:, self.drive.plane], axis=0)
+        if not isinstance(found, Stuck) or not splits or not extent.any() or self._budget <= 0:
+            return found
+        axis = self.drive.plane[int(extent.argmax())]
+        half, stages = HalfSpace.of([int(k == axis) for k in range(3)], start.centre[axis]), []
+        for row in (half, half.opposite):
+            if isinstance(found := self._carry(start.cut(row), splits - 1), Stuck):
+                return found
+            stages += found
+        return stages
+
+    def _chain(self, start: ConvexSet) -> list[Stage] | Stuck:
+        """Groups of moves, one after the other: each takes in what the one before lets out."""
+        plane, current, groups = self.drive.plane, start, list[tuple[list[Move], list[Move]]]()
+        position, size = start.points[:, plane].mean(axis=0), float(np.ptp(start.points[:, plane], axis=0).max())
+        path = self.floor.path(position, self.aim[plane], max(6 * self.floor.step, 2 * size))
+        if path is None:
+            return _stuck(start.points, "no way through the plane from here to the target is wide enough")
+        rooms = [float(self.floor.along(a, b).min()) for a, b in zip([position, *path], path)]
+        while current.uncovered(self.targets):
+            points, self._budget = self._in_chart(current.points), self._budget - 1
+            narrow = min(0.35 * min(rooms, default=np.inf), 0.4 * self.accuracy)
+            if turns := self._final_turns(points, narrow):
+                groups.append((turns, []))
+                break
+            radius = float(np.linalg.norm(np.ptp(points[:, plane], axis=0)))
+            while len(path) > 1 and np.linalg.norm(path[0] - points[:, plane].mean(axis=0)) < radius + narrow:
+                path, rooms = path[1:], rooms[1:]
+            found = (
+                path
+                and self._budget > 0
+                and self.manoeuvres.drive_to(points, self.compass, path[0], narrow, narrow / 2)
+            )
+            if not found:
+                return _stuck(points, "no turn or corridor from here could be certified in the free space")
+            groups.append((found[0][:-1], found[0][-1:]))
+            current = exit_of(found[0][-1])
+            path, rooms = (path[1:], rooms[1:] or rooms) if found[1] else (path, rooms)
+        return self._link(groups)
+
+    def _in_chart(self, points: Array) -> Array:
+        middle = points.mean(axis=0)
+        return points + self.space.wrap(middle) - middle
+
+    def _final_turns(self, points: Array, width: float) -> list[Move] | None:
+        """Turns on the spot whose exits lie in the target."""
+        position, axis = points[:, self.drive.plane].mean(axis=0), self.drive.axis
+        if np.linalg.norm(position - self.aim[self.drive.plane]) > 4 * self.accuracy:
+            return None
+        frame = Frame.of(self.drive, position, 0, self.space.unwrap(self.aim, points.mean(axis=0))[axis])
+        turns = self.manoeuvres.turns(points, frame, 0, 0, width / 20)
+        return turns if turns and not any(exit_of(turn).uncovered(self.targets) for turn in turns) else None
+
+    @staticmethod
+    def _link(groups: Sequence[tuple[list[Move], list[Move]]]) -> list[Stage]:
+        following: list[Stage] = []
+        for turns, corridor in reversed(groups):
+            driving = [Stage.before(move, following) for move in corridor]
+            following = [*(Stage.before(move, driving) for move in turns), *driving]
+        return following
+
+
+def _stuck(points: Array, cause: str) -> Stuck:
+    return Stuck(points.min(axis=0).tolist(), points.max(axis=0).tolist(), cause)

@@ -1,0 +1,110 @@
+"""The online mission of a steered robot: one turn on the spot to learn g, then corridors and turns to the target."""
+
+import numpy as np
+
+from ..exact import Array, floats
+from ..reach.moves import Move
+from .heading import Compass, Drive
+from .manoeuvres import Frame, Manoeuvres
+from .pilot import Pilot
+from .robot import MissionEnded
+from .waypoints import Floor
+
+_MAX_LEGS = 400
+
+
+class Steering:
+    def __init__(self, pilot: Pilot, drive: Drive) -> None:
+        self.pilot, self.drive, self.space, scenario = pilot, drive, pilot.space, pilot.rules.scenario
+        self.manoeuvres = Manoeuvres(pilot.rules, pilot.learner, drive)
+        self.floor, self.tolerance = Floor(self.space, drive.plane, scenario.lattice.spacing), scenario.tolerance
+        self.target = scenario.task()[1].inner
+        part = self.space.domain.inner.cut(*self.target.rows)
+        self.aim = part.points.mean(axis=0) if self.tolerance is None else floats(scenario.target_point)
+        room = part.depths(self.aim)[[i for i in part.facets if i // 2 != drive.axis]].min()
+        self.accuracy = float(room if self.tolerance is None else self.tolerance / 2)
+
+    @property
+    def state(self) -> Array:
+        return self.space.wrap(self.pilot.robot.state)
+
+    def arrived(self) -> bool:
+        noise = self.pilot.learner.known.noise
+        if self.tolerance is not None:
+            return bool(np.linalg.norm(self.space.unwrap(self.state, self.aim) - self.aim) <= self.tolerance - noise)
+        return bool(self.target.depths(self.state).min() >= noise)
+
+    def survey(self) -> Compass | None:
+        """Turn through all headings with a model at every step. None if the plant does not steer like that."""
+        axis, period, learner = self.drive.axis, float(self.space.periods[self.drive.axis]), self.pilot.learner
+        start, step, box = self.pilot.robot.state[axis], self.drive.step, self.space.domain.inner
+        if period:
+            stops = start + np.arange(1, np.ceil(period / step) + 2) * step
+        else:
+            lowest, highest = float(box.lower[axis]) + step, float(box.upper[axis]) - step
+            stops = np.concatenate([np.arange(start + step, highest, step), np.arange(start - step, lowest, -step)])
+        found = [(start, learner.fits[-1])]
+        for stop in stops:
+            if not self._turn_to(self.state[axis] + stop - self.pilot.robot.state[axis]) or learner.identify() is None:
+                return None
+            found.append((self.pilot.robot.state[axis], learner.fits[-1]))
+        headings = np.array(
+            [
+                fit.point[axis] + (period * round((near - fit.point[axis]) / period) if period else 0)
+                for near, fit in found
+            ]
+        )
+        compass = Compass(self.drive, headings, np.array([fit.model(learner.known).B[0] for _, fit in found]), period)
+        return compass if compass.usable else None
+
+    def navigate(self, compass: Compass) -> str:
+        """Each leg is planned anew from the measured state, with a fresh model of the drift."""
+        plane, axis, learner = self.drive.plane, self.drive.axis, self.pilot.learner
+        for _ in range(_MAX_LEGS):
+            if self.arrived():
+                return ""
+            if not self.pilot.knows_here():
+                learner.identify()
+            if np.linalg.norm(self.state[plane] - self.aim[plane]) <= 0.7 * self.accuracy:
+                moved = self._turn_to(self.space.unwrap(self.aim, self.state)[axis])
+            else:
+                moved = self._drive(compass)
+            if not moved:
+                raise MissionEnded(
+                    "stalled", f"no turn or corridor could be certified at {self.state.round(3).tolist()}"
+                )
+        raise MissionEnded("stalled", "the robot made no lasting progress within its budget of steps")
+
+    def _width(self, room: float) -> float:
+        return min(0.3 * room, 0.4 * self.accuracy) + 2 * self.pilot.learner.known.noise
+
+    def _turn_to(self, heading: float) -> bool:
+        """In parts, if one pyramid for the whole turn cannot be certified."""
+        state, drive = self.state, self.drive
+        pad = self._width(float(self.floor.clearance(state[drive.plane])))
+        for share in (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16):
+            frame = Frame.of(drive, state[drive.plane], 0, state[drive.axis] + share * (heading - state[drive.axis]))
+            if moves := self.manoeuvres.turns(state[None], frame, 0, 0, pad):
+                return self._fly(moves)
+        return False
+
+    def _drive(self, compass: Compass) -> bool:
+        position = self.state[self.drive.plane]
+        path = self.floor.path(position, self.aim[self.drive.plane], 6 * self.floor.step)
+        if path is None:
+            raise MissionEnded("no-path", "no way through the plane is wide enough; a smaller min_size may help")
+        self.pilot.plan = np.tile(self.aim, (len(path) + 1, 1))
+        self.pilot.plan[:, self.drive.plane] = [position, *path]
+        goal = next((corner for corner in path if np.linalg.norm(corner - position) > 2 * self.floor.step), path[-1])
+        width = self._width(float(self.floor.along(position, goal).min()))
+        found = self.manoeuvres.drive_to(self.state[None], compass, goal, width, width)
+        return found is not None and self._fly(found[0])
+
+    def _fly(self, moves: list[Move]) -> bool:
+        """Each move that holds the state when its time comes. False if none did."""
+        flown = False
+        for move in moves:
+            if move.region.contains(self.pilot.exact_state(move.region.points)):
+                self.pilot.fly(move)
+                flown = True
+        return flown
