@@ -88,7 +88,7 @@ def exp(x: Interval) -> Interval:
 
 def tanh(x: Interval) -> Interval:
     """1 - 2/(exp(2x) + 1). Beyond ±50 the function moves by less than 1/ONE."""
-    doubled = Interval(*(Fraction(2 * min(max(end, -50), 50)) for end in x))
+    doubled = Interval(*(2 * min(max(end, Fraction(-50)), Fraction(50)) for end in x))
     return add(_around(ONE, 1), multiply(point(-2), power(add(exp(doubled), point(1)), -1)))
 
 

@@ -1,0 +1,211 @@
+"""The three jobs, each as the pieces of a result: the certificate's bytes, the summary and further files."""
+
+import csv
+import io
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field, replace
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from . import records
+from .errors import InputError, PlantError
+from .exact import Record
+from .models.constants import FOR_GRAPHS, Constants, constants_of, refuse_contradicted
+from .output import folder
+from .parallel import Mapper
+from .planning.box_route import BoxSearch
+from .planning.certify import GraphJob, cell_lines, count_edges, initial_partition
+from .planning.mission import UNDERACTUATED, Mission, mission_constants
+from .planning.routes import Route, Stuck
+from .planning.steered_route import SteeredSearch, known_compass
+from .planning.trap import TrapSearch
+from .plants.protocol import Plant
+from .plants.simulator import Dynamics, Simulator, compile_equations
+from .progress import Progress
+from .reach.edges import Rules
+from .scenario.document import problem_of
+from .scenario.scenario import Scenario
+
+
+@dataclass
+class Product:
+    """`edges` is complete once `certificate` has been consumed."""
+
+    scenario: Scenario
+    constants: Constants
+    outcome: str
+    cells: int
+    certificate: Iterator[bytes]
+    edges: Counter[str]
+    extra: Record = field(default_factory=dict)
+    files: dict[str, str] = field(default_factory=dict)
+    error: PlantError | None = None
+
+    def summary(self) -> Record:
+        scenario = self.scenario
+        return {
+            "name": scenario.name,
+            "outcome": self.outcome,
+            "bounds": scenario.bounds,
+            "cells": self.cells,
+            "uniform_cells": scenario.uniform_cells,
+            "edges": {status: self.edges[status] for status in records.STATUSES},
+            "derived": list(self.constants.derived),
+            **{key: value for key, value in self.extra.items() if value != ""},
+        }
+
+
+def _head(kind: str, scenario: Scenario, constants: Constants, splits: str | None, models: list[Record]) -> bytes:
+    return records.head(
+        kind, problem_of(scenario.document), constants.derived, str(constants.resolution), splits, models
+    )
+
+
+def known_constants(scenario: Scenario, remedy: str = "") -> Constants:
+    equations, constants = scenario.known_equations(remedy), constants_of(scenario, FOR_GRAPHS)
+    refuse_contradicted(scenario, equations)
+    return constants
+
+
+def graph_product(
+    job: GraphJob, mapper: Mapper, progress: Progress, outcome: str = "graph", end: Record | None = None
+) -> Product:
+    edges, kind = Counter[str](), "impossible" if outcome == "impossible" else "graph"
+    head = _head(kind, job.scenario, job.constants, job.partition.splits, job.library.records)
+    certificate = chain([head], cell_lines(job, edges, mapper, progress), [records.lines("end", [end or {}])])
+    return Product(job.scenario, job.constants, outcome, len(job.partition), certificate, edges)
+
+
+def certify(
+    scenario: Scenario, log: Path | None, reference_solver: bool, mapper: Mapper, progress: Progress
+) -> Product:
+    partition, extra = initial_partition(scenario), {}
+    if log is None:
+        job = GraphJob.of_known_plant(scenario, known_constants(scenario, ", unless there is a --log"), partition)
+    else:
+        from .models.from_logs import learn_from_log
+
+        learnt = learn_from_log(scenario, log, progress)
+        job, extra = GraphJob(scenario, learnt.constants, partition, learnt.library, False), {"advice": learnt.advice}
+    job.reference_solver = reference_solver
+    return replace(graph_product(job, mapper, progress), extra=extra)
+
+
+def prove(scenario: Scenario, progress: Progress) -> Product:
+    """A route if one is found, else a trap, else the graph with the place where the route stuck."""
+    scenario.task()
+    if scenario.planner.paper:
+        raise InputError('planner.bounds: "paper" bounds speak of affine models, so they cannot prove a task')
+    constants = known_constants(scenario)
+    rules = Rules(scenario, constants)
+    compass = known_compass(rules)
+    found = SteeredSearch(rules, compass).run() if compass else BoxSearch(rules, progress).run()
+    if isinstance(found, Route):
+        models, regions, end = found.records()
+        lines = [
+            _head("route", scenario, constants, None, models),
+            records.lines("region", regions),
+            records.lines("end", [end]),
+        ]
+        edges = Counter(certified=sum(len(region["to"]) or 1 for region in regions))
+        extra = {"time_bound": float(np.nextafter(float(found.time), np.inf)) if found.time else 0.0}
+        return Product(scenario, constants, "route", len(regions), iter(lines), edges, extra)
+    if trap := TrapSearch(rules, progress).run():
+        job = GraphJob.of_known_plant(scenario, constants, trap.tree, trap.library)
+        return graph_product(job, map, progress, "impossible", trap.record)
+    job = GraphJob.of_known_plant(scenario, constants, initial_partition(scenario))
+    product = graph_product(job, map, progress, "undecided")
+    product.extra = {
+        "stuck": {"lower": found.lower, "upper": found.upper},
+        "detail": _advice(scenario, found, bool(compass)),
+    }
+    return product
+
+
+def _advice(scenario: Scenario, stuck: Stuck, steered: bool) -> str:
+    where = ", ".join(
+        f"{name} in [{lo:.4g}, {hi:.4g}]" for name, lo, hi in zip(scenario.states, stuck.lower, stuck.upper)
+    )
+    remedies = ["a smaller partition.min_size", "stronger inputs", "a larger target"]
+    remedies += ["a smaller assume.disturbance"] * bool(scenario.stated.get("disturbance"))
+    remedies += ["leaving the Lipschitz constants out to have them derived"] * any(
+        name in scenario.stated for name in FOR_GRAPHS
+    )
+    note = f". Also, {UNDERACTUATED}" if len(scenario.inputs) < len(scenario.states) and not steered else ""
+    return (
+        f"the proof stuck at {where}: {stuck.cause}; nor was a trap found. What might help: {', '.join(remedies)}{note}"
+    )
+
+
+def run(scenario: Scenario, plant: Plant | Dynamics | None, progress: Progress) -> Product:
+    """Without a plant, the scenario's equations are simulated."""
+    scenario.task()
+    constants = mission_constants(scenario)
+    if not isinstance(plant, Plant):
+        dynamics, known = plant or compile_equations(scenario.known_equations()), constants.floats
+        plant = Simulator(dynamics, np.array(scenario.start_point), known.disturbance, known.noise, scenario.seed)
+    return mission_product(Mission(scenario, constants, plant, progress).run())
+
+
+def mission_product(mission: Mission) -> Product:
+    """If the constants are contradicted, the certificate keeps no claim that rests on them."""
+    scenario, steps, robot = mission.scenario, mission.pilot.steps, mission.robot
+    cells, models, taken = mission.roadmap.records(), mission.learner.library.records, [step.record() for step in steps]
+    if mission.violation:
+        void = {"status": "uncertain", "reason": "no-model"}
+        for cell in cells:
+            cell["facets"] = [c if c is None or "reason" in c else void | {"to": c["to"]} for c in cell["facets"]]
+        models, taken = [], [{"status": "uncertain", "state": step["state"]} for step in taken]
+    head = _head("mission", scenario, mission.constants, mission.roadmap.tree.splits, models)
+    lines = [head, records.lines("cell", cells), records.lines("step", taken), records.lines("end", [{}])]
+    statuses = Counter(step["status"] for step in taken)
+    extra = {
+        "final_state": scenario.space.wrap(robot.state).tolist() if robot.states else None,
+        "steps": {status: statuses[status] for status in ("certified", "uncertain", "relaxed")},
+        "wrong_exits": sum(step.ending == "wall" for step in steps),
+        "stalls": sum(step.ending == "stall" for step in steps),
+        "models": len(mission.learner.fits),
+        "time": robot.time,
+        "detail": mission.detail,
+        "violation": asdict(mission.violation) if mission.violation else "",
+    }
+    files = {folder.TRAJECTORY: _trajectory(mission), folder.HISTORY: _history(mission)}
+    return Product(
+        scenario,
+        mission.constants,
+        mission.outcome,
+        len(cells),
+        iter(lines),
+        count_edges(cells),
+        extra,
+        files,
+        mission.error,
+    )
+
+
+def _trajectory(mission: Mission) -> str:
+    """Each row's input is held until the next row's time; the last row repeats the last input."""
+    robot, scenario, text = mission.robot, mission.scenario, io.StringIO()
+    inputs = [*robot.inputs, robot.inputs[-1] if robot.inputs else np.zeros(len(scenario.inputs))]
+    rows = ([t, *scenario.space.wrap(x).tolist(), *u.tolist()] for t, x, u in zip(robot.times, robot.states, inputs))
+    csv.writer(text, lineterminator="\n").writerows([["t", *scenario.states, *scenario.inputs], *rows])
+    return text.getvalue()
+
+
+def _history(mission: Mission) -> str:
+    steps = [
+        {
+            "status": step.status,
+            "ending": step.ending,
+            "row": step.first_hold,
+            "plan": step.plan.tolist(),
+            "vertices": step.region.points.tolist(),
+            **changes,
+        }
+        for step, changes in zip(mission.pilot.steps, mission.changes)
+    ]
+    return json.dumps({"version": 1, "steps": steps}, separators=(",", ":")) + "\n"

@@ -1,0 +1,1 @@
+"""Certificates, result folders, exports and pictures."""

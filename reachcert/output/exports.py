@@ -1,0 +1,20 @@
+"""The export formats by name."""
+
+from ..errors import InputError
+from . import c_export, graphs, smt
+from .stored import Stored
+
+FORMATS = {
+    "json": graphs.to_json,
+    "graphml": graphs.to_graphml,
+    "dot": graphs.to_dot,
+    "smt2": smt.to_smt2,
+    "c": c_export.to_c,
+}
+
+
+def export(stored: Stored, format: str) -> str:
+    if format not in FORMATS:
+        raise InputError(f"format: expected one of {', '.join(FORMATS)}, found {format!r}")
+    _ = stored.end  # a truncated certificate must not pass for a smaller one
+    return FORMATS[format](stored)
