@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import sys
 from pathlib import Path
 
 from .checker import audit
@@ -16,6 +15,5 @@ try:
     verdict = audit(arguments.path, arguments.scenario and arguments.scenario.read_text("utf-8-sig"))
 except (OSError, UnicodeError) as error:
     parser.exit(2, f"error: {error}\n")
-text = json.dumps(vars(verdict)) if arguments.json else str(verdict)
-print(text.encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding))
-sys.exit(0 if verdict.valid else 1)
+print(json.dumps(vars(verdict)) if arguments.json else str(verdict).encode("ascii", "backslashreplace").decode())
+parser.exit(0 if verdict.valid else 1)

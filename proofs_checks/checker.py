@@ -2,24 +2,27 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import lru_cache
 from itertools import count
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any
 
-from .context import Context, at_line, read_header
-from .edges import STATUSES, Cell
+from .edges import EVIDENCE
+from .models import read_model
 from .problem import CONSTANTS, read_scenario
-from .reading import MAX_LINE, Rejected, fields, parse_record, require, show
-from .tasks import Stage, check_route, check_stage, check_step, check_trap
+from .reading import MAX_LINE, Rejected, fields, index, parse_record, require, show
+from .tasks import Rules, Stage
 
-BATCH = 1024
+VERSION, MAX_MODELS, BATCH = 1, 1 << 20, 1024
 Batch = tuple[tuple[bytes, ...], int, list[bytes]]  # the head of the certificate, a first cell, the lines from there
-Checked = tuple[range, Counter[str]]
-Mapper = Callable[[Callable[[Batch], Checked], Iterable[Batch]], Iterable[Checked]]
-_context = lru_cache(maxsize=1)(Context)
+Mapper = Callable[[Callable[[Batch], Any], Iterable[Batch]], Iterable[Any]]
+_HEADER = {"version", "kind", "problem", "derived", "resolution", "models"}
+_TAILS = {"graph": (), "mission": ("step",), "route": ("region",), "impossible": ()}  # what may precede the end record
+_ROUTE = "from every start, feedback reaches the target within {} s, inside the domain and outside all obstacles"
+_TRAP = "from no start can any controller reach the target without touching an obstacle or leaving the domain"
+_SUBJECTS = {"plant": "the plant", "paper": "every affine model within eps (NOT the nonlinear plant)"}
 
 
 @dataclass
@@ -29,7 +32,7 @@ class Verdict:
     bounds: str = ""
     cells: int = 0
     edges: dict[str, int] = field(default_factory=dict)
-    steps: dict[str, int] | None = None
+    steps: dict[str, int] = field(default_factory=dict)
     time_bound: str | None = None  # an exact fraction
     proved: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
@@ -37,10 +40,9 @@ class Verdict:
     reason: str = ""
 
     def __str__(self) -> str:
-        if not self.valid:
-            return f"REJECTED [{self.rule}] {self.reason}"
-        lines = ["Proved:", *(f"  - {x}" for x in self.proved), "Assumed:", *(f"  - {x}" for x in self.assumed)]
-        return "\n".join([f"VALID {self.kind} certificate, {self.bounds} bounds", *lines])
+        proved, assumed = ("\n  - ".join(part) for part in (["Proved:", *self.proved], ["Assumed:", *self.assumed]))
+        accepted = f"VALID {self.kind} certificate, {self.bounds} bounds\n{proved}\n{assumed}"
+        return accepted if self.valid else f"REJECTED [{self.rule}] {self.reason}"
 
 
 def audit(path: str | Path, scenario: str | None = None, mapper: Mapper = map) -> Verdict:
@@ -49,108 +51,109 @@ def audit(path: str | Path, scenario: str | None = None, mapper: Mapper = map) -
     `mapper` may spread the batches of cells over processes. Raises OSError if a file cannot be read.
     """
     path, scenarios = Path(path), [] if scenario is None else [scenario]
-    if (path / "scenario.toml").is_file():
-        scenarios.append((path / "scenario.toml").read_text("utf-8", "replace"))
+    scenarios += [(path / "scenario.toml").read_text("utf-8", "replace")] if (path / "scenario.toml").is_file() else []
     try:
-        with open(path / "certificate.jsonl" if path.is_dir() else path, "rb") as file, at_line(0):
-            return _check(file, scenarios, mapper)
+        with open(path / "certificate.jsonl" if path.is_dir() else path, "rb") as file:
+            return _check(lambda lines: [file.readline(MAX_LINE + 1) for _ in range(lines)], scenarios, mapper)
     except Rejected as error:
-        return Verdict(rule=error.rule, reason=f"line {error.line}: {error.detail}" if error.line else error.detail)
+        return Verdict(rule=error.args[0], reason=error.args[1])
 
 
-def check_batch(batch: Batch) -> Checked:
-    head, first, lines = batch
-    context, tally = _context(head), Counter[str]()
+@contextmanager
+def _at_line(number: int) -> Iterator[None]:
+    try:
+        yield
+    except Rejected as error:
+        raise Rejected(error.args[0], f"line {number}: {error.args[1]}") from None
+    except RecursionError:
+        raise Rejected("limit", f"line {number}: the nesting is too deep") from None
+
+
+@lru_cache(maxsize=1)
+def _rules(head: tuple[bytes, ...]) -> Rules:
+    with _at_line(1):
+        rules = Rules(parse_record(head[0], "header")[1])
+    for number, line in enumerate(head[1:], 2):
+        with _at_line(number):
+            rules.models.append(read_model(parse_record(line, "model")[1], rules.constants))
+    return rules
+
+
+def check_batch(batch: Batch) -> tuple[range, Counter[str]]:
+    (head, first, lines), tally = batch, Counter[str]()
+    rules = _rules(head)
     for cell, line in enumerate(lines, first):
-        with at_line(len(head) + cell + 1):
-            Cell(context, cell, parse_record(line, "cell")[1]).check(tally)
+        with _at_line(len(head) + cell + 1):
+            rules.check_cell(cell, parse_record(line, "cell")[1], tally)
     return range(first, first + len(lines)), tally
 
 
-def _check(file: BinaryIO, scenarios: list[str], mapper: Mapper) -> Verdict:
-    def read(lines: int) -> list[bytes]:
-        return [file.readline(MAX_LINE + 1) for _ in range(lines)]
-
-    with at_line(1):
-        first = read(1)[0]
-        head = (first, *read(read_header(first)["models"]))
-    context, tally, done = _context(head), Counter[str](), 0
-    for text in scenarios:
-        mine, theirs = vars(context.problem), vars(read_scenario(text))
-        differing = ", ".join(key for key in mine if mine[key] != theirs[key])
-        require(not differing, "scenario", f"the certificate is about another problem; it differs in: {differing}")
-    cells = 0 if context.kind == "route" else context.partition.size
-    for checked, counts in mapper(
-        check_batch, ((head, i, read(min(BATCH, cells - i))) for i in range(0, cells, BATCH))
-    ):
-        require(checked.start == done, "tiling", f"the cells from {done} on were not checked")
-        done, tally = checked.stop, tally + counts
-    require(done == cells, "tiling", f"the cells from {done} on were not checked")
-    verdict = Verdict(True, context.kind, "paper" if context.problem.paper else "plant", cells)
-    _check_tail(context, zip(count(len(head) + cells + 1), iter(lambda: read(1)[0], None)), verdict, tally)
-    require(not file.read(1), "order", "something follows the end record")
-    verdict.edges = {status: tally[status] for status in STATUSES}
-    verdict.proved += [] if context.kind == "route" else _graph_facts(verdict, tally["partial"])
-    verdict.assumed = _assumptions(context, bool(tally["sampled"]) or any(model.sampled for model in context.models))
+def _check(read: Callable[[int], list[bytes]], scenarios: list[str], mapper: Mapper) -> Verdict:
+    with _at_line(1):
+        header = parse_record((first := read(1)[0]), "header")[1]
+        require(type(header.get("version")) is int and header["version"] == VERSION, "version", "expected version 1")
+        require((kind := str(header.get("kind"))) in _TAILS, "fields", "unknown kind")
+        fields(header, _HEADER if kind == "route" else _HEADER | {"splits"})
+        head = (first, *read(index(header["models"], MAX_MODELS)))
+    rules, tally, done = _rules(head), Counter[str](), 0
+    with _at_line(1):
+        for other in map(vars, map(read_scenario, scenarios)):
+            differing = ", ".join(key for key, value in vars(rules.problem).items() if value != other[key])
+            require(not differing, "scenario", f"the certificate is about another problem; it differs in: {differing}")
+    cells = 0 if kind == "route" else rules.partition.size
+    for part, counts in mapper(check_batch, ((head, i, read(min(BATCH, cells - i))) for i in range(0, cells, BATCH))):
+        done, tally = part.stop if part.start == done else -1, tally + counts
+    require(done == cells, "tiling", "the workers did not check each cell once")
+    verdict = Verdict(True, kind, rules.problem.bounds, cells, {status: tally[status] for status in EVIDENCE})
+    _check_tail(rules, zip(count(len(head) + cells + 1), iter(lambda: read(1)[0], None)), verdict)
+    require(not read(1)[0], "order", "something follows the end record")
+    verdict.proved += _graph_facts(verdict, tally["partial"]) if cells else []
+    verdict.assumed = _assumptions(rules, bool(header["derived"] or tally["linearised"]))
     return verdict
 
 
-def _check_tail(context: Context, lines: Iterator[tuple[int, bytes]], verdict: Verdict, tally: Counter[str]) -> None:
+def _check_tail(rules: Rules, lines: Iterator[tuple[int, bytes]], verdict: Verdict) -> None:
     """The records after the cells. The end record carries the conclusion, so a shortened file concludes nothing."""
-    steps, stages = Counter[str](), list[Stage]()
-    for number, line in lines:
-        with at_line(number):
-            kind, record = parse_record(line, "end", *{"mission": ["step"], "route": ["region"]}.get(context.kind, []))
-            if kind == "step":
-                steps[check_step(context, record)] += 1
-            elif kind == "region":
-                stages.append(check_stage(context, record, stages))
-                tally["certified"] += len({*record["to"]}) or 1
-            elif context.kind == "route":
-                time = check_route(context, record, stages)
-                verdict.cells, verdict.time_bound = len(stages), str(time)
-                verdict.proved.append(
-                    f"from every start, feedback on {len(stages)} regions reaches the target within {show(time)} s, inside the domain and outside all obstacles"
-                )
-            elif context.kind == "impossible":
-                check_trap(context, record)
-                verdict.proved.append(
-                    "from no start can any controller reach the target without touching an obstacle or leaving the domain"
-                )
+    name, stages = "", list[Stage]()
+    while name != "end":
+        number, line = next(lines)
+        with _at_line(number):
+            name, record = parse_record(line, "end", *_TAILS[verdict.kind])
+            if name == "step":
+                status = rules.check_step(record)
+                verdict.steps[status] = verdict.steps.get(status, 0) + 1
+            elif name == "region":
+                stages.append(rules.check_stage(record, stages))
+                verdict.edges["certified"] += len({*record["to"]}) or 1
+            elif verdict.kind == "route":
+                time = rules.check_route(record, stages)
+                verdict.cells, verdict.time_bound, verdict.proved = len(stages), str(time), [_ROUTE.format(show(time))]
+            elif verdict.kind == "impossible":
+                rules.check_trap(record)
+                verdict.proved = [_TRAP]
             else:
                 fields(record, set())
-        if kind == "end":
-            break
-    if context.kind == "mission":
-        verdict.steps = {status: steps[status] for status in ("certified", "uncertain", "relaxed")}
-        verdict.proved.append(f"{steps['certified']} of {steps.total()} recorded steps began inside a certified region")
 
 
 def _graph_facts(verdict: Verdict, partial: int) -> list[str]:
-    subject = "the plant" if verdict.bounds == "plant" else "every affine model within ε (NOT the nonlinear plant)"
-    certified, refuted, uncertain, relaxed = verdict.edges.values()
+    (certified, refuted, uncertain, relaxed), steps = verdict.edges.values(), Counter(verdict.steps)
     return [
+        *[f"{steps['certified']} of {steps.total()} recorded steps began inside a certified region"] * bool(steps),
         f"{verdict.cells} cells tile the domain, and each adjacent pair has exactly one claim",
-        f"{certified} certified edges: {subject} leaves by the exit within the time bound",
+        f"{certified} certified edges: {_SUBJECTS[verdict.bounds]} leaves by the exit within the time bound",
         *[f"{partial} of those hold only from a stated part of their cell"] * bool(partial),
         f"{refuted} refuted edges: the vertex conditions have no solution",
         f"nothing about {uncertain} uncertain and {relaxed} relaxed edges, whose recorded facts hold",
     ]
 
 
-def _assumptions(context: Context, sampled: bool) -> list[str]:
-    problem = context.problem
-    equations = "the plant follows the equations in the certificate"
-    uses_equations = problem.dynamics and (
-        not sampled or context.constants.derived or not all(m.sampled for m in context.models)
-    )
-    assumed = [equations if uses_equations else "the plant is dx/dt = f(x) + g(x)u"]
-    for name in (*CONSTANTS, "disturbance"):
-        if (bound := problem.stated.get(name)) is not None and (bound or name in CONSTANTS):
-            assumed.append(f"{name} <= {show(bound) if isinstance(bound, Fraction) else 'the stated table'} (stated)")
-    assumed += [f"the dynamics are periodic in {problem.states[k]}" for k in problem.periodic]
-    if sampled:
-        assumed.append(f"each sample records a motion inside the domain, to within {show(context.constants.noise)}")
-    if problem.stated["noise"]:
-        assumed.append("feedback reads the true state: the stated noise is accounted for in samples only")
-    return assumed
+def _assumptions(rules: Rules, equations: bool) -> list[str]:
+    problem, sampled = rules.problem, [model.sampled for model in rules.models]
+    stated = {name: x for name, x in problem.stated.items() if name in CONSTANTS or name == "disturbance" and x}
+    return [
+        "the plant follows the stated equations" if equations or not all(sampled) else "dx/dt = f(x) + g(x)u",
+        *(f"{name} <= {'its table' if type(x) is list else show(x)} (stated)" for name, x in stated.items()),
+        *(f"the dynamics are periodic in {problem.states[k]!r}" for k in problem.periodic),
+        *[f"each sample records a motion inside the domain, to within {show(rules.constants.noise)}"] * any(sampled),
+        *["feedback reads the true state: noise is accounted for in samples only"] * bool(problem.stated["noise"]),
+    ]

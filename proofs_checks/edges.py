@@ -1,144 +1,128 @@
-"""The graph: each cell's record has one claim for every facet that borders on other cells."""
+"""The rules of the graph: every edge between two cells is certified, refuted, uncertain or relaxed."""
 
 from collections import Counter
-from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
-from .conditions import (
-    Conditions,
-    check_certified,
-    check_dual,
-    check_refuted,
-    check_signs,
-    check_witnesses,
-    edge_conditions,
-    worst_cases,
-)
-from .context import Context
 from .intervals import cos, point
-from .models import read_model
-from .obligations import Bounds
-from .polytopes import Region, box_facets, dot
-from .reading import Record, Rejected, fields, index, integers, items, positive, rational, require, show
+from .models import Constants, Model, read_model
+from .obligations import EXPANDED, ROBUST, Bounds, Conditions, InputSet, edge_conditions
+from .partition import Box, Partition
+from .polytopes import Polytope, dot, half_space
+from .problem import Problem
+from .reading import Record, Rejected, fields, index, integers, items, positive, rational, rationals, require
 
-_EVIDENCE = {
+MAX_CUTS = 256
+EVIDENCE = {
     "certified": {"status", "to", "model", "den", "inputs", "time"},
     "refuted": {"status", "to", "model", "vertex", "duals"},
     "uncertain": {"status", "to", "model", "den", "inputs", "vertex", "dual"},
     "relaxed": {"status", "to", "model", "den", "inputs", "waived"},
 }
-STATUSES = tuple(_EVIDENCE)
 
 
-class Cell:
-    def __init__(self, context: Context, number: int, record: Record) -> None:
-        self.context, self.number, self.box = context, number, context.partition.box(number)
-        n = context.constants.n
-        self.claims = items(fields(record, {"box", "facets"}, {"model"})["facets"], 2 * n)
-        if integers(record["box"], 2 * n) != self.box[0] + self.box[1]:
-            raise Rejected("tiling", f"cell {number} must have the box {self.box}")
-        self.own = read_model(record["model"], context.constants) if "model" in record else None
-        self._bounds: dict[Any, Bounds] = {}
+class GraphRules:
+    """What the head of a certificate establishes, and the rules for the cells that follow it."""
 
-    @cached_property
-    def region(self) -> Region:
-        return self.context.partition.region(self.box)
+    def __init__(self, header: Record) -> None:
+        self.problem = problem = Problem(header["problem"])
+        self.constants = Constants(problem, header["derived"], rational(header["resolution"]))
+        self.partition, self.models = Partition(problem, header.get("splits", ".")), list[Model]()
+        self.inner, self.outer = map(InputSet, problem.inputs)
+        self.hazards = [rows for shape in problem.obstacles for rows in problem.images(shape.outer.rows, grow=True)]
+        self.eps = {"eps"} if problem.bounds == "paper" else set()  # the field that the paper's bounds add
 
-    def check(self, tally: Counter[str]) -> None:
-        """Check every claim, and count the edges by status."""
-        tally["sampled"] += bool(self.own and self.own.sampled)
-        for facet, claim in enumerate(self.claims):
-            successors = self.context.partition.successors(self.box, facet)
-            if claim is None and not successors:
-                continue
-            try:
-                if not successors or type(claim) is not dict or list(integers(claim.get("to"))) != successors:
-                    raise Rejected(
-                        "adjacency", f"the cells beyond it are {successors[:20]}; the claim must name just those"
-                    )
-                self._check_claim(facet, claim, successors)
-            except Rejected as error:
-                raise Rejected(error.rule, f"cell {self.number}, facet {facet}: {error.detail}") from None
-            tally[claim["status"]] += len(successors)
-            if "cuts" in claim:
-                tally["partial"] += len(successors)
+    def _model(self, reference: Any) -> Model:
+        return self.models[index(reference, len(self.models))]
 
-    def _check_claim(self, facet: int, claim: Record, successors: list[int]) -> None:
-        context, status = self.context, claim.get("status")
-        require(status in STATUSES, "fields", "unknown status")
-        if status == "uncertain" and "reason" in claim:
-            return self._check_reason(fields(claim, {"status", "to", "reason"})["reason"], successors)
-        paper, relaxing = context.problem.paper, context.problem.paper and context.problem.relax_angle is not None
-        expected = _EVIDENCE[claim["status"]] | {"eps"} if paper else _EVIDENCE[claim["status"]]
-        fields(claim, expected, {"cuts"} if relaxing and status == "certified" else set())
-        region = self._part(claim["cuts"]) if "cuts" in claim else self.region
-        require(facet in region.facets, "region", "the exit is no facet of the region")
-        normal, bounds = region.facets[facet][0], self._cited(claim, region)
-        conditions = edge_conditions(region, (facet,), normal, [bounds] * (max(region.facets) + 1))
-        if status in ("certified", "relaxed"):
-            require(not self._obstructed(self.number), "obstacle", "the cell meets the inside of an obstacle")
-            require(not paper or len(successors) == 1, "adjacency", "the paper's edge has one successor")
-        if status == "certified":
-            check_certified(claim, region, conditions, normal, context.inner_inputs)
-        elif status == "refuted":
-            check_refuted(
-                conditions, index(claim["vertex"], len(region.vertices)), claim["duals"], context.outer_inputs
-            )
-        elif status == "uncertain":
-            vertex = index(claim["vertex"], len(region.vertices))
-            check_dual(conditions, vertex, claim["dual"], context.inner_inputs, None, robust=True)
-            check_witnesses(claim, region, conditions, context.outer_inputs)
-        else:
-            require(relaxing, "relaxed", "the problem allows no relaxation")
-            self._check_relaxed(claim, facet, bounds, conditions)
+    def _obstructed(self, polytope: Polytope) -> bool:
+        return any(polytope.enters(rows) for rows in self.hazards)
 
-    def _cited(self, claim: Record, region: Region) -> Bounds:
-        model = self.own if claim["model"] == "own" and self.own else self.context.model(claim["model"])
-        key = model, integers(claim.get("eps", [])), "cuts" in claim and region.vertices
-        if key not in self._bounds:
-            self._bounds[key] = Bounds(self.context.constants, region, model, model, claim.get("eps"))
-        return self._bounds[key]
-
-    def _part(self, cuts: Any) -> Region:
-        area = self.context.partition.area(self.box)
-        polytope = area.polytope().clip(*self.context.cuts(cuts))
+    def _solid(self, box: Polytope, cuts: Any) -> Polytope:
+        require(len(items(cuts)) <= MAX_CUTS, "limit", "a region has too many cuts")
+        polytope = box.clip(*(half_space(r[:-1], r[-1]) for r in (rationals(cut, self.problem.n + 1) for cut in cuts)))
         require(polytope.enters(polytope.rows), "region", "the region is empty or flat")
-        return polytope.region()
+        return polytope
 
-    def _obstructed(self, cell: int) -> bool:
-        partition = self.context.partition
-        return bool(self.context.hazards) and self.context.obstructed(partition.area(partition.box(cell)).polytope())
+    def check_cell(self, cell: int, record: Record, tally: Counter[str]) -> None:
+        """One claim for each facet that borders on other cells within the domain. Counts the edges by status."""
+        box, shared = self.partition.box(cell), dict[Any, Bounds]()
+        if integers(fields(record, {"box", "facets"}, {"model"})["box"]) != sum(zip(*box), ()):
+            raise Rejected("tiling", f"cell {cell} must span {box}")
+        own = read_model(record["model"], self.constants) if "model" in record else None
+        require(not (own and own.sampled), "fields", "a cell's own model comes from the equations")
+        tally["linearised"] += bool(own)
+        for facet, claim in enumerate(items(record["facets"], 2 * len(box))):
+            beyond = self.partition.successors(cell, box, facet)
+            if claim is None and not beyond:
+                continue
+            if not beyond or type(claim) is not dict or list(integers(claim.get("to"))) != beyond:
+                raise Rejected("adjacency", f"facet {facet} needs a claim for just these cells: {beyond[:20]}")
+            try:
+                if self._needs_evidence(box, claim):
+                    self._check_edge(facet, claim, self._bounds(box, claim, own, shared))
+            except Rejected as error:
+                raise Rejected(error.args[0], f"cell {cell}, facet {facet}: {error.args[1]}") from None
+            tally[claim["status"]] += len(beyond)
+            if "cuts" in claim:
+                tally["partial"] += len(beyond)
 
-    def _check_reason(self, reason: Any, successors: list[int]) -> None:
-        if reason == "obstacle":
-            holds = any(map(self._obstructed, [self.number, *successors]))
-        elif reason == "larger":
-            holds = self.context.problem.paper and len(successors) > 1
+    def _needs_evidence(self, box: Box, claim: Record) -> bool:
+        """An edge that geometry rules out must be uncertain. It gives a reason in place of evidence."""
+        status, larger = claim.get("status"), self.eps and len(claim["to"]) > 1
+        blocked = self.hazards and self._obstructed(self.partition.polytope(box))
+        if status == "uncertain" and "reason" in claim:
+            reason = fields(claim, {"status", "to", "reason"})["reason"]
+            beyond = (self._obstructed(self.partition.polytope(self.partition.box(cell))) for cell in claim["to"])
+            holds = reason == "larger" and larger or reason == "no-model" and not self.models
+            require(holds or reason == "obstacle" and (blocked or any(beyond)), "reason", "the reason does not apply")
+            return False
+        require(type(status) is str and status in EVIDENCE, "fields", "unknown status")
+        require(not blocked, "obstacle", "the cell meets the inside of an obstacle")
+        require(not larger, "adjacency", "with the paper's bounds an edge has one successor")
+        may_cut = status == "certified" and self.problem.relax_angle is not None
+        fields(claim, EVIDENCE[claim["status"]] | self.eps, {"cuts"} if may_cut else set())
+        return True
+
+    def _bounds(self, box: Box, claim: Record, own: Model | None, shared: dict[Any, Bounds]) -> Bounds:
+        """The claims of a cell that cite the same model share their obligations."""
+        model = own if own and claim["model"] == "own" else self._model(claim["model"])
+        if "cuts" in claim:
+            part = self._solid(self.partition.polytope(box), claim["cuts"])
+            return Bounds(self.constants, part.region(), model, model, claim["eps"])
+        if (key := (model, integers(claim["eps"]) if self.eps else None)) not in shared:
+            shared[key] = Bounds(self.constants, self.partition.region(box), model, model, claim.get("eps"))
+        return shared[key]
+
+    def _check_edge(self, facet: int, claim: Record, bounds: Bounds) -> None:
+        region, status = bounds.region, claim["status"]
+        require(facet in region.facets, "region", "the exit is no facet of the region")
+        conditions = edge_conditions(region, (facet,), region.facets[facet][0], [bounds] * (max(region.facets) + 1))
+        if status == "certified":
+            self.inner.check_certified(claim, region, conditions, region.facets[facet][0])
+        elif status == "refuted":
+            vertex, duals = index(claim["vertex"], len(region.vertices)), items(claim["duals"])
+            require(len(duals) in (1, 2**self.problem.m), "orthants", "expected one dual, or one for each orthant")
+            for orthant, dual in enumerate(duals):
+                self.outer.check_dual(conditions, vertex, dual, EXPANDED, orthant if len(duals) > 1 else None)
+        elif status == "uncertain":
+            self.inner.check_dual(conditions, index(claim["vertex"], len(region.vertices)), claim["dual"], ROBUST, None)
+            self.outer.check_inputs(claim, conditions, EXPANDED)
         else:
-            holds = reason == "no-model" and not self.context.models
-        require(holds, "reason", f"the reason {reason!r:.40} does not apply")
+            self._check_relaxed(facet, claim, bounds, conditions)
 
-    def _check_relaxed(self, claim: Record, facet: int, bounds: Bounds, conditions: Conditions) -> None:
-        """Each vertex meets its conditions, or provably cannot, has input zero, and can head nearly for the exit."""
-        inputs, den, count = self.context.inner_inputs, positive(claim["den"]), len(self.region.vertices)
-        applied, waived = inputs.admit(claim["inputs"], count, den), set()
-        normals = [normal for normal, _ in box_facets(self.context.constants.n).values()]
-        for waiver in items(claim["waived"]):
-            vertex = index(fields(waiver, {"vertex", "dual", "angle", "input"})["vertex"], count)
-            check_dual(conditions, vertex, waiver["dual"], inputs, None, robust=True)
-            require(not any(applied[vertex]), "relaxed", f"the input at the waived vertex {vertex} is not zero")
-            angle, limit = rational(waiver["angle"]), min(self.context.problem.relax_angle or 0, Fraction(3, 2))
-            require(0 <= angle <= limit, "relaxed", f"the angle {show(angle)} is outside [0, {show(limit)}]")
-            u, rates = inputs.admit(waiver["input"], 1, den)[0], [bounds.obligation(a, (vertex,)) for a in normals]
-            velocity = [rate.nominal[0] * den + dot(rate.gain, u) for rate in rates]  # along each row's normal
+    def _check_relaxed(self, facet: int, claim: Record, bounds: Bounds, conditions: Conditions) -> None:
+        """Each vertex meets its conditions; or provably cannot, has input zero, and can head nearly for the exit."""
+        den, count, limit = positive(claim["den"]), len(bounds.region.vertices), self.problem.relax_angle
+        waivers = [fields(waiver, {"vertex", "dual", "angle", "input"}) for waiver in items(claim["waived"])]
+        waived, applied = [index(w["vertex"], count) for w in waivers], self.inner.admit(claim["inputs"], count, den)
+        require(0 < len(set(waived)) < count, "relaxed", "some vertices must be waived, and not all")
+        for vertex, waiver in zip(waived, waivers):
+            self.inner.check_dual(conditions, vertex, waiver["dual"], ROBUST, None)
+            require(not any(applied[vertex]), "relaxed", "a waived input is not 0")
+            angle, (u,) = rational(waiver["angle"]), self.inner.admit(waiver["input"], 1, den)
+            require(limit is not None and 0 <= angle <= limit, "relaxed", "an angle exceeds the threshold")
+            rates = [bounds.obligation((a, (vertex,))) for a, _ in self.problem.domain.outer.rows[: 2 * self.problem.n]]
+            velocity = [rate.nominal[0] * den + dot(rate.gain, u) for rate in rates]  # along the normal of each side
             aligned = velocity[facet] ** 2 >= cos(point(angle)).hi ** 2 * dot(velocity[::2], velocity[::2])
-            require(
-                velocity[facet] > 0 and aligned,
-                "relaxed",
-                f"the velocity at vertex {vertex} is off by more than stated",
-            )
-            waived.add(vertex)
-        require(0 < len(waived) < count, "relaxed", "some vertices must be waived, and not all")
-        values = [[-1 if j in waived else x for j, x in zip(o.face, worst_cases(o, applied, den))] for o in conditions]
-        check_signs(conditions, values, den, ("wall", "progress"))
+            require(velocity[facet] > 0 and aligned, "relaxed", f"the angle at vertex {vertex} is larger than stated")
+        self.inner.check_inputs(claim, conditions, ROBUST, waived)

@@ -1,6 +1,6 @@
-"""Expressions as trees: parsing (nothing is run as Python), differentiation and interval evaluation.
+"""Expressions: parsing (nothing is run as Python), differentiation and interval evaluation.
 
-A tree is a Fraction, ("pi",), ("variable", i), ("+", a, b), ("*", a, b), ("^", a, integer) or (function, a).
+A tree is a Fraction, ("pi",), ("variable", i), or the name of a function of `intervals` followed by its operands.
 """
 
 import ast
@@ -10,10 +10,11 @@ from fractions import Fraction
 from typing import Any
 
 from . import intervals
-from .intervals import GRID, Interval
+from .intervals import Interval, point
 from .reading import Rejected, require
 
-MAX_LENGTH, MAX_DEPTH, MAX_EXPONENT, MAX_BITS = 10_000, 120, 64, 4000
+MAX_LENGTH, MAX_DEPTH, MAX_EXPONENT, MAX_BITS = 10_000, 120, 66, 4000
+GRID = 10**12  # norms and irrational constants are rounded to multiples of 1/GRID
 Tree = Any
 ZERO, UNIT = Fraction(0), Fraction(1)
 _WORD = re.compile(r"([^\W\d]\w*)|((?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)")
@@ -25,15 +26,13 @@ def _short(value: Fraction) -> Fraction:
 
 
 def plus(a: Tree, b: Tree) -> Tree:
-    if type(a) is type(b) is Fraction:
-        return _short(a + b)
-    return b if a == 0 else a if b == 0 else ("+", a, b)
+    return _short(a + b) if type(a) is type(b) is Fraction else b if a == 0 else a if b == 0 else ("add", a, b)
 
 
 def times(a: Tree, b: Tree) -> Tree:
     if type(a) is type(b) is Fraction:
         return _short(a * b)
-    return ZERO if 0 in (a, b) else b if a == 1 else a if b == 1 else ("*", a, b)
+    return ZERO if 0 in (a, b) else b if a == 1 else a if b == 1 else ("multiply", a, b)
 
 
 def minus(a: Tree, b: Tree) -> Tree:
@@ -43,49 +42,47 @@ def minus(a: Tree, b: Tree) -> Tree:
 def raised(a: Tree, b: Tree) -> Tree:
     if type(b) is not Fraction or b.denominator != 1:
         return ("exp", times(b, ("log", a)))
-    require(abs(b) <= MAX_EXPONENT + 2, "limit", f"an exponent exceeds {MAX_EXPONENT}")  # two derivatives add 2
-    if type(a) is Fraction:
-        require(a != 0 or b >= 0, "undefined", "division by zero")
-        return _short(a ** int(b))
-    return UNIT if b == 0 else a if b == 1 else ("^", a, b)
+    require(abs(b) <= MAX_EXPONENT, "limit", "an exponent is too large")
+    require(a != 0 or b >= 0, "undefined", "division by zero")
+    return _short(a ** int(b)) if type(a) is Fraction else UNIT if b == 0 else a if b == 1 else ("power", a, b)
 
 
-def _over(a: Tree, b: Tree) -> Tree:
+def over(a: Tree, b: Tree) -> Tree:
     return times(a, raised(b, -UNIT))
 
 
-_OPERATORS = {ast.Add: plus, ast.Sub: minus, ast.Mult: times, ast.Div: _over, ast.Pow: raised}
-_SLOPES: dict[str, Callable[[Tree], Tree]] = {
-    "sqrt": lambda a: _over(UNIT / 2, ("sqrt", a)),
+_OPERATORS = {ast.Add: plus, ast.Sub: minus, ast.Mult: times, ast.Div: over, ast.Pow: raised}
+_SLOPES: dict[str, Callable[..., Tree]] = {
+    "power": lambda a, k: times(k, raised(a, k - 1)),
+    "sqrt": lambda a: over(UNIT / 2, ("sqrt", a)),
     "exp": lambda a: ("exp", a),
-    "log": lambda a: _over(UNIT, a),
+    "log": lambda a: over(UNIT, a),
     "sin": lambda a: ("cos", a),
-    "cos": lambda a: times(-UNIT, ("sin", a)),
+    "cos": lambda a: minus(ZERO, ("sin", a)),
     "tanh": lambda a: minus(UNIT, raised(("tanh", a), 2 * UNIT)),
-    "atan": lambda a: _over(UNIT, plus(UNIT, raised(a, 2 * UNIT))),
+    "atan": lambda a: over(UNIT, plus(UNIT, raised(a, 2 * UNIT))),
 }
 
 
-def parse(text: Any, names: Mapping[str, Tree]) -> Tree:
+def parse(value: Any, names: Mapping[str, Tree]) -> Tree:
     """Words and numbers become placeholders, so that Python's grammar only ever sees operators and brackets."""
-    require(type(text) in (str, int), "expression", f"expected an expression, found {text!r:.40}")
-    text = " ".join(str(text).replace("^", "**").split())
-    require(len(text) <= MAX_LENGTH, "limit", f"an expression is longer than {MAX_LENGTH} characters")
+    require(type(value) in (str, int), "number", f"expected an integer or an expression, found {value!r:.40}")
+    text, known = " ".join(str(value).replace("^", "**").split()), {"pi": ("pi",), **names}
+    require(len(text) <= MAX_LENGTH, "limit", "an expression is too long")
     require(re.fullmatch(r"[-+*/() ]*", _WORD.sub("", text)), "expression", f"stray character in {text!r:.60}")
-    words = {f" _{match.start()} ": match for match in _WORD.finditer(text)}
-    known = {"pi": ("pi",), **names}
+    words = {f"_{match.start()}": match for match in _WORD.finditer(text)}
 
     def build(node: ast.expr, depth: int) -> Tree:
-        require(depth <= MAX_DEPTH, "limit", f"an expression is nested deeper than {MAX_DEPTH}")
+        require(depth <= MAX_DEPTH, "limit", "an expression is nested too deeply")
         match node:
             case ast.BinOp(left, operator, right) if type(operator) in _OPERATORS:
                 return _OPERATORS[type(operator)](build(left, depth + 1), build(right, depth + 1))
             case ast.UnaryOp(operator, operand):
                 return times(-UNIT if type(operator) is ast.USub else UNIT, build(operand, depth + 1))
-            case ast.Call(ast.Name(key), [operand], []) if (name := words[f" {key} "][0]) in (*_SLOPES, "tan"):
+            case ast.Call(ast.Name(key), [operand], []) if (name := words[key][0]) in {*_SLOPES, "tan"} - {"power"}:
                 inner = build(operand, depth + 1)
-                return _over(("sin", inner), ("cos", inner)) if name == "tan" else (name, inner)
-            case ast.Name(key) if (word := words[f" {key} "])[2] or word[1] in known:
+                return over(("sin", inner), ("cos", inner)) if name == "tan" else (name, inner)
+            case ast.Name(key) if (word := words[key])[2] or word[1] in known:
                 return _short(Fraction(word[2])) if word[2] else known[word[1]]
         raise Rejected("expression", f"unknown name or operation in {text!r:.60}")
 
@@ -95,53 +92,38 @@ def parse(text: Any, names: Mapping[str, Tree]) -> Tree:
         raise Rejected("expression", f"cannot read {text!r:.60}") from None
 
 
-def derivative(tree: Tree, variable: int, seen: dict[int, Tree] | None = None) -> Tree:
-    """The partial derivative. `seen` keeps shared branches shared, so that the result stays small."""
-    seen = {} if seen is None else seen
-    if id(tree) not in seen:
-        match tree:
-            case ("variable", i):
-                result = UNIT if i == variable else ZERO
-            case ("+", a, b):
-                result = plus(derivative(a, variable, seen), derivative(b, variable, seen))
-            case ("*", a, b):
-                result = plus(times(derivative(a, variable, seen), b), times(a, derivative(b, variable, seen)))
-            case ("^", a, k):
-                result = times(times(k, raised(a, k - 1)), derivative(a, variable, seen))
-            case (function, a):
-                result = times(_SLOPES[function](a), derivative(a, variable, seen))
-            case _:
-                result = ZERO
-        seen[id(tree)] = result
-    return seen[id(tree)]
+def derivative(tree: Tree, variable: int) -> Tree:
+    seen: dict[int, Tree] = {}  # shared branches stay shared, so that the result stays small
+
+    def of(node: Tree) -> Tree:
+        return seen[id(node)] if id(node) in seen else seen.setdefault(id(node), differentiate(node))
+
+    def differentiate(node: Tree) -> Tree:
+        match node:
+            case ("add", a, b):
+                return plus(of(a), of(b))
+            case ("multiply", a, b):
+                return plus(times(of(a), b), times(a, of(b)))
+            case (function, a, *exponent) if function in _SLOPES:
+                return times(_SLOPES[function](a, *exponent), of(a))
+        return UNIT if node == ("variable", variable) else ZERO
+
+    return of(tree)
 
 
 def evaluate(tree: Tree, box: Sequence[Interval], seen: dict[int, Interval]) -> Interval:
     """An enclosure of the tree on a box. `seen` holds the branches already evaluated on that box."""
     if type(tree) is Fraction:
         return Interval(tree, tree)
+    if tree[0] in ("pi", "variable"):
+        return intervals.PI if tree[0] == "pi" else box[tree[1]]
     if id(tree) not in seen:
-        match tree:
-            case ("variable", i):
-                result = box[i]
-            case ("+" | "*" as operator, a, b):
-                combine = intervals.add if operator == "+" else intervals.multiply
-                result = combine(evaluate(a, box, seen), evaluate(b, box, seen))
-            case ("^", a, k):
-                result = intervals.power(evaluate(a, box, seen), int(k))
-            case (function, a):
-                result = getattr(intervals, function)(evaluate(a, box, seen))
-            case _:
-                result = intervals.PI
-        seen[id(tree)] = result
+        seen[id(tree)] = getattr(intervals, tree[0])(*[evaluate(operand, box, seen) for operand in tree[1:]])
     return seen[id(tree)]
 
 
 def enclose(tree: Tree, variables: int = 0) -> Interval:
     """The value at the origin: exact if the tree is a Fraction, else the nearest multiple of 1/GRID, ± 1/GRID."""
-    if type(tree) is Fraction:
-        return Interval(tree, tree)
-    value = evaluate(tree, [intervals.point(0)] * variables, {})
-    require((value.hi - value.lo) * GRID < UNIT / 2, "limit", "a constant cannot be evaluated to 12 decimals")
-    nearest = round(value.lo * GRID)
-    return Interval(Fraction(nearest - 1, GRID), Fraction(nearest + 1, GRID))
+    value = evaluate(tree, [point(0)] * variables, {})
+    require(2 * (value.hi - value.lo) * GRID < 1, "limit", "a constant cannot be evaluated to 12 decimals")
+    return value if type(tree) is Fraction else point(round(value.lo * GRID), 1, GRID)

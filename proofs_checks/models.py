@@ -1,134 +1,163 @@
-"""Local affine models. A stated model is accepted only if its error bounds enclose what is derived here."""
+"""What is known of the plant: constants that hold everywhere, and local affine models with bounds on their errors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from math import lcm
 from typing import Any
 
-from .constants import Constants, apply
-from .expressions import evaluate
-from .intervals import Interval, point, root
-from .polytopes import Vector, dot
-from .reading import Ints, Rejected, fields, integers, items, positive, require, show
+from .expressions import ZERO, Tree, derivative, evaluate
+from .intervals import Interval, point
+from .polytopes import dot, norm
+from .problem import CONSTANTS, Problem
+from .reading import Ints, Record, Rejected, Vector, fields, integers, items, positive, rationals, require, show
 
-MAX_SAMPLES = 512
-_PARTS = {"den", "point", "f", "df", "B", "dB"}
+MAX_BISECTIONS, MAX_SAMPLES = 16, 512
+Numbers = Sequence[Fraction]
+Error = tuple[Fraction, list[Fraction]]  # a vector within a ball of that radius, plus one within a bound per entry
 
 
-@dataclass(frozen=True, eq=False)
-class Errors:
-    """Bounds on the error of each entry of f, A and B. A model of order 0 has no A."""
+class Constants:
+    """Each is stated by the user, or proved here from the equations. Matrices are stored row after row."""
 
-    order: int
-    f: Vector
-    A: Vector
-    B: Vector
+    def __init__(self, problem: Problem, derived: Any, resolution: Fraction) -> None:
+        require(resolution >= 0, "constant", "the resolution is negative")
+        self.problem, self.known, n, inputs = problem, dict(problem.stated), problem.n, range(problem.m)
+        self.disturbance, self.noise = problem.stated["disturbance"], problem.stated["noise"] + resolution
+        self.walls = [row for i, row in enumerate(problem.domain.outer.rows) if i // 2 not in problem.periodic]
+        gain = [derivative(rate, n + j) for rate in problem.dynamics for j in inputs]
+        require(all(derivative(g, n + j) == 0 for g in gain for j in inputs), "problem", "not affine in the input")
+        jacobian = [derivative(f, k) for f in problem.drift for k in range(n)]
+        self.equations = {"f": problem.drift, "A": jacobian, "B": gain}
+        for name, table in fields(derived, set(), {*CONSTANTS} - self.known.keys() if gain else set()).items():
+            entries = dict(zip(CONSTANTS, (jacobian, gain, problem.drift))).get(name)  # max_speed bounds the rates
+            trees = [[derivative(e, k) for e in entries] for k in range(n)] if entries else [problem.dynamics]
+            self.known[name] = [rationals(row, len(trees[0])) for row in items(table, len(trees))]
+            for tree, bound in zip(sum(trees, []), sum(self.known[name], ())):
+                self._prove(name, tree, bound)
+        for rate in problem.dynamics if derived else ():  # a bounded derivative says nothing where f is undefined
+            self._prove("the dynamics", rate, Fraction(10**100))
+        tables = [value if type(value) is list else [[value]] for value in self.known.values()]
+        self.den = lcm(*(x.denominator for table in tables for row in table for x in row))
+
+    def _prove(self, name: str, tree: Tree, bound: Fraction) -> None:
+        """|tree| <= bound for all states and inputs, by halving the axes that the tree depends on, in turn."""
+        domain, inputs = self.problem.domain.outer, self.problem.inputs.outer
+        pending = [(0, [Interval(*ends) for ends in domain.ends + inputs.ends])]
+        axes = [k for k in range(self.problem.n + self.problem.m) if derivative(tree, k) != 0]
+        while pending:
+            depth, box = pending.pop()
+            try:
+                if all(sum(min(a * x.lo, a * x.hi) for a, x in zip(normal, box)) <= b for normal, b in domain.cuts):
+                    size = max(map(abs, evaluate(tree, box, {})))
+                    require(size <= bound, "constant", f"{name}: an entry may reach {show(size)}, above {show(bound)}")
+            except Rejected:
+                if depth == MAX_BISECTIONS or not axes:
+                    raise
+                lo, hi = box[k := axes[depth % len(axes)]]
+                halves = Interval(lo, (lo + hi) / 2), Interval((lo + hi) / 2, hi)
+                pending += [(depth + 1, [*box[:k], half, *box[k + 1 :]]) for half in halves]
+
+    def _get(self, name: str) -> Any:
+        require(name in self.known, "constant", f"{name} is needed, but is neither stated nor derived")
+        return self.known[name]
+
+    def overall(self, name: str) -> Fraction:
+        """The constant as one bound on a norm."""
+        return norm([x for row in bound for x in row]) if type(bound := self._get(name)) is list else Fraction(bound)
+
+    def change(self, name: str, entries: int, reach: Numbers, radius: Fraction) -> Error:
+        """How much grad f, g or f changes over a step no longer than `radius`, and than reach[k] along each axis."""
+        if type(bound := self._get(name)) is list:
+            return ZERO, [sum((a * x for a, x in zip(slopes, reach) if a), ZERO) for slopes in zip(*bound)]
+        return bound * radius, [ZERO] * entries
+
+    def drift_error(self, order: int, reach: Numbers, radius: Fraction) -> Error:
+        """The disturbance, plus how far f is from its expansion: w + L_f·r for order 0, w + L_df·r²/2 for order 1."""
+        ball, box = self.change("lipschitz_df" if order else "lipschitz_f", len(reach) ** (1 + order), reach, radius)
+        ball, box = (ball * radius / 2, [x / 2 for x in apply(box, reach)]) if order else (ball, box)
+        return self.disturbance + ball, box
+
+    def sample_error(self, order: int, offset: Numbers, move: Numbers, u: Numbers, T: Fraction) -> list[Fraction]:
+        """A bound η on each entry of move/T - f(p) - grad f(p)·offset - g(p)u; order 0 leaves out the middle term.
+
+        `move` is the measured displacement under the input u in time T, and `offset` its midpoint less p.
+        """
+        n, noise = self.problem.n, self.noise
+
+        def stray(order: int, centre: Numbers, distance: Fraction) -> Error:  # of dx/dt, that far from p + centre
+            step = [abs(x) + distance for x in centre], norm(centre) + distance
+            (ball, box), (slope, table) = self.drift_error(order, *step), self.change("lipschitz_g", n * len(u), *step)
+            return ball + slope * norm(u), [a + b for a, b in zip(box, apply(table, list(map(abs, u))))]
+
+        def wobble(distance: Fraction) -> Fraction:  # how far dx/dt is from its value at the true midpoint
+            ball, box = stray(0, [ZERO] * n, distance)
+            return ball + sum(box)
+
+        wander = (self.overall("max_speed") + self.disturbance) * T / 2  # how far the path is from the true midpoint
+        wander = min(wander, norm(move) / 2 + noise + T * wobble(wander) / 2)
+        bend = order * (T * wobble(wander) / 4 + noise)  # how far the path's mean is from the measured midpoint
+        ball, box = stray(order, offset, wander + noise)
+        slope, table = self.change("lipschitz_f", n, [bend] * n, bend)
+        return [ball + a + slope + b + 2 * noise / T for a, b in zip(box, table)]
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Estimates of f(p), grad f(p) and g(p), in units of 1/den; matrices row after row."""
+    """Estimates of f(p), grad f(p) and g(p) in units of 1/den, by the keys "f", "A" and "B"."""
 
     den: int
     point: Ints
-    f: Ints
-    A: Ints
-    B: Ints
-    errors: Errors
+    values: dict[str, Ints]
+    errors: tuple[int, int, Ints, Ints, Ints]  # the order, den, and bounds on the error of each entry of f, A and B
     sampled: bool
 
 
-@lru_cache(maxsize=1024)  # models with equal errors share one object, and so share the bounds computed from it
-def _errors(order: int, den: int, *parts: Ints) -> Errors:
-    return Errors(order, *(tuple(Fraction(x, den) for x in part) for part in parts))
-
-
 def read_model(record: Any, constants: Constants) -> Model:
-    n, m = constants.n, constants.m
-    order, sampled = (int(type(record) is dict and key in record) for key in ("A", "samples"))
-    fields(record, _PARTS.union(["A", "dA"] * order, ["samples", "weights"] * sampled))
-    den, where, sizes = positive(record["den"]), integers(record["point"], n), {"f": n, "A": n * n, "B": n * m}
+    """A stated model is accepted only if its error bounds enclose what is derived here."""
+    order, sampled = (type(record) is dict and key in record for key in ("A", "samples"))
+    fields(record, {"den", "point", "f", "df", "B", "dB", *["A", "dA"] * order, *["samples", "weights"] * sampled})
+    n, m, den = constants.problem.n, constants.problem.m, positive(record["den"])
+    p, sizes = [Fraction(x, den) for x in integers(record["point"], n)], {"f": n, "A": n * n, "B": n * m}
     values = {key: integers(record.get(key, [0] * size), size) for key, size in sizes.items()}
     errors = {key: integers(record.get("d" + key, [0] * size), size) for key, size in sizes.items()}
-    p = tuple(Fraction(x, den) for x in where)
     require(all(dot(a, p) <= b for a, b in constants.walls), "model-point", "the model's point is outside the domain")
-    truth = _from_samples(record, constants, p, order) if sampled else _from_equations(constants, p)
+    require(sampled or constants.equations["f"], "model", "a model without samples needs the plant's equations")
+    truth = _from_samples(record, constants, p, order) if sampled else {}
+    box, seen = [Interval(x, x) for x in p + [ZERO] * m], dict[int, Interval]()
     for key in "fAB" if order else "fB":
-        for entry, (value, error, (lo, hi)) in enumerate(zip(values[key], errors[key], truth[key])):
-            if (value - error) * lo.denominator > lo.numerator * den or (
-                value + error
-            ) * hi.denominator < hi.numerator * den:
-                stated = f"{show(Fraction(value, den))} ± {show(Fraction(error, den))}"
-                raise Rejected(
-                    "model", f"entry {entry} of {key} is stated as {stated}, but lies in [{show(lo)}, {show(hi)}]"
-                )
-    return Model(den, where, *values.values(), _errors(order, den, *errors.values()), bool(sampled))
+        found = truth.get(key) or [evaluate(tree, box, seen) for tree in constants.equations[key]]
+        for value, error, (lo, hi) in zip(values[key], errors[key], found):
+            if Fraction(value - error, den) > lo or Fraction(value + error, den) < hi:
+                stated = f"{show(value, den)} ± {show(error, den)}"
+                raise Rejected("model", f"an entry of {key} is stated as {stated}, but may be {show(lo)} or {show(hi)}")
+    return Model(den, tuple(record["point"]), values, (order, den, errors["f"], errors["A"], errors["B"]), sampled)
 
 
-def _from_equations(constants: Constants, p: Vector) -> dict[str, list[Interval]]:
-    require(constants.equations, "model", "a model without samples needs the plant's equations")
-    box, seen = [point(x) for x in (*p, *[0] * constants.m)], dict[int, Interval]()
-    return {key: [evaluate(tree, box, seen) for tree in trees] for key, trees in constants.equations.items()}
-
-
-def sample_error(constants: Constants, order: int, offset: Vector, move: Vector, u: Vector, T: Fraction) -> Vector:
-    """A bound η on each entry of move/T - f(p) - grad f(p)·offset - g(p)u; order 0 leaves out the middle term.
-
-    `move` is the measured displacement under the input u in time T, and `offset` its midpoint less p.
-    """
-    n, noise, disturbance, gain = constants.n, constants.noise, constants.disturbance, constants.slope("lipschitz_g")
-
-    def stray(order: int, reach: Sequence[Fraction], radius: Fraction) -> tuple[Fraction, list[Fraction]]:
-        ball, box = constants.drift_remainder(order, reach, radius)
-        by_gain = apply(gain.change(reach), [abs(x) for x in u])
-        return disturbance + ball + gain.norm * radius * root(dot(u, u)), [a + b for a, b in zip(box, by_gain)]
-
-    def wobble(distance: Fraction) -> Fraction:  # how far the velocity is from its value at the true midpoint
-        ball, box = stray(0, [distance] * n, distance)
-        return ball + sum(box)
-
-    wander = constants.speed() * T / 2  # how far the path is from the true midpoint
-    wander = min(wander, root(dot(move, move)) / 2 + noise + T * wobble(wander) / 2)
-    ball, box = stray(order, [abs(x) + wander + noise for x in offset], root(dot(offset, offset)) + wander + noise)
-    bend = order * (T * wobble(wander) / 4 + noise)  # how far the path's mean is from the measured midpoint
-    bend_ball, bend_box = constants.drift_remainder(0, [bend] * n, bend)
-    return tuple(ball + a + bend_ball + b + 2 * noise / T for a, b in zip(box, bend_box))
-
-
-def _from_samples(record: Any, constants: Constants, p: Vector, order: int) -> dict[str, list[Interval]]:
-    """With V = (WΦ)⁻¹W a left inverse of the regressors Φ, the parameters lie within |V|η of V times the rates."""
-    n, m, regressors, rates, bounds = constants.n, constants.m, [], [], []
-    require(len(items(record["samples"])) <= MAX_SAMPLES, "limit", f"a model has over {MAX_SAMPLES} samples")
+def _from_samples(record: Record, constants: Constants, p: Numbers, order: int) -> dict[str, list[Interval]]:
+    """With V = (WΦ)⁻¹W, a left inverse of the regressors Φ, the parameters lie within |V|η of V times the rates."""
+    n, m, regressors, rates, bounds = constants.problem.n, constants.problem.m, list[Vector](), [], []
+    require(1 + m + n * order <= len(items(record["samples"])) <= MAX_SAMPLES, "sample", "too few or too many samples")
     for sample in record["samples"]:
         *numbers, T = (Fraction(x, record["den"]) for x in integers(sample, 2 * n + m + 1))
-        x, u, after = numbers[:n], tuple(numbers[n : n + m]), numbers[n + m :]
+        x, u, after = numbers[:n], numbers[n : n + m], numbers[n + m :]
         require(T > 0, "sample", "a sample's duration is not positive")
-        require(
-            all(dot(a, u) <= b for a, b in constants.problem.inputs.outer.rows()), "sample", "an inadmissible input"
-        )
-        offset, move = tuple((a + b) / 2 - c for a, b, c in zip(x, after, p)), tuple(b - a for a, b in zip(x, after))
+        require(all(dot(a, u) <= b for a, b in constants.problem.inputs.outer.rows), "sample", "an inadmissible input")
+        offset, move = [(a + b) / 2 - c for a, b, c in zip(x, after, p)], [b - a for a, b in zip(x, after)]
         regressors.append((Fraction(1), *u, *offset * order))
         rates.append([step / T for step in move])
-        bounds.append(sample_error(constants, order, offset, move, u, T))
+        bounds.append(constants.sample_error(order, offset, move, u, T))
     weights = [integers(row, len(rates)) for row in items(record["weights"], 1 + m + n * order)]
-    inverse = _solve([[dot(row, column) for column in zip(*regressors)] + list(map(Fraction, row)) for row in weights])
-    found = []
-    for rate, bound in zip(zip(*rates), zip(*bounds)):
-        estimates = [(dot(row, rate), dot(map(abs, row), bound)) for row in inverse]
-        found.append([Interval(value - error, value + error) for value, error in estimates])
-    return {
-        key: [x for row in found for x in row[part]]
-        for key, part in zip("fBA", (slice(1), slice(1, m + 1), slice(m + 1, None)))
-    }
-
-
-def _solve(rows: list[list[Fraction]]) -> list[list[Fraction]]:
-    """Gauss-Jordan elimination: from [M | R] with M square, M⁻¹R."""
-    require(len(rows[0]) >= 2 * len(rows), "sample", "there are fewer samples than unknowns")
-    for k in range(len(rows)):
+    rows = [[*(dot(row, column) for column in zip(*regressors)), *row] for row in weights]
+    for k in range(len(rows)):  # Gauss-Jordan elimination turns [WΦ | W] into [I | V]
         rows[k:] = sorted(rows[k:], key=lambda row: row[k] == 0)
         require(rows[k][k], "sample", "the weights do not invert the regressors")
         pivot = [x / rows[k][k] for x in rows[k]]
         rows = [pivot if i == k else [x - row[k] * y for x, y in zip(row, pivot)] for i, row in enumerate(rows)]
-    return [row[len(rows) :] for row in rows]
+    inverse, parts = [row[len(rows) :] for row in rows], {"f": slice(1), "B": slice(1, m + 1), "A": slice(m + 1, None)}
+    found = [[point(dot(v, y), dot(map(abs, v), eta)) for v in inverse] for y, eta in zip(zip(*rates), zip(*bounds))]
+    return {key: [x for row in found for x in row[part]] for key, part in parts.items()}
+
+
+def apply(matrix: Sequence[Any], vector: Sequence[Any]) -> list[Any]:
+    return [dot(matrix[i : i + len(vector)], vector) for i in range(0, len(matrix), len(vector))]

@@ -1,149 +1,198 @@
-"""Obligations: bounds on direction·dx/dt at the vertices of a face, as functions of the input there.
+"""Obligations: bounds on direction·dx/dt at the vertices of a face. Inputs that meet them, and duals against them.
 
 The bounds are derived in fractions and then held as integers, so that checking an input is one integer dot product.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import product
 from math import ceil, lcm
-from operator import sub
+from operator import mul, sub
 from typing import Any, NamedTuple
 
-from .constants import Constants, apply
-from .expressions import ZERO
-from .intervals import GRID, root
-from .models import Errors, Model
-from .polytopes import Region, Vector, dot
-from .reading import Ints, integers, require, show
+from .expressions import GRID
+from .models import Constants, Model, apply
+from .polytopes import Polytope, Region, dot, norm
+from .reading import Ints, Record, Rejected, Vector, integers, positive, require, show
 
 SUM_SHARE = Fraction(29, 70)  # at least sqrt(2) - 1, so that ‖u‖ <= SUM_SHARE·Σ|u_j| + (1 - SUM_SHARE)·max|u_j|
+ROBUST, EXPANDED = 1, -1  # the errors hinder, or they help
+Errors = tuple[Ints, dict[int, Ints]]  # at each vertex; and by side, the coefficients of (|u|, max|u|)
+Seen = tuple[Any, tuple[Ints, ...]]  # a model as a region sees it: its errors, and the vertices less its point
 
 
 class Obligation(NamedTuple):
-    """In units of 1/scale, direction·dx/dt at vertex face[i] is nominal[i] + gain·u, give or take an error.
-
-    The error is at most error[i] + robust·(|u|, max|u|), and at most error[i] + expanded·|u|.
-    """
+    """In units of 1/scale, direction·dx/dt at vertex face[i] is nominal[i] + gain·u, give or take an error."""
 
     face: Ints
     scale: int
     nominal: list[int]
     gain: Ints
     error: Ints
-    robust: Ints
-    expanded: Ints
+    spread: dict[int, Ints]
+
+    def values(self, side: int, inputs: Sequence[Ints], den: int) -> list[int]:
+        """The upper (ROBUST) or lower (EXPANDED) bound at each vertex, in units of 1/(scale·den)."""
+        slopes, terms = self.gain + self.spread[side], zip(self.face, self.nominal, self.error)
+        return [(nominal + side * error) * den + sum(map(mul, slopes, inputs[j])) for j, nominal, error in terms]
 
 
 class Bounds:
-    """The obligations on one region, with f from one model and g from another. `eps` selects the paper's bounds."""
+    """The obligations on one region, with f from one model and g from another; `eps` is for the paper's bounds."""
 
-    def __init__(self, constants: Constants, region: Region, drift: Model, gain: Model, eps: Any = None) -> None:
-        self.constants, self.region, self.drift, self.gain = constants, region, drift, gain
-        self.den = lcm(region.den, drift.den, gain.den)
+    def __init__(self, constants: Constants, region: Region, drift: Model, gain: Model, eps: Any) -> None:
+        self.constants, self.region, self.models = constants, region, (drift, gain)
+        self.den, self._found = lcm(region.den, drift.den, gain.den), dict[tuple[Ints, Ints], Obligation]()
         self.scale = self.den**2 * constants.den * 2 * SUM_SHARE.denominator
-        self._drift_offsets = self._offsets(drift)
-        self._gain_offsets = self._drift_offsets if gain is drift else self._offsets(gain)
-        self._eps = self._read_eps(eps) if constants.problem.paper else None
-        self._found: dict[tuple[Ints, Ints], Obligation] = {}
+        self._drift = self._seen(drift)
+        self._gain = self._drift if gain is drift else self._seen(gain)
+        self._eps = self._read_eps(eps, drift) if constants.problem.bounds == "paper" else None
 
-    def _offsets(self, model: Model) -> tuple[Ints, ...]:
+    def _seen(self, model: Model) -> Seen:
         p, factor = [x * (self.den // model.den) for x in model.point], self.den // self.region.den
-        return tuple(tuple(map(sub, map(factor.__mul__, vertex), p)) for vertex in self.region.vertices)
+        return model.errors, tuple([tuple(map(sub, map(factor.__mul__, v), p)) for v in self.region.vertices])
 
-    def obligation(self, direction: Ints, face: Ints) -> Obligation:
-        if found := self._found.get((direction, face)):
-            return found
-        constant, slopes, gain = _project(self.drift, self.gain, direction, self.den, self.scale)
-        offsets = self._drift_offsets
-        if self._eps:
-            errors = self._paper_errors(direction, face, *self._eps)
-        else:
-            models = self.drift.errors, offsets, self.gain.errors, self._gain_offsets
-            errors = _plant_errors(self.constants, *models, direction, face, self.den, self.scale)
-        nominal = [constant + dot(slopes, offsets[j]) for j in face]
-        return self._found.setdefault((direction, face), Obligation(face, self.scale, nominal, gain, *errors))
+    def obligation(self, facet: tuple[Ints, Ints]) -> Obligation:
+        """For a direction and the vertices of a face."""
+        if facet not in self._found:
+            constant, slopes, gain = _project(*self.models, facet[0], self.den, self.scale)
+            nominal = [constant + sum(map(mul, slopes, self._drift[1][j])) for j in facet[1]]
+            known = self.constants, self._drift, self._gain, facet, self.den, self.scale
+            errors = self._paper_errors(*facet, *self._eps) if self._eps else _plant_errors(*known)
+            self._found[facet] = Obligation(facet[1], self.scale, nominal, gain, *errors)
+        return self._found[facet]
 
-    def _read_eps(self, stated: Any) -> Vector:
-        eps = tuple(Fraction(x, GRID) for x in integers(stated, 3))
-        columns = list(zip(*self.region.vertices))
-        if not all(min(axis) <= 0 <= max(axis) for axis in zip(*self._drift_offsets)):
-            centre = tuple(Fraction(sum(axis), len(axis) * self.region.den) for axis in columns)
-            for name, given, least in zip("ABc", eps, deviations(self.constants, self.drift, centre)):
-                require(given >= least, "epsilon", f"ε_{name} is stated as {show(given)}, below {show(least)}")
-        require(min(eps) >= 0, "epsilon", "an ε is negative")
+    def _read_eps(self, stated: Any, model: Model) -> Vector:
+        """At least Proposition 1 up to the region's centre, plus the model's own errors; or 0, for a model inside."""
+        eps, overall = tuple(Fraction(x, GRID) for x in integers(stated, 3)), self.constants.overall
+        order, den, errors = *model.errors[:2], model.errors[2:]
+        axes, least = list(zip(*self._drift[1])), [Fraction(0)] * 3
+        if not all(min(axis) <= 0 <= max(axis) for axis in axes):
+            r = norm(list(map(sum, axes)), self.den * len(axes[0]))
+            centre = norm(list(map(sum, zip(*self.region.vertices))), self.region.den * len(axes[0]))
+            df, dA, dB = (norm(part, den) for part in errors)
+            dA, bent = dA if order else overall("lipschitz_f"), overall("lipschitz_df") * r
+            of_offset = df + dA * norm(model.point, den) + bent * (r / 2 + centre)
+            least = [dA + bent, dB + overall("lipschitz_g") * r, of_offset]
+        for name, given, bound in zip("ABc", eps, least):
+            require(given >= bound, "epsilon", f"eps_{name} is stated as {show(given)}, below {show(bound)}")
         return eps
 
-    def _paper_errors(self, direction: Ints, face: Ints, *eps: Fraction) -> tuple[Ints, Ints, Ints]:
+    def _paper_errors(self, direction: Ints, face: Ints, *eps: Fraction) -> Errors:
         """Propositions 2 and 3: ‖n‖(ε_A‖v‖ + ε_B Σ|u_j| + ε_c), and the disturbance."""
-        length, region = root(dot(direction, direction)), self.region
-        sizes = [root(Fraction(dot(region.vertices[j], region.vertices[j]), region.den**2)) for j in face]
+        sizes, length = [norm(self.region.vertices[j], self.region.den) for j in face], norm(direction)
         errors = [length * (eps[0] * size + eps[2] + self.constants.disturbance) for size in sizes]
-        per_input = _up([length * eps[1]] * self.constants.m, self.scale)
-        return _up(errors, self.scale), (*per_input, 0), per_input
-
-
-def deviations(constants: Constants, model: Model, centre: Vector) -> Vector:
-    """Proposition 1 between the model's point and the centre, plus the model's own errors: ε_A, ε_B, ε_c."""
-    p, errors = [Fraction(x, model.den) for x in model.point], model.errors
-    distance, curvature = _norm(list(map(sub, centre, p))), constants.slope("lipschitz_df").overall()
-    own = _norm(errors.A) if errors.order else constants.slope("lipschitz_f").overall()
-    return (
-        own + curvature * distance,
-        _norm(errors.B) + constants.slope("lipschitz_g").overall() * distance,
-        _norm(errors.f) + own * _norm(p) + curvature * distance * (distance / 2 + _norm(centre)),
-    )
-
-
-def _norm(vector: Sequence[Fraction]) -> Fraction:
-    return root(dot(vector, vector))
-
-
-def _up(values: Iterable[Fraction], scale: int) -> Ints:
-    return tuple(ceil(value * scale) for value in values)
+        return _scaled(errors, [length * eps[1]] * self.constants.problem.m, Fraction(0), self.scale)
 
 
 def _weigh(weights: Sequence[Any], matrix: Sequence[Any]) -> list[Any]:
-    """A row vector times a matrix that is stored row after row."""
-    columns = len(matrix) // len(weights)
-    return [dot(weights, matrix[j::columns]) for j in range(columns)]
+    return [dot(weights, matrix[j :: len(matrix) // len(weights)]) for j in range(len(matrix) // len(weights))]
+
+
+def _scaled(errors: list[Fraction], per_input: list[Fraction], per_norm: Fraction, scale: int) -> Errors:
+    """Rounded up. ‖u‖ is bounded as at SUM_SHARE where errors hinder, and by Σ|u_j| where they help."""
+    robust = [*(x + SUM_SHARE * per_norm for x in per_input), (1 - SUM_SHARE) * per_norm]
+    expanded = (*(-ceil((x + per_norm) * scale) for x in per_input), 0)
+    return tuple(ceil(x * scale) for x in errors), {ROBUST: tuple(ceil(x * scale) for x in robust), EXPANDED: expanded}
 
 
 @lru_cache(maxsize=1 << 14)
 def _project(drift: Model, gain: Model, direction: Ints, den: int, scale: int) -> tuple[int, Ints, Ints]:
     """direction·f, direction·A (per 1/den of offset) and direction·B, exactly, in units of 1/scale."""
-    slopes = tuple(x * (scale // (drift.den * den)) for x in _weigh(direction, drift.A))
-    gains = tuple(x * (scale // gain.den) for x in _weigh(direction, gain.B))
-    return dot(direction, drift.f) * (scale // drift.den), slopes, gains
+    slopes = tuple(x * (scale // (drift.den * den)) for x in _weigh(direction, drift.values["A"]))
+    gains = tuple(x * (scale // gain.den) for x in _weigh(direction, gain.values["B"]))
+    return dot(direction, drift.values["f"]) * (scale // drift.den), slopes, gains
 
 
 @lru_cache(maxsize=1 << 14)
-def drift_error(constants: Constants, errors: Errors, offset: Ints, den: int) -> tuple[Fraction, list[Fraction]]:
-    """The error of the model's drift at p + offset/den, with the disturbance: a norm bound plus a bound per entry."""
-    reach = [Fraction(abs(x), den) for x in offset]
-    ball, box = constants.drift_remainder(errors.order, reach, _norm(reach))
-    return constants.disturbance + ball, [sum(terms, ZERO) for terms in zip(box, errors.f, apply(errors.A, reach))]
+def _drift_error(constants: Constants, errors: Any, offset: Ints, den: int) -> tuple[Fraction, list[Fraction]]:
+    (order, unit, df, dA, _), reach = errors, [Fraction(abs(x), den) for x in offset]
+    ball, box = constants.drift_error(order, reach, norm(offset, den))
+    return ball, [a + (b + c) / unit for a, b, c in zip(box, df, apply(dA, reach))]
 
 
 @lru_cache(maxsize=1 << 14)  # on a lattice the same offsets recur in cell after cell
-def _plant_errors(
-    constants: Constants,
-    drift: Errors,
-    drift_offsets: tuple[Ints, ...],
-    gain: Errors,
-    gain_offsets: tuple[Ints, ...],
-    direction: Ints,
-    face: Ints,
-    den: int,
-    scale: int,
-) -> tuple[Ints, Ints, Ints]:
+def _plant_errors(constants: Constants, drift: Seen, gain: Seen, facet: Any, den: int, scale: int) -> Errors:
     """The change of g is bounded over the whole face, not per vertex: only then is the bound convex."""
-    length, weights, slope = root(dot(direction, direction)), list(map(abs, direction)), constants.slope("lipschitz_g")
-    at_vertices = (drift_error(constants, drift, drift_offsets[j], den) for j in face)
-    errors = [length * ball + dot(weights, box) for ball, box in at_vertices]
-    offsets = [gain_offsets[j] for j in face]
-    reach = [Fraction(max(map(abs, axis)), den) for axis in zip(*offsets)]
-    per_input = _weigh(weights, [a + b for a, b in zip(gain.B, slope.change(reach))])
-    per_norm = length * slope.norm * root(Fraction(max(dot(d, d) for d in offsets), den**2))
-    robust = [*(x + SUM_SHARE * per_norm for x in per_input), (1 - SUM_SHARE) * per_norm]
-    return _up(errors, scale), _up(robust, scale), _up((x + per_norm for x in per_input), scale)
+    (direction, face), (_, unit, _, _, dB) = facet, gain[0]
+    length, weights, offsets = norm(direction), list(map(abs, direction)), [gain[1][j] for j in face]
+    at_vertices = [_drift_error(constants, drift[0], drift[1][j], den) for j in face]
+    reach, radius = [Fraction(max(map(abs, axis)), den) for axis in zip(*offsets)], max(norm(d, den) for d in offsets)
+    slope, table = constants.change("lipschitz_g", len(dB), reach, radius)
+    per_input = _weigh(weights, [Fraction(own, unit) + change for own, change in zip(dB, table)])
+    return _scaled([length * ball + dot(weights, box) for ball, box in at_vertices], per_input, length * slope, scale)
+
+
+Conditions = list[Obligation]  # the walls in the order of their rows, then progress, which alone is strict
+
+
+def edge_conditions(region: Region, exits: Ints, progress: Ints, bounds: Sequence[Bounds]) -> Conditions:
+    """A wall for every facet that is no exit, then progress. `bounds` has an item for each row, then one more."""
+    walls = [bounds[row].obligation(facet) for row, facet in region.facets.items() if row not in exits]
+    return [*walls, bounds[-1].obligation((tuple([-x for x in progress]), tuple(range(len(region.vertices)))))]
+
+
+class InputSet:
+    """A polytope of inputs, and the rules that range over it. An input is handled as (*u, *|u|, max|u|)."""
+
+    def __init__(self, polytope: Polytope) -> None:
+        self.cuts, self.den = polytope.cuts, lcm(*(x.denominator for pair in polytope.ends for x in pair))
+        self.ends = [(int(lo * self.den), int(hi * self.den)) for lo, hi in polytope.ends]
+
+    @cached_property
+    def corners(self) -> list[Ints]:
+        """The points of the box, in units of 1/den, at which a sum of obligations can be least within an orthant."""
+        peaks = {abs(end) for pair in self.ends for end in pair}
+        choices = [[{min(max(x, lo), hi) for x in (-peak, 0, peak)} for lo, hi in self.ends] for peak in peaks]
+        return [(*u, *map(abs, u), max(map(abs, u))) for u in {u for choice in choices for u in product(*choice)}]
+
+    def admit(self, values: Any, count: int, den: int) -> list[Ints]:
+        """Inputs that are listed one after the other, in units of 1/den."""
+        flat, m = integers(values, count * len(self.ends)), len(self.ends)
+        columns = [flat[j::m] for j in range(m)]
+        for j, (lo, hi) in enumerate(self.ends):
+            if min(columns[j]) * self.den < lo * den or max(columns[j]) * self.den > hi * den:
+                raise Rejected("input", f"input {j} leaves [{show(lo, self.den)}, {show(hi, self.den)}]")
+        for normal, offset in self.cuts:
+            require(max(dot(normal, u) for u in zip(*columns)) <= offset * den, "input", "an input breaks a constraint")
+        sizes = [list(map(abs, column)) for column in columns]
+        return list(zip(*columns, *sizes, map(max, zip(*sizes))))
+
+    def check_inputs(self, claim: Record, conditions: Conditions, side: int, waived: Sequence[int] = ()) -> int:
+        """The claim's inputs make each wall's bound at most 0, and that of progress less. Returns the latter."""
+        den, rules = positive(claim["den"]), ("wall", "progress") if side == ROBUST else ("witness", "witness")
+        inputs = self.admit(claim["inputs"], len(conditions[-1].face), den)
+        for obligation in conditions:
+            values, strict = obligation.values(side, inputs, den), obligation is conditions[-1]
+            values = [-1 if j in waived else x for j, x in zip(obligation.face, values)] if waived else values
+            if (worst := max(values)) + strict > 0:
+                vertex, value = obligation.face[values.index(worst)], show(worst, obligation.scale * den)
+                raise Rejected(rules[strict], f"vertex {vertex} has the bound {value}, not <{'' if strict else '='} 0")
+        return worst
+
+    def check_certified(self, claim: Record, region: Region, conditions: Conditions, progress: Ints) -> None:
+        """The state stays in the region until it meets an exit, which takes at most claim["time"]/claim["den"]."""
+        rate = -self.check_inputs(claim, conditions, ROBUST) * region.den
+        heights, den = [sum(map(mul, progress, vertex)) for vertex in region.vertices], claim["den"]
+        span = (max(heights) - min(heights)) * conditions[-1].scale * den
+        if positive(claim["time"]) * rate < span * den:
+            raise Rejected("time", f"the time bound {show(claim['time'], den)} is below {show(span, rate)}")
+
+    def check_dual(self, conditions: Conditions, vertex: int, dual: Any, side: int, orthant: int | None) -> None:
+        """No input meets the conditions at the vertex, within the orthant if there is one. Bit j of it: u_j <= 0.
+
+        Motzkin's argument: a sum of the conditions and the set's cuts, with weights >= 0, is positive on the whole
+        box of inputs; or it is nowhere negative, and gives weight to the strict condition.
+        """
+        m, scale, here = len(self.ends), conditions[-1].scale, [o for o in conditions if vertex in o.face]
+        constants = [o.nominal[o.face.index(vertex)] + side * o.error[o.face.index(vertex)] for o in here]
+        rows: list[Any] = [(constant, *o.gain, *o.spread[side]) for constant, o in zip(constants, here)]
+        rows += [(-offset * scale, *(a * scale for a in normal), *[0] * (m + 1)) for normal, offset in self.cuts]
+        require(min(weights := integers(dual, len(rows))) >= 0, "dual", "a dual has a negative weight")
+        constant, *slopes = (dot(weights, column) for column in zip(*rows))
+        signs = [] if orthant is None else [1 - 2 * (orthant >> j & 1) for j in range(m)]
+        corners = [u for u in self.corners if min(map(mul, signs, u)) >= 0] if signs else self.corners
+        least = min([constant * self.den + sum(map(mul, slopes, u)) for u in corners], default=1)
+        if least < 0 or least == 0 == weights[len(here) - 1]:
+            raise Rejected("dual", f"the weighted sum at vertex {vertex} falls to {show(least, scale * self.den)}")

@@ -3,25 +3,19 @@
 import json
 import re
 from collections.abc import Set
-from decimal import Decimal
+from decimal import ROUND_CEILING, Context
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any
 
-MAX_LINE = 1 << 26  # bytes
-MAX_DIGITS = 1000
+MAX_LINE, MAX_DIGITS = 1 << 26, 1000
 Record = dict[str, Any]
 Ints = tuple[int, ...]
-
-_DIGITS_TO_ZERO = bytes.maketrans(b"123456789", b"000000000")
-_TOO_MANY_DIGITS = b"0" * (MAX_DIGITS + 1)
+Vector = tuple[Fraction, ...]
+_DIGITS_TO_ZERO, _INTEGER = bytes.maketrans(b"123456789", b"0" * 9), frozenset([int])
 
 
 class Rejected(Exception):
-    """The certificate breaks `rule`. `line` is filled in by whoever knows it."""
-
-    def __init__(self, rule: str, detail: str, line: int = 0) -> None:
-        super().__init__(rule, detail, line)
-        self.rule, self.detail, self.line = rule, detail, line
+    """Its arguments are the rule that the certificate breaks, and how it does."""
 
 
 def require(condition: object, rule: str, detail: str) -> None:
@@ -29,35 +23,26 @@ def require(condition: object, rule: str, detail: str) -> None:
         raise Rejected(rule, detail)
 
 
-def _inexact(text: str) -> NoReturn:
-    raise Rejected("number", f"{text:.40} is not an exact number")
-
-
 def _unique(pairs: list[tuple[str, Any]]) -> Record:
-    record = dict(pairs)
-    require(len(record) == len(pairs), "syntax", "a key appears twice in one object")
+    require(len(record := dict(pairs)) == len(pairs), "syntax", "a key appears twice in one object")
     return record
 
 
-_DECODER = json.JSONDecoder(object_pairs_hook=_unique, parse_float=_inexact, parse_constant=_inexact)
-
-
 def parse_record(line: bytes, *types: str) -> tuple[str, Record]:
-    """The type and the other fields of the record on a line, which must be of one of the given types."""
-    require(line, "order", f"the certificate ends where a record of type {types[0]} is due")
-    require(len(line) <= MAX_LINE, "limit", f"a line is longer than {MAX_LINE} bytes")
-    require(_TOO_MANY_DIGITS not in line.translate(_DIGITS_TO_ZERO), "limit", f"a number has over {MAX_DIGITS} digits")
+    """The type and the other fields of a record. Floats and booleans get this far, but no field accepts them."""
+    require(line, "order", "the certificate ends early")
+    require(len(line) <= MAX_LINE, "limit", "a line is too long")
+    require(b"0" * (MAX_DIGITS + 1) not in line.translate(_DIGITS_TO_ZERO), "limit", "a number has too many digits")
     try:
-        record = _DECODER.decode(line.decode("ascii"))
+        record = json.loads(line.decode("ascii"), object_pairs_hook=_unique)
     except ValueError as error:
         raise Rejected("syntax", f"not ASCII JSON: {error}") from None
-    require(type(record) is dict, "syntax", "a record must be an object")
-    require(record.get("type") in types, "order", f"expected a record of type {' or '.join(types)}")
+    require(type(record) is dict and record.get("type") in types, "order", f"expected a record of a type in {types}")
     return record.pop("type"), record
 
 
 def fields(value: Any, required: Set[str], optional: Set[str] = frozenset()) -> Record:
-    if type(value) is not dict or not required <= value.keys() <= required | optional:
+    if type(value) is not dict or value.keys() != required and not required <= value.keys() <= required | optional:
         raise Rejected("fields", f"expected an object with {sorted(required)} and at most {sorted(optional)} besides")
     return value
 
@@ -69,15 +54,13 @@ def items(value: Any, count: int | None = None) -> list[Any]:
 
 
 def integers(value: Any, count: int | None = None) -> Ints:
-    if not {int}.issuperset(map(type, items(value, count))):
-        raise Rejected("number", "expected integers")
+    require(_INTEGER.issuperset(map(type, items(value, count))), "number", "expected integers")
     return tuple(value)
 
 
 def positive(value: Any) -> int:
-    if type(value) is not int or value <= 0:
-        raise Rejected("number", f"expected a positive integer, found {value!r:.40}")
-    return value
+    require(type(value) is int and value > 0, "number", "expected a positive integer")
+    return int(value)
 
 
 def index(value: Any, count: int) -> int:
@@ -87,16 +70,15 @@ def index(value: Any, count: int) -> int:
 
 
 def rational(value: Any) -> Fraction:
-    """An integer, or a string "p" or "p/q" with q > 0."""
     spelled = type(value) is str and re.fullmatch(r"-?[0-9]{1,1000}(/[1-9][0-9]{0,999})?", value)
-    require(type(value) is int or spelled, "number", f"{value!r:.40} is not an exact number")
+    require(type(value) is int or spelled, "number", f'{value!r:.40} is neither an integer nor "p/q" with q > 0')
     return Fraction(value)
 
 
-def rationals(value: Any, count: int) -> tuple[Fraction, ...]:
+def rationals(value: Any, count: int) -> Vector:
     return tuple(map(rational, items(value, count)))
 
 
-def show(value: Fraction) -> str:
-    """Six digits of a number, for messages only."""
-    return f"{Decimal(value.numerator) / value.denominator:.6g}"
+def show(value: Fraction | int, den: int = 1) -> str:
+    """value/den rounded up to six digits, for messages only."""
+    return f"{Context(6, ROUND_CEILING).divide(value.numerator, value.denominator * den):g}"
