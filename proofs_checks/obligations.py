@@ -105,23 +105,23 @@ def _project(drift: Model, gain: Model, direction: Ints, den: int, scale: int) -
     return dot(direction, drift.values["f"]) * (scale // drift.den), slopes, gains
 
 
-@lru_cache(maxsize=1 << 14)
-def _drift_error(constants: Constants, errors: Any, offset: Ints, den: int) -> tuple[Fraction, list[Fraction]]:
-    (order, unit, df, dA, _), reach = errors, [Fraction(abs(x), den) for x in offset]
-    ball, box = constants.drift_error(order, reach, norm(offset, den))
-    return ball, [a + (b + c) / unit for a, b, c in zip(box, df, apply(dA, reach))]
+def _reach(offsets: Sequence[Ints], den: int) -> list[Fraction]:
+    return [Fraction(max(map(abs, axis)), den) for axis in zip(*offsets)]
 
 
 @lru_cache(maxsize=1 << 14)  # on a lattice the same offsets recur in cell after cell
 def _plant_errors(constants: Constants, drift: Seen, gain: Seen, facet: Any, den: int, scale: int) -> Errors:
-    """The change of g is bounded over the whole face, not per vertex: only then is the bound convex."""
-    (direction, face), (_, unit, _, _, dB) = facet, gain[0]
-    length, weights, offsets = norm(direction), list(map(abs, direction)), [gain[1][j] for j in face]
-    at_vertices = [_drift_error(constants, drift[0], drift[1][j], den) for j in face]
-    reach, radius = [Fraction(max(map(abs, axis)), den) for axis in zip(*offsets)], max(norm(d, den) for d in offsets)
-    slope, table = constants.change("lipschitz_g", len(dB), reach, radius)
-    per_input = _weigh(weights, [Fraction(own, unit) + change for own, change in zip(dB, table)])
-    return _scaled([length * ball + dot(weights, box) for ball, box in at_vertices], per_input, length * slope, scale)
+    """Tables and the change of g take the largest offsets on the face, not each vertex's: so the bound is convex."""
+    (direction, face), (order, unit, df, dA, _), (_, gain_unit, _, _, dB) = facet, drift[0], gain[0]
+    length, weights, errors = norm(direction), list(map(abs, direction)), []
+    from_p, from_q = [drift[1][j] for j in face], [gain[1][j] for j in face]
+    for offset in from_p:
+        ball, box = constants.drift_error(order, _reach(from_p, den), norm(offset, den))
+        own = dot(weights, df) * den + dot(weights, apply(dA, list(map(abs, offset))))
+        errors.append(length * ball + dot(weights, box) + Fraction(own, unit * den))
+    slope, table = constants.change("lipschitz_g", len(dB), _reach(from_q, den), max(norm(d, den) for d in from_q))
+    per_input = _weigh(weights, [Fraction(own, gain_unit) + change for own, change in zip(dB, table)])
+    return _scaled(errors, per_input, length * slope, scale)
 
 
 Conditions = list[Obligation]  # the walls in the order of their rows, then progress, which alone is strict

@@ -66,17 +66,18 @@ class Constants:
 
     def drift_error(self, order: Array | int, reach: Array, radius: Array) -> tuple[Array, Array]:
         """The disturbance, and f less its expansion: a bound on a norm [...] plus one per entry [..., row]."""
-        first, curved = np.asarray(order, dtype=bool), self.lipschitz_df.table
-        ball = bounds.drift_error_of_order_1(self.disturbance, 0, 0, self.lipschitz_df.norm, radius)
-        box = np.zeros_like(reach)
+        return self.drift_ball(order, radius), self.drift_box(order, reach)
+
+    def drift_ball(self, order: Array | int, radius: Array) -> Array:
+        first = bounds.drift_error_of_order_1(self.disturbance, 0, 0, self.lipschitz_df.norm, radius)
+        return np.where(order, first, bounds.drift_error_of_order_0(self.disturbance, 0, self.lipschitz_f.norm, radius))
+
+    def drift_box(self, order: Array | int, reach: Array) -> Array:
+        """Not convex in `reach`, so an obligation must pass the largest on its face."""
+        box, curved = np.zeros_like(reach), self.lipschitz_df.table
         for i, k, other in zip(*np.nonzero(curved)):
             box[..., i] += bounds.curvature(curved[i, k, other], reach[..., k], reach[..., other])
-        if first.all():
-            return ball, box
-        flat_ball = bounds.drift_error_of_order_0(self.disturbance, 0, self.lipschitz_f.norm, radius)
-        return np.where(first, ball, flat_ball), np.where(
-            first[..., None], box, self.lipschitz_f.per_entry(reach)[..., 0]
-        )
+        return np.where(np.asarray(order)[..., None], box, self.lipschitz_f.per_entry(reach)[..., 0])
 
 
 def constants_of(scenario: Scenario, needed: tuple[str, ...], resolution: Fraction = Fraction(0)) -> Constants:

@@ -76,16 +76,17 @@ class _Formula:
                 length, _sum([constants.disturbance, _dot(eps, [self.norm(fractions([vertex])), _sum(magnitudes), 1])])
             )
         reach = [_apply("size", _apply("-", x, p)) for x, p in zip(vertex, drift.point[0])]
+        widest = abs(face - drift.point[0]).max(axis=0)
         if drift.order[0]:
             slope, half = constants.lipschitz_df, Fraction(1, 2)
             ball = _times(half, slope.norm, _dot(reach, reach))
             box = [
-                _sum(_times(half, slope.table[i, k, j], reach[k], reach[j]) for k, j in product(range(n), repeat=2))
+                _sum(_times(half, slope.table[i, k, j], widest[k], widest[j]) for k, j in product(range(n), repeat=2))
                 for i in range(n)
             ]
         else:
             ball = _times(constants.lipschitz_f.norm, self.norm(fractions([vertex]), drift.point[0]))
-            box = [_dot(constants.lipschitz_f.table[i, 0], reach) for i in range(n)]
+            box = [_dot(constants.lipschitz_f.table[i, 0], widest) for i in range(n)]
         farthest = abs(face - gain.point[0]).max(axis=0)
         by_norm = _times(constants.lipschitz_g.norm, self.norm(face, gain.point[0]), self.norm(u[None]))
         of_gain = [

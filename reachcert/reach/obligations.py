@@ -85,14 +85,19 @@ def obligations(
         ball = eps[:, :1] * norms(vertices) + eps[:, 2:] + constants.disturbance
         per_input = np.broadcast_to((length * eps[:, 1:2])[..., None], steer.shape)
         return Obligations(length, nominal, length[..., None] * ball[:, None], steer, per_input, length * 0)
-    ball, box = drift.drift_error(constants, vertices)
-    error = length[..., None] * ball[:, None] + weights @ box.swapaxes(1, 2)
-    offsets, slope = np.abs(vertices - gain.point[:, None]), constants.lipschitz_g
-    per_input = weights @ gain.dB
+    from_p, from_q = (np.abs(vertices - model.point[:, None]) for model in (drift, gain))
+    ball, own = constants.drift_ball(drift.order[:, None], norms(from_p)), from_p @ drift.dA.swapaxes(1, 2)
+    error = length[..., None] * ball[:, None] + weights @ (own + drift.df[:, None]).swapaxes(1, 2)
+    per_input, slope = weights @ gain.dB, constants.lipschitz_g
+
+    def reach(offsets: Array) -> Array:
+        return (offsets[:, None] * faces[..., None]).max(axis=2)
+
+    if constants.lipschitz_df.table.any() or constants.lipschitz_f.table.any():
+        error += (weights * constants.drift_box(drift.order[:, None], reach(from_p))).sum(axis=2, keepdims=True)
     if slope.table.any():
-        reach = (offsets[:, None] * faces[..., None]).max(axis=2)
-        per_input = per_input + (weights[..., None] * slope.per_entry(reach)).sum(axis=2)
-    radius = (norms(offsets)[:, None] * faces).max(axis=2)
+        per_input += (weights[..., None] * slope.per_entry(reach(from_q))).sum(axis=2)
+    radius = (norms(from_q)[:, None] * faces).max(axis=2)
     return Obligations(length, nominal, error, steer, per_input, length * bounds.gain_error(0, slope.norm, radius))
 
 
