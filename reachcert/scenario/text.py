@@ -12,6 +12,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
 
 
 def read_text(path: Path, limit: int) -> str:
@@ -26,6 +28,8 @@ def read_text(path: Path, limit: int) -> str:
         raise InputError(f"{path}: cannot be opened: {error.strerror}") from None
     if len(data) > limit:
         raise InputError(f"{path}: the file is larger than {limit:,} bytes")
+    if data.startswith(_WORKBOOKS):
+        raise InputError(f"{path}: this is a workbook or an archive, not text; save it as text, such as CSV")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data.count(0) > len(data) / 4:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
@@ -34,5 +38,5 @@ def read_text(path: Path, limit: int) -> str:
     except UnicodeDecodeError as error:
         if encoding:
             raise InputError(f"{path}: not valid {encoding} at byte {error.start}") from None
-        text = data.decode("cp1252", "replace")
+        text = data.decode("utf-8", "surrogateescape").translate(_LEGACY)
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
