@@ -7,6 +7,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from scipy.sparse import block_diag
 
 from ..exact import Array
 from .obligations import Programs, in_orthant, orthants
@@ -60,17 +61,19 @@ class PaperEdge:
 
     def time_bound(self) -> float:
         """Appendix C: the width along the exit's normal over the best robust rate, for inputs within Proposition 2."""
-        (eps_A, eps_B, eps_c), n = self.eps, self.normals[self.exit]
-        u, rate, constraints = cp.Variable((len(self.vertices), self.B.shape[1])), cp.Variable(), []
-        for j, v in enumerate(self.vertices):
-            velocity, fixed = self.A @ v + self.B @ u[j] + self.c, eps_A * np.linalg.norm(v) + eps_c
-            constraints += [
-                self.H @ u[j] <= self.h,
-                n @ velocity - np.linalg.norm(n) * (fixed + eps_B * cp.norm2(u[j])) >= rate,
-            ]
-            for i in np.flatnonzero(self.faces[:, j] | (np.arange(len(self.normals)) == self.exit)):
-                outward = self.normals[i] * (-1 if i == self.exit else 1)
-                constraints.append(outward @ velocity + np.linalg.norm(outward) * (fixed + eps_B * cp.norm1(u[j])) <= 0)
+        (eps_A, eps_B, eps_c), n, count = self.eps, self.normals[self.exit], len(self.vertices)
+        u, rate = cp.Variable((count, self.B.shape[1])), cp.Variable()
+        velocity = self.vertices @ self.A.T + self.c + u @ self.B.T
+        fixed = eps_A * np.linalg.norm(self.vertices, axis=1) + eps_c
+        doubt = fixed + eps_B * cp.sum(cp.abs(u), axis=1)
+        constraints = [
+            u @ self.H.T <= np.tile(self.h, (count, 1)),
+            velocity @ n - np.linalg.norm(n) * (fixed + eps_B * cp.norm(u, 2, axis=1)) >= rate,
+            velocity @ n >= np.linalg.norm(n) * doubt,
+        ]
+        for i, (wall, face) in enumerate(zip(self.normals, self.faces)):
+            if i != self.exit:
+                constraints.append((velocity @ wall + np.linalg.norm(wall) * doubt)[np.flatnonzero(face)] <= 0)
         best = cp.Problem(cp.Maximize(rate), constraints).solve()
         return float(np.ptp(self.vertices @ n) / best) if best > 0 else np.inf
 
@@ -78,22 +81,19 @@ class PaperEdge:
 def _side_by_side(programs: Programs, weights: Array, lower: Array, upper: Array) -> Solved:
     """Independent programs as one CVXPY problem."""
     count, rows, m = programs.gain.shape
-    u, t, unit = cp.Variable((count, m)), cp.Variable(count), np.where(programs.length > 0, programs.length, 1)
-    conditions = []
-    for i in range(rows):
-        side = (
-            programs.constant[:, i]
-            + cp.sum(cp.multiply(programs.gain[:, i], u), axis=1)
-            + cp.multiply(weights[:, i], t)
-        )
-        if programs.spread.any():
-            side += cp.sum(cp.multiply(programs.spread[:, i], cp.abs(u)), axis=1)
-        if programs.peak.any():
-            side += cp.multiply(programs.peak[:, i], cp.max(cp.abs(u), axis=1))
-        conditions.append(cp.multiply(1 / unit[:, i], side) <= 0)
-    box = [u >= np.tile(lower, (count, 1)), u <= np.tile(upper, (count, 1))]
-    cp.Problem(cp.Maximize(cp.sum(t)), conditions + box).solve(cp.SCIPY, canon_backend=cp.SCIPY_CANON_BACKEND)
-    return Solved(t.value, u.value, np.stack([c.dual_value for c in conditions], axis=1) / unit)
+    u, t, unit = cp.Variable(count * m), cp.Variable(count), np.where(programs.length > 0, programs.length, 1)
+
+    def blocks(coefficients: Array) -> Any:
+        return block_diag(list(coefficients.reshape(count, rows, -1) / unit[..., None]), format="csr")
+
+    side = (programs.constant / unit).ravel() + blocks(programs.gain) @ u + blocks(weights) @ t
+    if programs.spread.any():
+        side += blocks(programs.spread) @ cp.abs(u)
+    if programs.peak.any():
+        side += blocks(programs.peak) @ cp.max(cp.reshape(cp.abs(u), (count, m), order="C"), axis=1)
+    conditions, box = side <= 0, [u >= np.tile(lower, count), u <= np.tile(upper, count)]
+    cp.Problem(cp.Maximize(cp.sum(t)), [conditions, *box]).solve(cp.SCIPY, canon_backend=cp.SCIPY_CANON_BACKEND)
+    return Solved(t.value, u.value.reshape(count, m), conditions.dual_value.reshape(count, rows) / unit)
 
 
 def solve_by_sign_enumeration(programs: Programs, weights: Array, lower: Array, upper: Array) -> Solved:
