@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import lru_cache
 from itertools import count
 from pathlib import Path
@@ -20,8 +21,9 @@ Batch = tuple[tuple[bytes, ...], int, list[bytes]]  # the head of the certificat
 Mapper = Callable[[Callable[[Batch], Any], Iterable[Batch]], Iterable[Any]]
 _HEADER = {"version", "kind", "problem", "derived", "resolution", "models"}
 _TAILS = {"graph": (), "mission": ("step",), "route": ("region",), "impossible": ()}  # what may precede the end record
-_ROUTE = "from every start, feedback reaches the target within {} s, inside the domain and outside all obstacles"
+_ROUTE = "from every start the target (if a point, its cell) is reached within {} s, in the domain and in no obstacle"
 _TRAP = "from no start can any controller reach the target without touching an obstacle or leaving the domain"
+_FEEDBACK = "for continuous feedback of the true state"
 _SUBJECTS = {"plant": "the plant", "paper": "every affine model within eps (NOT the nonlinear plant)"}
 
 
@@ -41,7 +43,7 @@ class Verdict:
 
     def __str__(self) -> str:
         proved, assumed = ("\n  - ".join(part) for part in (["Proved:", *self.proved], ["Assumed:", *self.assumed]))
-        accepted = f"VALID {self.kind} certificate, {self.bounds} bounds\n{proved}\n{assumed}"
+        accepted = f"VALID {self.kind} certificate ({self.bounds} bounds; {_FEEDBACK})\n{proved}\n{assumed}"
         return accepted if self.valid else f"REJECTED [{self.rule}] {self.reason}"
 
 
@@ -50,8 +52,8 @@ def audit(path: str | Path, scenario: str | None = None, mapper: Mapper = map) -
 
     `mapper` may spread the batches of cells over processes. Raises OSError if a file cannot be read.
     """
-    path, scenarios = Path(path), [] if scenario is None else [scenario]
-    scenarios += [(path / "scenario.toml").read_text("utf-8", "replace")] if (path / "scenario.toml").is_file() else []
+    path, beside, scenarios = Path(path), Path(path, "scenario.toml"), [] if scenario is None else [scenario]
+    scenarios += [beside.read_text("utf-8-sig", "replace")] if beside.is_file() else []
     try:
         with open(path / "certificate.jsonl" if path.is_dir() else path, "rb") as file:
             return _check(lambda lines: [file.readline(MAX_LINE + 1) for _ in range(lines)], scenarios, mapper)
@@ -148,12 +150,13 @@ def _graph_facts(verdict: Verdict, partial: int) -> list[str]:
 
 
 def _assumptions(rules: Rules, equations: bool) -> list[str]:
-    problem, sampled = rules.problem, [model.sampled for model in rules.models]
+    problem, sampled, noise = rules.problem, [model.sampled for model in rules.models], show(rules.constants.noise)
     stated = {name: x for name, x in problem.stated.items() if name in CONSTANTS or name == "disturbance" and x}
+    exact = {name: show(x) if Fraction(show(x)) == x else x for name, x in stated.items() if type(x) is not list}
     return [
         "the plant follows the stated equations" if equations or not all(sampled) else "dx/dt = f(x) + g(x)u",
-        *(f"{name} <= {'its table' if type(x) is list else show(x)} (stated)" for name, x in stated.items()),
-        *(f"the dynamics are periodic in {problem.states[k]!r}" for k in problem.periodic),
-        *[f"each sample records a motion inside the domain, to within {show(rules.constants.noise)}"] * any(sampled),
-        *["feedback reads the true state: noise is accounted for in samples only"] * bool(problem.stated["noise"]),
+        *(f"{name} <= {exact.get(name, 'its table')} (stated)" for name in stated),
+        *(f"the dynamics, as written, repeat in {problem.states[k]!r} without end" for k in problem.periodic),
+        *[f"each sample is a motion inside the domain under a held input, unwrapped, to within {noise}"] * any(sampled),
+        *["a model taken inside a cell stands for it, whatever the model's error bounds"] * bool(rules.eps),
     ]

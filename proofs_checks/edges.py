@@ -111,13 +111,12 @@ class GraphRules:
             self._check_relaxed(facet, claim, bounds, conditions)
 
     def _check_relaxed(self, facet: int, claim: Record, bounds: Bounds, conditions: Conditions) -> None:
-        """Each vertex meets its conditions; or provably cannot, has input zero, and can head nearly for the exit."""
+        """Each vertex meets its conditions; or is waived, has input zero, and can head nearly for the exit."""
         den, count, limit = positive(claim["den"]), len(bounds.region.vertices), self.problem.relax_angle
-        waivers = [fields(waiver, {"vertex", "dual", "angle", "input"}) for waiver in items(claim["waived"])]
+        waivers = [fields(waiver, {"vertex", "angle", "input"}) for waiver in items(claim["waived"])]
         waived, applied = [index(w["vertex"], count) for w in waivers], self.inner.admit(claim["inputs"], count, den)
         require(0 < len(set(waived)) < count, "relaxed", "some vertices must be waived, and not all")
         for vertex, waiver in zip(waived, waivers):
-            self.inner.check_dual(conditions, vertex, waiver["dual"], ROBUST, None)
             require(not any(applied[vertex]), "relaxed", "a waived input is not 0")
             angle, (u,) = rational(waiver["angle"]), self.inner.admit(waiver["input"], 1, den)
             require(limit is not None and 0 <= angle <= limit, "relaxed", "an angle exceeds the threshold")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .reading import require
 
 ONE = 1 << 128  # series are summed in units of 1/ONE
+_HUGE = 10**100
 _DOWN, _UP = Context(45, ROUND_FLOOR), Context(45, ROUND_CEILING)
 
 
@@ -24,17 +25,17 @@ def point(value: Fraction | int, error: Fraction | int = 0, den: int = 1) -> Int
 def _hull(*values: Fraction) -> Interval:
     """Short fractions stay exact; long ones are rounded outward, so that they cannot grow without end."""
     lo, hi = min(values), max(values)
-    require(max(-floor(lo), floor(hi)) < 10**100, "limit", "a value exceeds 1e100")
+    require(floor(lo) > -_HUGE and floor(hi) < _HUGE, "limit", "a value exceeds 1e100")
     lo = lo if lo.denominator <= ONE else Fraction(floor(lo * ONE), ONE)
     return Interval(lo, hi if hi.denominator <= ONE else Fraction(ceil(hi * ONE), ONE))
 
 
 def _ends(x: Interval) -> tuple[Fraction, ...]:
-    return x[:1] if x.lo == x.hi else x
+    return x[:1] if x.lo is x.hi else x  # a point costs less
 
 
 def add(x: Interval, y: Interval) -> Interval:
-    return _hull(x.lo + y.lo, x.hi + y.hi)
+    return _hull(x.lo + y.lo) if x.lo is x.hi and y.lo is y.hi else _hull(x.lo + y.lo, x.hi + y.hi)
 
 
 def multiply(x: Interval, y: Interval) -> Interval:
@@ -104,7 +105,7 @@ def sin(x: Interval, phase: int = 0) -> Interval:
         for k in range(2, 62, 2):
             total, term = total + term, (-term * square >> 256) // (k * (k + 1))
         values += point(total, 4000 * (abs(turns) + 1), ONE)  # each turn taken off adds the error of 2π
-    if x.lo != x.hi:
+    if x.lo is not x.hi:
         first, last = add(multiply(x, _QUARTERS_PER_RADIAN), point(phase))
         values += [Fraction(2 - k) for k in (1, 3) if ceil((first - k) / 4) <= (last - k) / 4]
     return _hull(*values)

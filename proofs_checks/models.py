@@ -14,7 +14,6 @@ from .reading import Ints, Record, Rejected, Vector, fields, integers, items, po
 
 MAX_BISECTIONS, MAX_SAMPLES = 16, 512
 Numbers = Sequence[Fraction]
-Error = tuple[Fraction, list[Fraction]]  # a vector within a ball of that radius, plus one within a bound per entry
 
 
 class Constants:
@@ -66,17 +65,26 @@ class Constants:
         """The constant as one bound on a norm."""
         return norm([x for row in bound for x in row]) if type(bound := self._get(name)) is list else Fraction(bound)
 
-    def change(self, name: str, entries: int, reach: Numbers, radius: Fraction) -> Error:
-        """How much grad f, g or f changes over a step no longer than `radius`, and than reach[k] along each axis."""
-        if type(bound := self._get(name)) is list:
-            return ZERO, [sum((a * x for a, x in zip(slopes, reach) if a), ZERO) for slopes in zip(*bound)]
-        return bound * radius, [ZERO] * entries
+    def speed(self) -> Fraction:
+        return self.overall("max_speed") + self.disturbance
 
-    def drift_error(self, order: int, reach: Numbers, radius: Fraction) -> Error:
-        """The disturbance, plus how far f is from its expansion: w + L_f·r for order 0, w + L_df·r²/2 for order 1."""
-        ball, box = self.change("lipschitz_df" if order else "lipschitz_f", len(reach) ** (1 + order), reach, radius)
-        ball, box = (ball * radius / 2, [x / 2 for x in apply(box, reach)]) if order else (ball, box)
-        return self.disturbance + ball, box
+    def slope(self, name: str) -> Fraction:
+        """The constant if it is a number, which bounds a change in norm; 0 if it is a table."""
+        return ZERO if type(bound := self._get(name)) is list else bound
+
+    def change(self, name: str, entries: int, reach: Numbers) -> list[Fraction]:
+        """By a table, how much each entry of grad f, g or f changes if axis k moves by reach[k]; 0 for a number."""
+        table = zip(*bound) if type(bound := self._get(name)) is list else [()] * entries
+        return [sum((a * x for a, x in zip(slopes, reach) if a), ZERO) for slopes in table]
+
+    def drift_ball(self, order: int, r: Fraction) -> Fraction:
+        """The disturbance, plus the norm of f less its expansion: w + L_f·r for order 0, w + L_df·r²/2 for order 1."""
+        return self.disturbance + (self.slope("lipschitz_df") * r * r / 2 if order else self.slope("lipschitz_f") * r)
+
+    def drift_box(self, order: int, reach: Numbers) -> list[Fraction]:
+        """The same remainder for each entry, where the constant is a table."""
+        change = self.change("lipschitz_df" if order else "lipschitz_f", len(reach) ** (1 + order), reach)
+        return [x / 2 for x in apply(change, reach)] if order else change
 
     def sample_error(self, order: int, offset: Numbers, move: Numbers, u: Numbers, T: Fraction) -> list[Fraction]:
         """A bound η on each entry of move/T - f(p) - grad f(p)·offset - g(p)u; order 0 leaves out the middle term.
@@ -85,21 +93,23 @@ class Constants:
         """
         n, noise = self.problem.n, self.noise
 
-        def stray(order: int, centre: Numbers, distance: Fraction) -> Error:  # of dx/dt, that far from p + centre
-            step = [abs(x) + distance for x in centre], norm(centre) + distance
-            (ball, box), (slope, table) = self.drift_error(order, *step), self.change("lipschitz_g", n * len(u), *step)
-            return ball + slope * norm(u), [a + b for a, b in zip(box, apply(table, list(map(abs, u))))]
+        def stray(order: int, centre: Numbers, distance: Fraction) -> tuple[Fraction, list[Fraction]]:
+            """The error of the expansion of dx/dt within `distance` of p + centre: in norm, plus for each entry."""
+            reach, radius = [abs(x) + distance for x in centre], norm(centre) + distance
+            of_gain = apply(self.change("lipschitz_g", n * len(u), reach), list(map(abs, u)))
+            ball = self.drift_ball(order, radius) + self.slope("lipschitz_g") * radius * norm(u)
+            return ball, [a + b for a, b in zip(self.drift_box(order, reach), of_gain)]
 
         def wobble(distance: Fraction) -> Fraction:  # how far dx/dt is from its value at the true midpoint
             ball, box = stray(0, [ZERO] * n, distance)
             return ball + sum(box)
 
-        wander = (self.overall("max_speed") + self.disturbance) * T / 2  # how far the path is from the true midpoint
+        wander = self.speed() * T / 2  # how far the path is from the true midpoint
         wander = min(wander, norm(move) / 2 + noise + T * wobble(wander) / 2)
         bend = order * (T * wobble(wander) / 4 + noise)  # how far the path's mean is from the measured midpoint
         ball, box = stray(order, offset, wander + noise)
-        slope, table = self.change("lipschitz_f", n, [bend] * n, bend)
-        return [ball + a + slope + b + 2 * noise / T for a, b in zip(box, table)]
+        ball += self.slope("lipschitz_f") * bend + 2 * noise / T
+        return [ball + a + b for a, b in zip(box, self.drift_box(0, [bend] * n))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +138,7 @@ def read_model(record: Any, constants: Constants) -> Model:
     for key in "fAB" if order else "fB":
         found = truth.get(key) or [evaluate(tree, box, seen) for tree in constants.equations[key]]
         for value, error, (lo, hi) in zip(values[key], errors[key], found):
-            if Fraction(value - error, den) > lo or Fraction(value + error, den) < hi:
+            if value - error > lo * den or value + error < hi * den:
                 stated = f"{show(value, den)} ± {show(error, den)}"
                 raise Rejected("model", f"an entry of {key} is stated as {stated}, but may be {show(lo)} or {show(hi)}")
     return Model(den, tuple(record["point"]), values, (order, den, errors["f"], errors["A"], errors["B"]), sampled)
@@ -144,6 +154,7 @@ def _from_samples(record: Record, constants: Constants, p: Numbers, order: int) 
         require(T > 0, "sample", "a sample's duration is not positive")
         require(all(dot(a, u) <= b for a, b in constants.problem.inputs.outer.rows), "sample", "an inadmissible input")
         offset, move = [(a + b) / 2 - c for a, b, c in zip(x, after, p)], [b - a for a, b in zip(x, after)]
+        require(dot(move, move) <= (constants.speed() * T + 2 * constants.noise) ** 2, "sample", "it exceeds max_speed")
         regressors.append((Fraction(1), *u, *offset * order))
         rates.append([step / T for step in move])
         bounds.append(constants.sample_error(order, offset, move, u, T))

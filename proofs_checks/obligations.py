@@ -3,21 +3,22 @@
 The bounds are derived in fractions and then held as integers, so that checking an input is one integer dot product.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from itertools import product
 from math import ceil, lcm
 from operator import mul, sub
 from typing import Any, NamedTuple
 
 from .expressions import GRID
-from .models import Constants, Model, apply
+from .models import Constants, Model
 from .polytopes import Polytope, Region, dot, norm
 from .reading import Ints, Record, Rejected, Vector, integers, positive, require, show
 
 SUM_SHARE = Fraction(29, 70)  # at least sqrt(2) - 1, so that ‖u‖ <= SUM_SHARE·Σ|u_j| + (1 - SUM_SHARE)·max|u_j|
 ROBUST, EXPANDED = 1, -1  # the errors hinder, or they help
+Facet = tuple[Ints, Ints]  # a direction, and the vertices of a face
 Errors = tuple[Ints, dict[int, Ints]]  # at each vertex; and by side, the coefficients of (|u|, max|u|)
 Seen = tuple[Any, tuple[Ints, ...]]  # a model as a region sees it: its errors, and the vertices less its point
 
@@ -35,39 +36,43 @@ class Obligation(NamedTuple):
     def values(self, side: int, inputs: Sequence[Ints], den: int) -> list[int]:
         """The upper (ROBUST) or lower (EXPANDED) bound at each vertex, in units of 1/(scale·den)."""
         slopes, terms = self.gain + self.spread[side], zip(self.face, self.nominal, self.error)
-        return [(nominal + side * error) * den + sum(map(mul, slopes, inputs[j])) for j, nominal, error in terms]
+        return [sum(map(mul, slopes, inputs[j]), (nominal + side * error) * den) for j, nominal, error in terms]
 
 
 class Bounds:
     """The obligations on one region, with f from one model and g from another; `eps` is for the paper's bounds."""
 
     def __init__(self, constants: Constants, region: Region, drift: Model, gain: Model, eps: Any) -> None:
-        self.constants, self.region, self.models = constants, region, (drift, gain)
-        self.den, self._found = lcm(region.den, drift.den, gain.den), dict[tuple[Ints, Ints], Obligation]()
-        self.scale = self.den**2 * constants.den * 2 * SUM_SHARE.denominator
-        self._drift = self._seen(drift)
-        self._gain = self._drift if gain is drift else self._seen(gain)
-        self._eps = self._read_eps(eps, drift) if constants.problem.bounds == "paper" else None
+        self.constants, self.region, self._found = constants, region, dict[Facet, Obligation]()
+        self.den = den = lcm(region.den, drift.den, gain.den)
+        self.scale = den**2 * constants.den * 2 * SUM_SHARE.denominator
+        self._offsets = self._offsets_from(drift)
+        seen = (
+            (drift.errors, self._offsets),
+            (gain.errors, self._offsets if gain is drift else self._offsets_from(gain)),
+        )
+        self._project = _remembering(_project, drift, gain, den, self.scale)
+        if constants.problem.bounds == "paper":
+            self._errors: Callable[[Facet], Errors] = partial(self._paper_errors, self._read_eps(eps, drift))
+        else:
+            self._errors = _remembering(_plant_errors, constants, *seen, den, self.scale)
 
-    def _seen(self, model: Model) -> Seen:
+    def _offsets_from(self, model: Model) -> tuple[Ints, ...]:
         p, factor = [x * (self.den // model.den) for x in model.point], self.den // self.region.den
-        return model.errors, tuple([tuple(map(sub, map(factor.__mul__, v), p)) for v in self.region.vertices])
+        return tuple([tuple(map(sub, map(factor.__mul__, v), p)) for v in self.region.vertices])
 
-    def obligation(self, facet: tuple[Ints, Ints]) -> Obligation:
-        """For a direction and the vertices of a face."""
-        if facet not in self._found:
-            constant, slopes, gain = _project(*self.models, facet[0], self.den, self.scale)
-            nominal = [constant + sum(map(mul, slopes, self._drift[1][j])) for j in facet[1]]
-            known = self.constants, self._drift, self._gain, facet, self.den, self.scale
-            errors = self._paper_errors(*facet, *self._eps) if self._eps else _plant_errors(*known)
-            self._found[facet] = Obligation(facet[1], self.scale, nominal, gain, *errors)
-        return self._found[facet]
+    def obligation(self, facet: Facet) -> Obligation:
+        if (found := self._found.get(facet)) is None:
+            constant, slopes, gain = self._project(facet[0])
+            nominal = [sum(map(mul, slopes, self._offsets[j]), constant) for j in facet[1]]
+            found = self._found[facet] = Obligation(facet[1], self.scale, nominal, gain, *self._errors(facet))
+        return found
 
     def _read_eps(self, stated: Any, model: Model) -> Vector:
         """At least Proposition 1 up to the region's centre, plus the model's own errors; or 0, for a model inside."""
         eps, overall = tuple(Fraction(x, GRID) for x in integers(stated, 3)), self.constants.overall
         order, den, errors = *model.errors[:2], model.errors[2:]
-        axes, least = list(zip(*self._drift[1])), [Fraction(0)] * 3
+        axes, least = list(zip(*self._offsets)), [Fraction(0)] * 3
         if not all(min(axis) <= 0 <= max(axis) for axis in axes):
             r = norm(list(map(sum, axes)), self.den * len(axes[0]))
             centre = norm(list(map(sum, zip(*self.region.vertices))), self.region.den * len(axes[0]))
@@ -79,9 +84,9 @@ class Bounds:
             require(given >= bound, "epsilon", f"eps_{name} is stated as {show(given)}, below {show(bound)}")
         return eps
 
-    def _paper_errors(self, direction: Ints, face: Ints, *eps: Fraction) -> Errors:
+    def _paper_errors(self, eps: Vector, facet: Facet) -> Errors:
         """Propositions 2 and 3: ‖n‖(ε_A‖v‖ + ε_B Σ|u_j| + ε_c), and the disturbance."""
-        sizes, length = [norm(self.region.vertices[j], self.region.den) for j in face], norm(direction)
+        sizes, length = [norm(self.region.vertices[j], self.region.den) for j in facet[1]], norm(facet[0])
         errors = [length * (eps[0] * size + eps[2] + self.constants.disturbance) for size in sizes]
         return _scaled(errors, [length * eps[1]] * self.constants.problem.m, Fraction(0), self.scale)
 
@@ -97,8 +102,7 @@ def _scaled(errors: list[Fraction], per_input: list[Fraction], per_norm: Fractio
     return tuple(ceil(x * scale) for x in errors), {ROBUST: tuple(ceil(x * scale) for x in robust), EXPANDED: expanded}
 
 
-@lru_cache(maxsize=1 << 14)
-def _project(drift: Model, gain: Model, direction: Ints, den: int, scale: int) -> tuple[int, Ints, Ints]:
+def _project(drift: Model, gain: Model, den: int, scale: int, direction: Ints) -> tuple[int, Ints, Ints]:
     """direction·f, direction·A (per 1/den of offset) and direction·B, exactly, in units of 1/scale."""
     slopes = tuple(x * (scale // (drift.den * den)) for x in _weigh(direction, drift.values["A"]))
     gains = tuple(x * (scale // gain.den) for x in _weigh(direction, gain.values["B"]))
@@ -109,19 +113,24 @@ def _reach(offsets: Sequence[Ints], den: int) -> list[Fraction]:
     return [Fraction(max(map(abs, axis)), den) for axis in zip(*offsets)]
 
 
-@lru_cache(maxsize=1 << 14)  # on a lattice the same offsets recur in cell after cell
-def _plant_errors(constants: Constants, drift: Seen, gain: Seen, facet: Any, den: int, scale: int) -> Errors:
+def _plant_errors(constants: Constants, drift: Seen, gain: Seen, den: int, scale: int, facet: Facet) -> Errors:
     """Tables and the change of g take the largest offsets on the face, not each vertex's: so the bound is convex."""
     (direction, face), (order, unit, df, dA, _), (_, gain_unit, _, _, dB) = facet, drift[0], gain[0]
-    length, weights, errors = norm(direction), list(map(abs, direction)), []
     from_p, from_q = [drift[1][j] for j in face], [gain[1][j] for j in face]
-    for offset in from_p:
-        ball, box = constants.drift_error(order, _reach(from_p, den), norm(offset, den))
-        own = dot(weights, df) * den + dot(weights, apply(dA, list(map(abs, offset))))
-        errors.append(length * ball + dot(weights, box) + Fraction(own, unit * den))
-    slope, table = constants.change("lipschitz_g", len(dB), _reach(from_q, den), max(norm(d, den) for d in from_q))
-    per_input = _weigh(weights, [Fraction(own, gain_unit) + change for own, change in zip(dB, table)])
-    return _scaled(errors, per_input, length * slope, scale)
+    length, weights = norm(direction), list(map(abs, direction))
+    fixed = dot(weights, constants.drift_box(order, _reach(from_p, den))) + Fraction(dot(weights, df), unit)
+    by_slope = [Fraction(dot(_weigh(weights, dA), map(abs, d)), unit * den) for d in from_p]
+    errors = [fixed + x + length * constants.drift_ball(order, norm(d, den)) for x, d in zip(by_slope, from_p)]
+    table = constants.change("lipschitz_g", len(dB), _reach(from_q, den))
+    per_input = [Fraction(own, gain_unit) + x for own, x in zip(_weigh(weights, dB), _weigh(weights, table))]
+    radius = norm(max(from_q, key=lambda d: dot(d, d)), den)
+    return _scaled(errors, per_input, length * constants.slope("lipschitz_g") * radius, scale)
+
+
+@lru_cache(maxsize=1 << 12)
+def _remembering(function: Callable[..., Any], *arguments: Any) -> Callable[..., Any]:
+    """The function of its last argument, with a memory. On a lattice the same arguments recur in cell after cell."""
+    return cache(partial(function, *arguments))
 
 
 Conditions = list[Obligation]  # the walls in the order of their rows, then progress, which alone is strict

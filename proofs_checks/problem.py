@@ -11,7 +11,7 @@ from .intervals import Interval, point
 from .polytopes import Polytope, Row, dot, half_space
 from .reading import Record, Rejected, fields, items, require
 
-MAX_DIMENSION = 8
+MAX_DIMENSION, MAX_OBSTACLES = 8, 10_000
 CONSTANTS = ("lipschitz_df", "lipschitz_g", "lipschitz_f", "max_speed")
 _CHOSEN = {"task": {"start", "target"}, "partition": {"min_size"}, "planner": {"bounds", "relax_angle"}}
 
@@ -38,12 +38,16 @@ class Problem:
         sizes = [_constant(size).lo for size in items(partition.get("min_size"), self.n)]
         require(min(sizes) > 0, "problem", "min_size must be positive")
         self.counts = tuple(max(1, (hi - lo) // size) for (lo, hi), size in zip(self.domain.outer.ends, sizes))
+        widths = [min(size, hi - lo) for (lo, hi), size in zip(self.domain.inner.ends, sizes)]
+        require(all(widths[k] * 10**9 >= 1 for k in self.periodic), "problem", "a periodic axis has cells below 1e-9")
         texts = items(fields(spec["plant"], {"dynamics"})["dynamics"], self.n) if "plant" in spec else []
         self.dynamics = [parse(text, names) for text in texts]  # f + g·u; the states are the first variables
         self.drift = [parse(text, names | dict.fromkeys(controls, ZERO)) for text in texts]
         self.start = self._subset(task["start"], state, widen=False) if "start" in task else None
         self.target = self._target(task["target"], state) if "target" in task else None
         self.obstacles = [self._subset(obstacle, state, widen=True) for obstacle in items(spec.get("obstacle", []))]
+        require(all(inner.enters(inner.rows) for inner, _ in self.obstacles), "problem", "an obstacle is empty or flat")
+        require(len(self.obstacles) * 3 ** len(self.periodic) <= MAX_OBSTACLES, "limit", "there are too many obstacles")
         cuts = [a for s in (self.domain, self.start, self.target, *self.obstacles) if s for a, _ in s.outer.cuts]
         require(not any(a[k] for a in cuts for k in self.periodic), "problem", "a constraint on a periodic axis")
         assumed = fields(spec.get("assume", {}), set(), {*CONSTANTS, "disturbance", "noise"})

@@ -162,7 +162,7 @@ def mission_product(mission: Mission) -> Product:
         models, taken = [], [{"status": "uncertain", "state": step["state"]} for step in taken]
     head = _head("mission", scenario, mission.constants, mission.roadmap.tree.splits, models)
     lines = [head, records.lines("cell", cells), records.lines("step", taken), records.lines("end", [{}])]
-    statuses = Counter(step["status"] for step in taken)
+    statuses = Counter(step.status for step in steps)
     extra = {
         "final_state": scenario.space.wrap(robot.state).tolist() if robot.states else None,
         "steps": {status: statuses[status] for status in ("certified", "uncertain", "relaxed")},

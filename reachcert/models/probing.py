@@ -32,9 +32,10 @@ def probing_inputs(inputs: ConvexSet, den: int) -> Array:
     return np.where(np.array(fits)[:, None], exact, drawn_in)
 
 
-def probing_time(constants: Constants, speed: float, size: float, largest_input: float) -> float:
+def probing_time(constants: Constants, speed: float, size: float, largest_input: float) -> tuple[float, bool]:
     """The shortest hold that promises nearly the least error a cell away: short holds move the robot little.
 
+    Also says whether the rests, which only A needs, are worth their drift.
     Long holds average noise out, but let f and g vary. The estimates only steer the choice; they prove nothing.
     """
     T = size / speed * np.geomspace(1e-4, 0.25, 40)
@@ -46,4 +47,5 @@ def probing_time(constants: Constants, speed: float, size: float, largest_input:
     of_order_1 = first * (3 + 4 * size / travel) + slope_df * size**2 / 2
     of_order_0 = 3 * (blur + 3 * slope_f * travel) + slope_f * size
     error = np.minimum(of_order_0, of_order_1) + slope_g * largest_input * (2 * travel + size / 2) + 1e-3 * speed
-    return float(T[np.argmax(error <= 1.05 * error.min())])
+    best = np.argmax(error <= 1.05 * error.min())
+    return float(T[best]), bool(of_order_1[best] <= of_order_0[best] or travel[best] < 0.01 * size)

@@ -27,14 +27,21 @@ class Learner:
         self._checked = 0
         self._copies: dict[tuple[int, ...], int] = {}
 
+    def _experiment(self) -> tuple[float, bool]:
+        largest = float(norms(self.rules.inner.largest))
+        return probing_time(self.known, max(self._speed, 1e-9), self._sizes.min(), largest)
+
+    @property
+    def probing_is_cheap(self) -> bool:
+        """Whether a probe leaves the robot nearly where it was. Noise calls for long probes."""
+        return bool(len(self._inputs) * self._experiment()[0] * self._speed < 0.5 * self._sizes.min())
+
     def identify(self) -> int | None:
         """Probe here and add a model. None if there is no room to probe, or the samples fix no model."""
         best, rows, largest = None, list[list[int]](), self.rules.inner.largest
-        duration = (
-            probing_time(self.known, self._speed, self._sizes.min(), float(norms(largest))) if self._speed else 1.0
-        )
+        duration, with_rests = self._experiment()
         for _ in range(3):
-            rows += self._probe(duration)
+            rows += self._probe(self._inputs if with_rests else self._inputs[1::2], duration)
             found = identify(rows, self._den, self.rules.constants, self.space, self._sizes, largest) if rows else None
             if found is None:
                 break
@@ -53,11 +60,11 @@ class Learner:
         self.check(new_model=number)
         return number
 
-    def _probe(self, duration: float) -> list[list[int]]:
+    def _probe(self, inputs: Array, duration: float) -> list[list[int]]:
         """No hold is so long that the robot could reach an obstacle or the domain's edge at its top speed."""
         robot, rows = self.robot, []
         chart = self.space.wrap(robot.state) - robot.state
-        for u in self._inputs:
+        for u in inputs:
             room = float(self.space.clearance(robot.state)) - 2 * self.known.measurement_error
             safe = room / (4 * self.known.speed + 1e-300)
             if safe < max(robot.min_hold, 1e-6 * duration, 1e-10):

@@ -40,14 +40,21 @@ class Navigator:
             if self.target.depths(self.state).min() >= 0:
                 return self._finish()
             cell = self.tree.refine_at(self.lattice.index(self.state))
-            if cell not in self.explored or self.settings.relax_angle is not None and not self.pilot.knows_here():
+            if self._wants_model(cell):
                 self.pilot.learner.identify()
-                self.explored.add(cell)
+            self.explored.add(cell)
             path = self._replan(cell)
             if len(path) == 1:
                 return self._finish()
             self._advance(cell, path[1])
         raise MissionEnded("stalled", "the robot made no lasting progress within its budget of steps")
+
+    def _wants_model(self, cell: Box) -> bool:
+        """In each new cell, unless noise makes probing costly. Relaxed edges depend on the heading at each entry."""
+        learner = self.pilot.learner
+        if self.settings.relax_angle is not None:
+            return cell not in self.explored or not self.pilot.knows_here()
+        return cell not in self.explored and (not learner.fits or learner.probing_is_cheap)
 
     def _replan(self, cell: Box) -> list[Box]:
         began = time.perf_counter()

@@ -47,10 +47,12 @@ class Pilot:
         return tuple(Fraction(round(Fraction(x) * GRID), GRID) for x in self.state_near(points))
 
     def certify(self, region: ConvexSet, exits: Sequence[int], progress: Sequence[int]) -> Move | None:
-        """A certified move on a region of free space that holds the state."""
+        """A certified move on a region of free space that holds the state, unless it would only crawl."""
         if not self.space.admits(region) or not region.contains(self.exact_state(region.points)):
             return None
-        return Proposal(self.rules, self.learner, region, exits, progress).certify(STEP_WALL_MARGIN)
+        proposal = Proposal(self.rules, self.learner, region, exits, progress)
+        move, model = proposal.certify(STEP_WALL_MARGIN), self.learner.library.models[[proposal.cited[-1][1]]]
+        return move if move and move.time <= self.rules.crawl_time(model)[0] else None
 
     def fly(self, move: Move, status: str = "certified", bounds: ConvexSet | None = None) -> bool:
         """Follow the move's feedback until the robot leaves `bounds`, by default its region. True if by an exit."""

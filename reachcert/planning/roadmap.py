@@ -1,11 +1,12 @@
 """The graph of a mission. After a split or a new model, only the edges that can change are decided again."""
 
-from itertools import compress
+from collections.abc import Iterable
+from itertools import compress, product
 
 import networkx as nx
 import numpy as np
 
-from ..exact import Record
+from ..exact import Record, norms
 from ..geometry.partition import Box, Tree
 from ..models.model import Library
 from ..reach.edges import Rules
@@ -43,10 +44,21 @@ class Roadmap:
         if fresh.start == 0:
             old, new = [], list(self.graph)
         ranked = nearest_models(self.rules, self.library, np.array(new), _MODELS_TRIED).tolist() if new else []
-        first = [(box, models[0]) for box, models in zip(new, ranked)] + [(box, i) for box in old for i in fresh]
+        first = [(box, models[0]) for box, models in zip(new, ranked)] + self._promising(product(old, fresh))
         self._try(first, self._identified(fresh) if self.rules.paper else [])
         others = ({*models[1:], *inherited.get(box, ())} for box, models in zip(new, ranked))
-        self._try([(box, i) for box, models in zip(new, others) for i in sorted(models)], [])
+        self._try(self._promising((box, i) for box, models in zip(new, others) for i in sorted(models)), [])
+
+    def _promising(self, candidates: Iterable[tuple[Box, int]]) -> list[tuple[Box, int]]:
+        """Leaves out a model so far from a cell that the error of its g outweighs the whole velocity."""
+        if not (pairs := list(candidates)):
+            return []
+        models, largest = self.library.models[[i for _, i in pairs]], self.rules.inner.largest
+        offsets = self.tree.lattice.position(np.array([box for box, _ in pairs])).mean(axis=1) - models.point
+        speed = norms(np.abs(models.drift((models.point + offsets)[:, None])[:, 0]) + np.abs(models.B) @ largest)
+        return list(
+            compress(pairs, self.rules.constants.floats.lipschitz_g.norm * norms(offsets) * largest.max() < speed)
+        )
 
     def _identified(self, fresh: range) -> list[tuple[Box, int]]:
         """With the paper's bounds, a model inside a cell replaces all that was predicted for it."""

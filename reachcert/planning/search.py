@@ -12,7 +12,7 @@ from collections.abc import Collection
 import networkx as nx
 import numpy as np
 
-from ..exact import Array, norms
+from ..exact import Array, Record, norms
 from ..geometry.partition import Box
 from ..models.constants import Constants
 from ..models.model import Library, Models
@@ -63,6 +63,12 @@ class Search:
         self.roadmap, self.rules, self.settings = roadmap, roadmap.rules, roadmap.rules.scenario.planner
         self.setbacks = Counter[tuple[Box, int]]()  # how often a facet could not be certified, or was not reached
 
+    def _statuses(self, claims: dict[tuple[Box, int], Record]) -> dict[tuple[Box, int], str]:
+        """For the search, an edge that is certified only at a crawl is as good as refuted."""
+        limits = self.rules.crawl_time(self.roadmap.library.models).tolist() if len(self.roadmap.library) else []
+        crawling = {key for key, c in claims.items() if "time" in c and c["time"] > limits[c["model"]] * c["den"]}
+        return {key: "refuted" if key in crawling else claim["status"] for key, claim in claims.items()}
+
     def _chances(self, statuses: dict[tuple[Box, int], str]) -> dict[tuple[Box, int], float]:
         """For each facet, how likely it is that the robot can leave through it."""
         chances = {key: float(status != "refuted") for key, status in statuses.items()}
@@ -76,6 +82,9 @@ class Search:
         wanted[cells, facets] = True
         centres, size = lattice.position(boxes).mean(axis=1), float(norms(lattice.spacing))
         guess, error = extrapolate(self.roadmap.library.models, known, centres, size, self.rules.inner.largest)
+        wanted &= (error < norms(np.abs(guess.f) + np.abs(guess.B) @ self.rules.inner.largest) / 4)[
+            :, None
+        ]  # else no guess
         margins = nominal_margins(self.rules, boxes, wanted, Library(guesses=guess)) - known.disturbance
         odds = np.clip(1.7 * margins[cells, facets] / error[cells], -30, 30)
         prior = self.settings.edge_prior
@@ -85,7 +94,7 @@ class Search:
         """Refuted edges are left out, unless they are given a cost in units of uncertain ones."""
         graph, settings, spacing = self.roadmap.graph, self.settings, self.rules.scenario.lattice.spacing.tolist()
         claims = {(a, facet): self.roadmap.claim(a, facet) for a, _, facet in graph.edges(data="facet")}
-        statuses = {key: claim["status"] for key, claim in claims.items()}
+        statuses = self._statuses(claims)
         chances = self._chances(statuses)
         unknown = Counter(a for a, _, facet in graph.edges(data="facet") if statuses[a, facet] == "uncertain")
         for a, b, edge in graph.edges(data=True):
@@ -94,9 +103,9 @@ class Search:
             unit = uncertain_weight(
                 settings.uncertain_cost, length, settings.exploration, settings.edge_prior, unknown[b]
             )
-            if claim["status"] in ("uncertain", "refuted"):
+            if statuses[key] in ("uncertain", "refuted"):
                 doubt = (
-                    -math.log2(max(chances[key], 1e-6)) if claim["status"] == "uncertain" else refuted_cost or math.inf
+                    -math.log2(max(chances[key], 1e-6)) if statuses[key] == "uncertain" else refuted_cost or math.inf
                 )
             doubt += _SETBACK * self.setbacks[key] if self.setbacks[key] < MAX_SETBACKS else math.inf
             least = unit / 8  # a certified edge, however slow, is preferred to an uncertain one

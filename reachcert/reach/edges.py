@@ -9,7 +9,7 @@ import numpy as np
 
 from ..exact import GRID, Array, Record, floats, fractions, to_integers
 from ..models.constants import Constants
-from ..models.model import Library
+from ..models.model import Library, Models
 from ..scenario.scenario import Scenario
 from . import rational
 from .obligations import (
@@ -27,6 +27,7 @@ from .rounding import Attempt, Rounding
 from .simplex import Solver, solve
 
 WALL_MARGIN = Fraction(1, 32)  # of the progress; it absorbs rounding, and inputs that are held for a short while
+_CRAWL = 1e4  # times slower than the fastest motion
 
 
 class Rules:
@@ -39,6 +40,11 @@ class Rules:
         narrowest = min(hi - lo for lo, hi in zip(scenario.input_set.inner.lower, scenario.input_set.inner.upper))
         den = 10 ** max(6, 7 - math.floor(math.log10(narrowest)))
         self.inner, self.outer = (Rounding(inputs, den, extent, solver) for inputs in scenario.input_set)
+
+    def crawl_time(self, models: Models) -> Array:
+        """For each model, the time for one finest cell beyond which a claim, though true, is of no use to a robot."""
+        pace = (np.abs(models.f) + np.abs(models.B) @ self.inner.largest) / self.scenario.lattice.spacing
+        return _CRAWL / (pace.max(axis=1) + 1e-300)
 
     def epsilons(self, shapes: Shapes, library: Library, cited: Array) -> Array | None:
         if not self.paper:

@@ -6,24 +6,31 @@ from itertools import product
 
 import numpy as np
 
-from ..exact import Array, Point, Record, spell, to_integers
+from ..exact import GRID, Array, Point, Record, spell, to_integers
 from ..geometry.convex import ConvexSet, HalfSpace
 from ..models.probing import probing_inputs
 from .edges import WALL_MARGIN, Questions
 from .obligations import Shapes
 
 _INSET = Fraction(2, 25)  # of the cell's width, on each side of the pyramid's base
+_THRIFT = 0.01  # a price on inputs, so that none is spent for the tiny gain that a model's error promises
 _SIDE_WALL_MARGIN = 1 / 1024  # more would steer the heading away from where the model was taken
 
 
 def relax(questions: Questions, regions: Array, facets: Array, claims: list[Record]) -> None:
-    """Replace the claims of box cells that are not certified, wherever a relaxation applies."""
+    """Replace the claims of box cells that are not certified, wherever a relaxation applies.
+
+    A unicycle can all but cancel its drift, so its conditions often hold at a crawl of nanometres. That counts as not.
+    """
     shapes, periodic = questions.shapes, questions.rules.scenario.space.periodic
     n = shapes.vertices.shape[-1]
     if shapes.rows != list(range(2 * n)) or n == 1:
         return
     heading = periodic[-1] if periodic else n - 1
-    failed = np.array([claim["status"] != "certified" for claim in claims])
+    models = questions.library.models[questions.cited[regions]]
+    times = np.array([claim["time"] / claim["den"] if "time" in claim else np.inf for claim in claims])
+    hopeful = np.array([claim["eps"][1] for claim in claims]) < np.abs(models.B).max(axis=(1, 2)) * GRID
+    failed = hopeful & (times > questions.rules.crawl_time(models))
     for i, claim in _pyramids(questions, regions, facets, np.flatnonzero(failed & (facets // 2 == heading))):
         claims[i] = claim
     if questions.rules.inner.inputs.contains([Fraction(0)] * len(questions.rules.inner.lower)):
@@ -77,6 +84,7 @@ def _sides(questions: Questions, regions: Array, facets: Array, asked: Array) ->
         return []
     rounding, corners = questions.rules.inner, questions.shapes.faces.shape[1]
     conditions = questions.conditions(regions[asked], questions.single_exits(facets[asked]), 1)
+    conditions.spread[:, conditions.strict] += _THRIFT * np.abs(conditions.gain).max(axis=(1, 2))[:, None]
     tried, extremes = rounding.attempt(conditions, _SIDE_WALL_MARGIN), probing_inputs(rounding.inputs, rounding.den)
     models, found = questions.library.models[questions.cited[regions[asked]]], []
     steering = (extremes / rounding.den) @ models.B.swapaxes(1, 2)
@@ -86,21 +94,21 @@ def _sides(questions: Questions, regions: Array, facets: Array, asked: Array) ->
     fast = speeds >= 0.1 * speeds.max(axis=-1, keepdims=True)
     angles = np.where(fast, np.arccos(np.clip(along / (speeds + 1e-300), -1, 1)), np.pi)
     microradians = np.ceil(angles.min(axis=-1) * 1e6).astype(int) + 1
+    slowest = questions.rules.scenario.lattice.spacing[facets[asked] // 2] / questions.rules.crawl_time(models)
     for q, i in enumerate(asked.tolist()):
         vertices = slice(q * corners, (q + 1) * corners)
-        waived = np.flatnonzero(~tried.feasible[vertices])
-        if not 0 < len(waived) < corners or not tried.infeasible[vertices][waived].all():
+        kept = tried.feasible[vertices] & (tried.rate[vertices] > slowest[q])
+        if not 0 < len(waived := np.flatnonzero(~kept)) < corners:
             continue
         if Fraction(int(microradians[q, waived].max()), 10**6) <= (questions.rules.scenario.planner.relax_angle or 0):
             waivers = [
                 {
                     "vertex": j,
-                    "dual": to_integers(tried.duals[vertices][j][conditions.length[vertices][j] > 0]),
                     "angle": f"{microradians[q, j]}/1000000",
                     "input": to_integers(extremes[angles[q, j].argmin()]),
                 }
                 for j in waived.tolist()
             ]
-            inputs = to_integers((tried.inputs[vertices] * tried.feasible[vertices, None]).ravel())
+            inputs = to_integers((tried.inputs[vertices] * kept[:, None]).ravel())
             found.append((i, {"status": "relaxed", "den": rounding.den, "inputs": inputs, "waived": waivers}))
     return found

@@ -188,6 +188,8 @@ class Scenario:
         for k, (name, count) in enumerate(zip(self.states, counts)):
             if k in self.space.periodic and count < 3:
                 raise InputError(f"partition.min_size: the periodic axis {name} needs at least 3 cells")
+            if k in self.space.periodic and sizes[k] < Fraction(1, 10**9):
+                raise InputError(f"partition.min_size: the periodic axis {name} needs cells of at least 1e-9")
             if count > 1 << 30:
                 raise InputError(f"partition.min_size: {name} would have {count:,} cells; the limit is {1 << 30:,}")
         return Lattice(self.space, counts)
