@@ -276,3 +276,7 @@ def test_the_doubt_about_a_slope_goes_into_the_offset(lower, upper):
 def test_a_target_point_stands_for_a_cell_of_the_outer_lattice():
     size = (3 + Q(1, 10**12)) / 3
     assert line(2, "5*cos(0)", task={"target": ["3.5"]}).target.inner.ends == ((2 + size, 2 + 2 * size),)
+
+
+def test_the_largest_values_are_exact():
+    assert intervals.add(intervals.point(10**100), intervals.point(Q(-1, 2))).hi == 10**100 - Q(1, 2)

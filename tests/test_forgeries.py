@@ -141,7 +141,7 @@ def test_numbers(records, expected):
     ("flat input set", "problem", BARE, {"@input.lower": [1]}),
     ("empty inner input set", "problem", BARE, {"@input.lower": ["pi"], "@input.upper": ["pi"]}),
     ("input set cut empty", "problem", BARE, {"@input.constraints": ["u >= 2"]}),
-    ("flat inner input set", "problem", BARE, {"@input.lower": ["cos(0)"], "@input.upper": ["1 + 1e-12"]}),
+    ("flat inner input set", "problem", BARE, {"@input.lower": ["cos(0)"], "@input.upper": ["cos(0) + 2e-12"]}),
     ("one zero cell size", "problem", SQUARE, {"@partition.min_size": [4, 0]}),
     ("float in the problem", "number", BARE, {"@state.upper": [4.0]}),
     ("unknown periodic axis", "problem", BARE, {"@state.periodic": ["y"]}),

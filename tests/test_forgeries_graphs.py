@@ -132,6 +132,12 @@ FITTED = {"5.model": {key: x for key, x in model([2, 1]).items() if key != "type
 
 @cases(
     ("obstacle that touches", VALID, blocked(2, 3)),
+    (
+        "obstacle that touches a shifted domain",
+        VALID,
+        blocked(3, 4),
+        {"@state.lower": [1], "@state.upper": [3], "1.point": [1]},
+    ),
     ("edge from an obstacle", "obstacle", blocked(2 - TINY, 3)),
     ("edge from the outer obstacle", "obstacle", blocked("sqrt(2)^2", 3)),
     ("refutation in an obstacle", "obstacle", blocked(0, HALF, REFUTED)),

@@ -127,7 +127,13 @@ def test_samples_bound_every_row_of_a_larger_model(key, index):
     assert outcome(edit(records, {f"1.{key}.{index}": record[key][index] + 1})) == "model"
 
 
-ROOMY = {"1.df": [99], "1.dA": [99], "1.dB": [99]}
+ROOMY = {"1.samples.1": [1, 2, 2, 1], "1.df": [99], "1.dA": [99], "1.dB": [99]}
+
+
+@pytest.mark.parametrize("order", [0, 1])
+def test_no_samples_are_too_few(order):
+    record = sampled(model([1, 1], order, B=[1, 0]), [], [[]] * (2 + 2 * order))
+    assert outcome(models_only(problem(["u", "0"], [4, 4], m=1, max_speed=1), record)) == "sample"
 
 
 def repeated(count):
@@ -144,8 +150,8 @@ def repeated(count):
     ("equations do not excuse samples", "model", SAMPLED, {"@plant.dynamics": ["u"], "1.samples.0.2": 3}),
     ("noise dropped", "model", SAMPLED, {"@assume.noise": "1e-30"}),
     ("resolution dropped", "model", SAMPLED, {"0.resolution": TINY}),
-    ("sample at the top speed", VALID, SAMPLED, {"@assume.max_speed": "1/2", "@assume.noise": "1/4"} | ROOMY),
-    ("sample too fast", "sample", SAMPLED, {"@assume.max_speed": HALF - TINY, "@assume.noise": "1/4"} | ROOMY),
+    ("sample at the top speed", VALID, SAMPLED, {"@assume.max_speed": "1/2", "@assume.noise": "1/8"} | ROOMY),
+    ("sample too fast", "sample", SAMPLED, {"@assume.max_speed": HALF - TINY, "@assume.noise": "1/8"} | ROOMY),
     ("no duration", "sample", SAMPLED, {"1.samples.2.3": 0}),
     ("negative duration", "sample", SAMPLED, {"1.samples.0.3": -2}),
     ("input outside its set", "sample", SAMPLED, {"@input.upper": ["1 - 1e-15"]}),
