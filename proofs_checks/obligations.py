@@ -44,7 +44,7 @@ class Bounds:
 
     def __init__(self, constants: Constants, region: Region, drift: Model, gain: Model, eps: Any) -> None:
         self.constants, self.region, self._found = constants, region, dict[Facet, Obligation]()
-        self.den = den = lcm(region.den, drift.den, gain.den)
+        self.den = den = lcm(region.den, drift.den, gain.den, GRID)
         self.scale = den**2 * constants.den * 2 * SUM_SHARE.denominator
         self._offsets = self._offsets_from(drift)
         seen = (

@@ -40,12 +40,14 @@ def run(
     `plant` is a Plant, a function (x, u) -> dx/dt or a python-control system; by default plant.dynamics is simulated.
     If the plant fails, the results so far are written and PlantError is raised, with them as its `result`.
     """
+    from . import mission_job
+
     problem = Scenario.load(scenario, overrides)
     if plant is not None and not isinstance(plant, Plant):
         plant = dynamics_of(plant, problem)
         if not problem.stated.keys() >= set(FOR_SAMPLES):
             problem = with_traced_equations(problem, plant)
-    return _deliver(lambda: jobs.run(problem, plant, progress), out, audit, report, map, progress)
+    return _deliver(lambda: mission_job.run(problem, plant, progress), out, audit, report, map, progress)
 
 
 def certify(

@@ -40,7 +40,7 @@ def to_integers(values: Array) -> list[Any]:
     """Whole floats as nested lists of Python integers, however large."""
     if np.abs(values).max(initial=0) < 2.0**62:
         return list(values.astype(np.int64).tolist())
-    return list(np.frompyfunc(int, 1, 1)(values).tolist())
+    return list(np.asarray(np.frompyfunc(int, 1, 1)(values)).tolist())
 
 
 def common_denominator(values: Iterable[Fraction]) -> int:

@@ -1,11 +1,8 @@
-"""The three jobs, each as the pieces of a result: the certificate's bytes, the summary and further files."""
+"""`certify` and `prove`, each as the pieces of a result: the certificate's bytes, the summary and further files."""
 
-import csv
-import io
-import json
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 
@@ -14,17 +11,15 @@ import numpy as np
 from . import records
 from .errors import InputError, PlantError
 from .exact import Record
+from .geometry.partition import Tree
 from .models.constants import FOR_GRAPHS, Constants, constants_of, refuse_contradicted
-from .output import folder
 from .parallel import Mapper
 from .planning.box_route import BoxSearch
-from .planning.certify import GraphJob, cell_lines, count_edges, initial_partition
-from .planning.mission import UNDERACTUATED, Mission, mission_constants
+from .planning.certify import GraphJob, cell_lines, initial_partition
+from .planning.heading import UNDERACTUATED
 from .planning.routes import Route, Stuck
 from .planning.steered_route import SteeredSearch, known_compass
 from .planning.trap import TrapSearch
-from .plants.protocol import Plant
-from .plants.simulator import Dynamics, Simulator, compile_equations
 from .progress import Progress
 from .reach.edges import Rules
 from .scenario.document import problem_of
@@ -59,7 +54,7 @@ class Product:
         }
 
 
-def _head(kind: str, scenario: Scenario, constants: Constants, splits: str | None, models: list[Record]) -> bytes:
+def head_of(kind: str, scenario: Scenario, constants: Constants, splits: str | None, models: list[Record]) -> bytes:
     return records.head(
         kind, problem_of(scenario.document), constants.derived, str(constants.resolution), splits, models
     )
@@ -75,7 +70,7 @@ def graph_product(
     job: GraphJob, mapper: Mapper, progress: Progress, outcome: str = "graph", end: Record | None = None
 ) -> Product:
     edges, kind = Counter[str](), "impossible" if outcome == "impossible" else "graph"
-    head = _head(kind, job.scenario, job.constants, job.partition.splits, job.library.records)
+    head = head_of(kind, job.scenario, job.constants, job.partition.splits, job.library.records)
     certificate = chain([head], cell_lines(job, edges, mapper, progress), [records.lines("end", [end or {}])])
     return Product(job.scenario, job.constants, outcome, len(job.partition), certificate, edges)
 
@@ -107,7 +102,7 @@ def prove(scenario: Scenario, progress: Progress) -> Product:
     if isinstance(found, Route):
         models, regions, end = found.records()
         lines = [
-            _head("route", scenario, constants, None, models),
+            head_of("route", scenario, constants, None, models),
             records.lines("region", regions),
             records.lines("end", [end]),
         ]
@@ -117,7 +112,9 @@ def prove(scenario: Scenario, progress: Progress) -> Product:
     if trap := TrapSearch(rules, progress).run():
         job = GraphJob.of_known_plant(scenario, constants, trap.tree, trap.library)
         return graph_product(job, map, progress, "impossible", trap.record)
-    job = GraphJob.of_known_plant(scenario, constants, initial_partition(scenario))
+    tree = Tree(scenario.lattice)  # the graph only shows where the proof stuck, so it stays small
+    tree.refine_along(np.array(scenario.start_point), np.array(scenario.target_point))
+    job = GraphJob.of_known_plant(scenario, constants, tree)
     product = graph_product(job, map, progress, "undecided")
     product.extra = {
         "stuck": {"lower": found.lower, "upper": found.upper},
@@ -139,73 +136,3 @@ def _advice(scenario: Scenario, stuck: Stuck, steered: bool) -> str:
     return (
         f"the proof stuck at {where}: {stuck.cause}; nor was a trap found. What might help: {', '.join(remedies)}{note}"
     )
-
-
-def run(scenario: Scenario, plant: Plant | Dynamics | None, progress: Progress) -> Product:
-    """Without a plant, the scenario's equations are simulated."""
-    scenario.task()
-    constants = mission_constants(scenario)
-    if not isinstance(plant, Plant):
-        dynamics, known = plant or compile_equations(scenario.known_equations()), constants.floats
-        plant = Simulator(dynamics, np.array(scenario.start_point), known.disturbance, known.noise, scenario.seed)
-    return mission_product(Mission(scenario, constants, plant, progress).run())
-
-
-def mission_product(mission: Mission) -> Product:
-    """If the constants are contradicted, the certificate keeps no claim that rests on them."""
-    scenario, steps, robot = mission.scenario, mission.pilot.steps, mission.robot
-    cells, models, taken = mission.roadmap.records(), mission.learner.library.records, [step.record() for step in steps]
-    if mission.violation:
-        void = {"status": "uncertain", "reason": "no-model"}
-        for cell in cells:
-            cell["facets"] = [c if c is None or "reason" in c else void | {"to": c["to"]} for c in cell["facets"]]
-        models, taken = [], [{"status": "uncertain", "state": step["state"]} for step in taken]
-    head = _head("mission", scenario, mission.constants, mission.roadmap.tree.splits, models)
-    lines = [head, records.lines("cell", cells), records.lines("step", taken), records.lines("end", [{}])]
-    statuses = Counter(step.status for step in steps)
-    extra = {
-        "final_state": scenario.space.wrap(robot.state).tolist() if robot.states else None,
-        "steps": {status: statuses[status] for status in ("certified", "uncertain", "relaxed")},
-        "wrong_exits": sum(step.ending == "wall" for step in steps),
-        "stalls": sum(step.ending == "stall" for step in steps),
-        "models": len(mission.learner.fits),
-        "time": robot.time,
-        "detail": mission.detail,
-        "violation": asdict(mission.violation) if mission.violation else "",
-    }
-    files = {folder.TRAJECTORY: _trajectory(mission), folder.HISTORY: _history(mission)}
-    return Product(
-        scenario,
-        mission.constants,
-        mission.outcome,
-        len(cells),
-        iter(lines),
-        count_edges(cells),
-        extra,
-        files,
-        mission.error,
-    )
-
-
-def _trajectory(mission: Mission) -> str:
-    """Each row's input is held until the next row's time; the last row repeats the last input."""
-    robot, scenario, text = mission.robot, mission.scenario, io.StringIO()
-    inputs = [*robot.inputs, robot.inputs[-1] if robot.inputs else np.zeros(len(scenario.inputs))]
-    rows = ([t, *scenario.space.wrap(x).tolist(), *u.tolist()] for t, x, u in zip(robot.times, robot.states, inputs))
-    csv.writer(text, lineterminator="\n").writerows([["t", *scenario.states, *scenario.inputs], *rows])
-    return text.getvalue()
-
-
-def _history(mission: Mission) -> str:
-    steps = [
-        {
-            "status": step.status,
-            "ending": step.ending,
-            "row": step.first_hold,
-            "plan": step.plan.tolist(),
-            "vertices": step.region.points.tolist(),
-            **changes,
-        }
-        for step, changes in zip(mission.pilot.steps, mission.changes)
-    ]
-    return json.dumps({"version": 1, "steps": steps}, separators=(",", ":")) + "\n"

@@ -12,7 +12,11 @@ def _counts(counts: dict[str, int]) -> str:
 
 
 def describe(summary: dict[str, Any], verdict: Verdict | None, folder: Path) -> str:
-    name, cells, uniform = "".join(filter(str.isprintable, summary["name"])), summary["cells"], summary["uniform_cells"]
+    name, cells, uniform = (
+        "".join(c if c.isprintable() else " " for c in summary["name"]),
+        summary["cells"],
+        summary["uniform_cells"],
+    )
     rows = {"Detail": summary.get("detail")}
     if summary.get("final_state"):
         rows["Final state"] = (

@@ -57,10 +57,10 @@ class ClfCbf:
         # δ scales with the error, so a fixed price would let the last stretch take for ever.
         price = 1.0 if self.paper else 1e3 / (error @ error * np.linalg.norm(self.B) ** 2 + 1e-18)
         normals, (H, h) = self.cell.inequalities[0], self.inputs.inequalities
-        rows = [np.append(error @ self.B, -1), np.append(np.zeros(m), -1), np.pad(H, ((0, 0), (0, 1)))]
-        limits = [[-self.rate * error @ error / 2 - error @ free, 0], h]
+        rows = [np.append(error @ self.B, -1), np.append(np.zeros(m), -1), np.column_stack([H, 0 * h])]
+        limits = [np.array([-self.rate * error @ error / 2 - error @ free, 0]), h]
         if barriers:
-            rows.append(np.pad(normals @ self.B, ((0, 0), (0, 1))))
+            rows.append(np.column_stack([normals @ self.B, np.zeros(len(normals))]))
             limits.append(self.rate * self.cell.depths(state) - normals @ free)
         return 2 * np.diag([*np.ones(m), price]), -2 * np.append(rest, 0), np.vstack(rows), np.concatenate(limits)
 

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
@@ -149,7 +149,7 @@ class Grid:
 
 
 class Tree:
-    """The adaptive partition, finest along obstacles. A split halves every axis longer than one finest cell."""
+    """The adaptive partition. A split halves every axis longer than one finest cell."""
 
     def __init__(self, lattice: Lattice) -> None:
         self.lattice, self.root = lattice, ((0,) * len(lattice.counts), lattice.counts)
@@ -157,8 +157,6 @@ class Tree:
         self._count = 1
         periodic = lattice.space.periodic  # a cell of half a period would meet one neighbour on both sides
         self.refine(lambda box: any(2 * (box[1][k] - box[0][k]) >= lattice.counts[k] for k in periodic))
-        for hazard in lattice.space.hazards:
-            self.refine_outline(hazard)
 
     def __len__(self) -> int:
         return self._count
@@ -227,8 +225,17 @@ class Tree:
         return [box for box in nearby if meets(self.lattice.region(box), convex)]
 
     def refine_outline(self, convex: ConvexSet) -> None:
-        """The finest cells wherever the boundary of the set runs through a cell."""
-        self.refine(lambda box: (cell := self.lattice.region(box)).overlaps(convex) and not cell.within(convex.rows))
+        """The finest cells wherever the boundary of the set runs through a cell. Floats do: any partition is sound."""
+        level, doubt = [self.root], 1e-6 * self.lattice.spacing.min()
+        while level := [box for box in level if not is_finest(box)]:
+            depths = convex.depths(self.lattice.corners(np.array(level)))
+            straddling = (depths.max(axis=1).min(axis=1) > doubt) & (depths.min(axis=(1, 2)) < -doubt)
+            level = [child for box in compress(level, straddling) for child in self.split(box)]
+
+    def refine_around_obstacles(self) -> "Tree":
+        for hazard in self.lattice.space.hazards:
+            self.refine_outline(hazard)
+        return self
 
     def beyond(self, box: Box, facet: int) -> list[Box]:
         """The boxes that share a part of the facet, whether or not that part is in the domain."""

@@ -49,8 +49,9 @@ class _Dictionary:
 def maximise(objective: Numbers, rows: Sequence[Numbers], limits: Numbers) -> Solution:
     """The largest objective·x with rows·x <= limits and x >= 0."""
     size = len(objective)  # variable 0 is the violation allowed while a first solution is sought
-    table = [[-1, *row, limit] for row, limit in zip(rows, limits)] + [[0, *(-c for c in objective), 0]]
-    state = _Dictionary([list(map(Fraction, row)) for row in (*table, [1] + [0] * (size + 1))], len(rows))
+    table: list[Numbers] = [[-1, *row, limit] for row, limit in zip(rows, limits)]
+    table += [[0, *(-c for c in objective), 0], [1] + [0] * (size + 1)]
+    state = _Dictionary([list(map(Fraction, row)) for row in table], len(rows))
     if min(limits, default=0) < 0:
         state.pivot(limits.index(min(limits)), 0)
         state.optimise(-1)

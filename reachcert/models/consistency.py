@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -24,7 +24,8 @@ class Violation:
     others: dict[str, float]  # other single constants that would explain the data, with their least values
 
     def __str__(self) -> str:
-        text = f"the data contradict assume.{self.constant} = {self.stated:.6g}: the least value that fits is {self.least:.6g}"
+        text = f"the data contradict assume.{self.constant} = {self.stated:.6g}: "
+        text += f"the least value that fits is {self.least:.6g}"
         others = " or ".join(f"assume.{name} >= {value:.3g}" for name, value in self.others.items())
         return text + f" (they would also fit {others})" * bool(others)
 
@@ -89,17 +90,20 @@ def diagnose(constants: Constants, space: Space, fits: Sequence[Fit], samples: S
             trial, space, reduce(Models.__add__, (fit.model(trial) for fit in fits)), samples
         )
 
+    def consistent_with(name: str, value: float) -> bool:
+        return consistent(_with(constants, name, value))
+
     if consistent(constants):
         return None
     least, stated = {}, {}
     for name in ("lipschitz_g", "lipschitz_f", "lipschitz_df", "disturbance", "noise"):
-        value = _least(lambda x, name=name: consistent(_with(constants, name, x)))  # type: ignore[misc]
+        value = _least(partial(consistent_with, name))
         old = getattr(constants, name)
         if value is not None:
             least[name], stated[name] = value, float(old.overall if isinstance(old, Slope) else old)
     suspects = [name for name in least if stated[name] or name.startswith("lipschitz")] or list(least)
-    if not fits_slope_of_drift(constants, space, samples):
-        suspects = [name for name in suspects if name not in ("lipschitz_g", "lipschitz_df")] or suspects
+    cleared = ["lipschitz_f"] if fits_slope_of_drift(constants, space, samples) else ["lipschitz_g", "lipschitz_df"]
+    suspects = [name for name in suspects if name not in cleared] or suspects
     span = float(np.ptp(space.domain.outer.points, axis=0).max())
     scale = {
         "lipschitz_df": span**-2,

@@ -28,8 +28,8 @@ class Samples:
     def __len__(self) -> int:
         return len(self.duration)
 
-    def __getitem__(self, which: object) -> "Samples":
-        return Samples(*(part[which] for part in (self.middle, self.move, self.input, self.duration)))  # type: ignore[index]
+    def __getitem__(self, which: Array | slice) -> "Samples":
+        return Samples(*(part[which] for part in (self.middle, self.move, self.input, self.duration)))
 
     def __add__(self, other: "Samples") -> "Samples":
         return Samples(*(np.concatenate([getattr(self, k), getattr(other, k)]) for k in self.__annotations__))

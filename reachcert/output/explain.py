@@ -160,7 +160,7 @@ class Explanation:
         j, conditions = record["vertex"], self.proposal.conditions(-1 if refuted else 1)
         weights = floats(record["duals"] if refuted else [record["dual"]]).sum(axis=0)
         clash = [
-            self._inequality(conditions, j, i)
+            self._inequality(conditions, j, int(i))
             for i, weight in zip(np.flatnonzero(conditions.length[j]), weights)
             if weight
         ]
@@ -185,7 +185,6 @@ class Explanation:
         lines = ["This proves nothing: some vertices fail their conditions, and are waived with zero input."]
         for waiver in self.claim.record["waived"]:
             j, angle = waiver["vertex"], np.degrees(float(Fraction(waiver["angle"])))
-            lines.append(
-                f"  vertex {j} at {_vector(self.region.points[j])}: margin {self._margin(j, 1):.4g}, velocity {angle:.3g}° off the exit's normal"
-            )
+            facts = f"margin {self._margin(j, 1):.4g}, velocity {angle:.3g}° off the exit's normal"
+            lines.append(f"  vertex {j} at {_vector(self.region.points[j])}: {facts}")
         return lines

@@ -31,7 +31,8 @@ class Counterexample:
             if self.claim.successors
             else self.claim.source
         )
-        return f"{edge}: from {self.start.round(6).tolist()} the plant {self.fault}, at {self.state.round(6).tolist()} after {self.time:.4g} s"
+        start, end = self.start.round(6).tolist(), self.state.round(6).tolist()
+        return f"{edge}: from {start} the plant {self.fault}, at {end} after {self.time:.4g} s"
 
 
 class _Flight:
@@ -92,7 +93,7 @@ class _Flight:
 
         def event(side: int, level: float) -> Callable[[float, Array], float]:
             def crossing(_: float, state: Array) -> float:
-                return float(min(self.depths(state)[side], 1.0) - level)
+                return min(float(self.depths(state)[side]), 1.0) - level
 
             crossing.terminal = True  # type: ignore[attr-defined]
             return crossing

@@ -39,7 +39,7 @@ def to_networkx(stored: Stored) -> nx.DiGraph:
         if claim.cell is None:
             points = np.array(evidence["vertices"])
             graph.add_node(claim.source, lower=points.min(0).tolist(), upper=points.max(0).tolist())
-            graph.nodes[claim.source] |= {"rank": claim.record["rank"], "start": claim.source in stored.end["start"]}
+            graph.add_node(claim.source, rank=claim.record["rank"], start=claim.source in stored.end["start"])
         graph.add_edges_from(((claim.source, other) for other in claim.successors), status=claim.status, **evidence)
     if stored.kind == "route":
         points = scenario.space.domain.outer.cut(*scenario.task()[1].inner.rows).points
@@ -66,7 +66,7 @@ def to_dot(stored: Stored) -> str:
     name = "".join(filter(str.isprintable, graph.name)).replace("\\", "\\\\").replace('"', '\\"')
     lines = [f'digraph "{name}" {{']
     for node, data in graph.nodes(data=True):
-        x, y, *_ = (*(floats(data["lower"]) + floats(data["upper"])) / 2, 0)
+        x, y = np.append((floats(data["lower"]) + floats(data["upper"])) / 2, 0)[:2]
         lines.append(f'  {node} [pos="{x:.9g},{y:.9g}!"];')
     for a, b, data in graph.edges(data=True):
         time = f', time_bound="{data["time_bound"]!r}"' if "time_bound" in data else ""

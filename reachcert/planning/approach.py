@@ -5,12 +5,13 @@ import numpy as np
 from ..control.clf_cbf import ClfCbf
 from ..exact import Array, norms
 from ..geometry.convex import ConvexSet
+from ..models.guess import extrapolate
 from .legs import leg_to_point
 from .pilot import Pilot
 from .robot import MissionEnded
 
 _ROUNDS = 12  # of probing and then steering
-_HOLDS_PER_ROUND = 400
+_PATIENCE = 150  # holds without progress
 _MAX_LEGS = 100
 
 
@@ -23,46 +24,71 @@ def _sure(pilot: Pilot, tolerance: float) -> float:
     return max(0.95 * tolerance - pilot.learner.known.measurement_error, tolerance / 4)
 
 
+def is_near(pilot: Pilot, target: Array, tolerance: float) -> bool:
+    return _distance(pilot, target) <= _sure(pilot, tolerance)
+
+
+def holding_remark(pilot: Pilot, target: Array, reserve: float = 0) -> str:
+    """Says so if, by the best guess, no input holds the target against a drift that is stronger by `reserve`."""
+    rounding, lattice = pilot.rules.inner, pilot.rules.scenario.lattice
+    models, size = pilot.learner.library.models, float(norms(lattice.spacing))
+    guess, _ = extrapolate(models, pilot.learner.known, target[None], size, rounding.largest)
+    control = ClfCbf(
+        guess.f[0] * (1 + reserve), guess.A[0], guess.B[0], target, lattice.domain, rounding.inputs, rate=1
+    )
+    if control.residual_speed <= 1e-3 * norms(np.abs(guess.B[0]) @ rounding.largest):
+        return ""
+    return f"no input can hold the target: it drifts at about {control.residual_speed:.2g} under the best one"
+
+
+def fly_leg(pilot: Pilot, target: Array, tolerance: float) -> bool:
+    """One certified leg straight towards the point, with a new model if need be. False if there is none."""
+    accuracy = _sure(pilot, tolerance) / (2 * np.sqrt(len(target)))
+    move = leg_to_point(pilot, target, accuracy)
+    if not move and not pilot.knows_here() and pilot.learner.identify() is not None:
+        move = leg_to_point(pilot, target, accuracy)
+    if move:
+        pilot.fly(move)
+    return bool(move)
+
+
 def approach_by_legs(pilot: Pilot, target: Array, tolerance: float) -> bool:
-    """With certified legs only. False if none can be certified."""
+    """With certified legs only. False if they do not get there."""
     for _ in range(_MAX_LEGS):
-        if _distance(pilot, target) <= _sure(pilot, tolerance):
-            return True
-        move = leg_to_point(pilot, target, _sure(pilot, tolerance) / (2 * np.sqrt(len(target))))
-        if move:
-            pilot.fly(move)
-        elif pilot.knows_here() or pilot.learner.identify() is None:
+        if is_near(pilot, target, tolerance) or not fly_leg(pilot, target, tolerance):
             break
-    return False
+    return is_near(pilot, target, tolerance)
 
 
-def approach_by_clf_cbf(pilot: Pilot, cell: ConvexSet, target: Array, tolerance: float) -> str:
-    """Steer with a model taken on the way, and take a new one when progress ends. Returns a remark, maybe empty."""
-    learner, robot, inputs, best = pilot.learner, pilot.robot, pilot.rules.inner.inputs, np.inf
-    size, remark = float(np.ptp(cell.points, axis=0).min()), ""
+def approach_by_clf_cbf(pilot: Pilot, cell: ConvexSet, target: Array, tolerance: float) -> None:
+    """Steer with a model taken on the way, and take a new one when progress ends."""
+    learner, inputs, best = pilot.learner, pilot.rules.inner.inputs, np.inf
     for _ in range(_ROUNDS):
-        if _distance(pilot, target) <= _sure(pilot, tolerance):
-            return remark
+        if is_near(pilot, target, tolerance) or _distance(pilot, target) > 0.9 * best:
+            break
         if not pilot.knows_here() and learner.identify() is None and not learner.fits:
             break
-        model = learner.fits[-1].model(learner.known)
+        best, model = _distance(pilot, target), learner.fits[-1].model(learner.known)
         drift = model.drift(pilot.space.unwrap(target, model.point[0])[None, None])[0, 0]
         speed = float(norms(drift + inputs.points @ model.B[0].T).max()) + 1e-9
-        control = ClfCbf(drift, model.A[0], model.B[0], target, cell, inputs, rate=4 * speed / size)
-        if control.residual_speed > 1e-3 * speed:
-            remark = f"no input can hold the target: it drifts at {control.residual_speed:.3g} under the best one"
-        nearest, idle = np.inf, 0
-        while idle < _HOLDS_PER_ROUND and (distance := _distance(pilot, target)) > _sure(pilot, tolerance):
-            nearest, idle = (distance, 0) if distance < 0.97 * nearest else (nearest, idle + 1)
-            state = pilot.state_near(cell.points)
-            if cell.depths(state).min() < -min(0.25 * size, pilot.space.clearance(state)) - 2 * learner.known.noise:
-                break
-            robot.hold(control(state), 0.1 / control.rate)
+        rate = 4 * speed / np.ptp(cell.points, axis=0).min()
+        _steer(pilot, ClfCbf(drift, model.A[0], model.B[0], target, cell, inputs, rate), tolerance)
         learner.check()
-        if _distance(pilot, target) > max(0.9 * best, _sure(pilot, tolerance)):
-            break
-        best = _distance(pilot, target)
-    if _distance(pilot, target) <= _sure(pilot, tolerance):
-        return remark
-    detail = f"the robot came to {_distance(pilot, target):.3g} from the target point, not within {tolerance:g}"
-    raise MissionEnded("stalled", "; ".join(filter(None, [detail, remark])))
+    if not is_near(pilot, target, tolerance):
+        detail = f"the robot came to {_distance(pilot, target):.3g} from the target point, not within {tolerance:g}"
+        remark = learner.fits and holding_remark(pilot, target)
+        raise MissionEnded("stalled", f"{detail}; {remark}" if remark else detail)
+
+
+def _steer(pilot: Pilot, control: ClfCbf, tolerance: float) -> None:
+    """Until the robot is near, makes no progress, or is about to be lost."""
+    size, nearest, idle = np.ptp(control.cell.points, axis=0).min(), np.inf, 0
+    while idle < _PATIENCE and not is_near(pilot, control.target, tolerance):
+        distance, state = _distance(pilot, control.target), pilot.state_near(control.cell.points)
+        nearest, idle = (distance, 0) if distance < 0.97 * nearest else (nearest, idle + 1)
+        u = control(state)
+        velocity = control.drift + control.A @ (state - control.target) + control.B @ u
+        duration = np.clip(0.05 * distance / (norms(velocity) + 1e-300), 0.1 / control.rate, 0.6 / control.rate)
+        if control.cell.depths(state).min() < -size / 4 or pilot.heads_for_harm(state, 2 * duration * velocity):
+            return
+        pilot.robot.hold(u, float(duration))

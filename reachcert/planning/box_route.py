@@ -40,7 +40,7 @@ class BoxSearch:
         start, target = self.scenario.task()
         self.start, self.target = start.outer, target.inner
         self.lattice = _fitted_lattice(self.scenario, self.target)
-        self.tree, self.library = Tree(self.lattice), Library()
+        self.tree, self.library = Tree(self.lattice).refine_around_obstacles(), Library()
         self.tree.refine_outline(self.target)
         inside = [box for box in self.tree.meeting(self.target) if self.lattice.region(box).within(self.target.rows)]
         self.solved: dict[Box, Stage | None] = dict.fromkeys(self._free(inside))  # None: inside the target

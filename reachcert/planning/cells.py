@@ -30,14 +30,14 @@ def by_shape(lattice: Lattice, boxes: Array) -> Iterator[tuple[Array, Shapes]]:
 
     if len(plain):
         yield plain, Shapes.boxes(lattice.corners(boxes[plain]), lambda i: exact(plain[i]).vertices)
-    for i in np.flatnonzero(clipped):
+    for i in np.flatnonzero(clipped).tolist():
         yield np.array([i]), Shapes.of(exact(i))
 
 
 def _ask(
     rules: Rules, boxes: Array, wanted: Array, library: Library, cited: Array
 ) -> Iterator[tuple[Array, Questions, Array, Array]]:
-    """Pose the facets wanted[box, facet], each box with its model: the boxes' places, the questions, regions, facets."""
+    """Pose the facets wanted[box, facet], each box with its model. Yields places, questions, regions and facets."""
     active = np.flatnonzero(wanted.any(axis=1))
     for places, shapes in by_shape(rules.scenario.lattice, boxes[active]):
         regions, rows = np.nonzero(wanted[active[places]])

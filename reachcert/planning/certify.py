@@ -29,11 +29,11 @@ _MODELS_TRIED = 4
 
 
 def initial_partition(scenario: Scenario) -> Partition:
-    """Algorithm 2 from start to target. With no task, the whole lattice."""
+    """Algorithm 2 from start to target, and fine cells along obstacles. With no task, the whole lattice."""
     lattice = scenario.lattice
     if scenario.uniform or scenario.start_point is None or scenario.target_point is None:
         return Grid(lattice)
-    tree = Tree(lattice)
+    tree = Tree(lattice).refine_around_obstacles()
     tree.refine_along(scenario.start_point, scenario.target_point)
     return tree
 
@@ -103,7 +103,7 @@ class GraphJob:
         def attempt(library: Library, cited: Array, names: list[int] | list[str]) -> None:
             for i, facet, claim in decide(self.rules, boxes, unsettled & (cited >= 0)[:, None], library, cited):
                 settled = claim["status"] != "uncertain"
-                if settled or "reason" in claims[i][facet]:  # type: ignore[operator]
+                if settled or "reason" in (claims[i][facet] or {}):
                     claim["model"], claim["to"] = names[i], successors[i][facet]
                     claims[i][facet], unsettled[i, facet] = claim, not settled
 

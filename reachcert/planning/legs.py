@@ -63,8 +63,8 @@ def leg_to_point(pilot: Pilot, aim: Array, accuracy: float) -> Move | None:
     axis = int((np.abs(aim - state) / size).argmax())
     distance = abs(aim[axis] - state[axis])
     lengths = dict.fromkeys(min(distance, share * size[axis]) for share in _LENGTHS) if distance else {}
-    widths = [np.minimum(size * share, accuracy) for share in (0.1, 0.02)]
-    return _first_certified(pilot, (tube(limits, state, aim, axis, length, w) for length in lengths for w in widths))
+    shapes = [(x, np.minimum(size * share, accuracy + (distance - x) / 10)) for x in lengths for share in (0.1, 0.01)]
+    return _first_certified(pilot, (tube(limits, state, aim, axis, length, widths) for length, widths in shapes))
 
 
 def around_state(pilot: Pilot, cell: ConvexSet) -> ConvexSet:

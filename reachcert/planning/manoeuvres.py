@@ -13,6 +13,7 @@ import numpy as np
 
 from ..exact import Array, decimal
 from ..geometry.convex import ConvexSet, HalfSpace
+from ..models.probing import probing_inputs
 from ..reach.edges import Rules
 from ..reach.moves import Atlas, Move, Proposal
 from .heading import Compass, Drive
@@ -20,7 +21,10 @@ from .heading import Compass, Drive
 _WALL_MARGIN = Fraction(1, 16)
 _SPREADS = (0.3, 0.18, 0.45, 0.09, 0.04)  # how far the course points inward on a side wall, in radians
 _THICKNESS = 1 / 8  # of the spread
-_FLARES = (0.002, 0.006, 0.02, 0.06, 0.2, 0.6, 1.2)  # of a pyramid: its widening over the distance driven meanwhile
+_BRISK = 4  # a corridor at most this many times slower than top speed ends the search for a better one
+_SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+_LEAST_FLARE = 0.02  # as a drift, in top speeds: it keeps a margin on a pyramid's walls where nothing drifts
+_RESERVES = (0.2, 0.6, 2, 6)
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,8 @@ def exit_of(move: Move) -> ConvexSet:
 class Manoeuvres:
     def __init__(self, rules: Rules, atlas: Atlas, drive: Drive) -> None:
         self.rules, self.atlas, self.drive, self.space = rules, atlas, drive, rules.scenario.space
+        extremes = probing_inputs(rules.inner.inputs, rules.inner.den) / rules.inner.den
+        self._turning_inputs = np.vstack([extremes, rules.inner.inputs.points])
 
     def _certify(self, region: ConvexSet, progress: Sequence[int]) -> Move | None:
         return Proposal(self.rules, self.atlas, region, [EXIT], progress).certify(_WALL_MARGIN)
@@ -81,19 +87,30 @@ class Manoeuvres:
         return moves
 
     def _pyramids(self, local: Array, frame: Frame, shear: float, side: int, pad: float) -> Iterator[Move | None]:
-        """Ever wider ones, as long as they fit."""
-        base = (side * local[:, 2]).min() - self.drive.step / 8
-        lower, upper = local[:, :2].min(axis=0) - pad, local[:, :2].max(axis=0) + pad
-        for flare in np.array(_FLARES) * max(self.drive.speeds) / self.drive.turning:
+        """Each side leans as far as the state can drift that way during the turn, and then ever further."""
+        base, progress = (side * local[:, 2]).min() - self.drive.step / 8, frame.direction((0, 0, side))
+        offsets = (local[:, :2] @ _SIDES.T).max(axis=0) + pad
+
+        def pyramid(flares: Array) -> ConvexSet:
             rows: list[tuple[Sequence[float], float]] = [((0, side * shear, side), 0), ((0, 0, -side), -base)]
-            for k, sign in ((0, 1), (0, -1), (1, 1), (1, -1)):
-                normal = (sign * (k == 0), sign * (k == 1), -side * flare)
-                rows.append((normal, sign * (upper if sign > 0 else lower)[k] - flare * base))
-            size = 4 * (np.abs([*lower, *upper]).max() * (1 + abs(shear)) + abs(base)) * (1 + flare)
-            region = frame.region(rows, size)
-            if flare * abs(shear) > 0.5 or not self.space.admits(region):
+            rows += [((*a, -side * flare), b - flare * base) for a, b, flare in zip(_SIDES, offsets, flares)]
+            return frame.region(
+                rows, 4 * (np.abs(offsets).max() * (1 + abs(shear)) + abs(base)) * (1 + np.abs(flares).max())
+            )
+
+        prism = Proposal(self.rules, self.atlas, pyramid(np.zeros(4)), [EXIT], progress)
+        speeds, drifts = prism.worst_speeds(self._turning_inputs), np.zeros((len(self._turning_inputs), 4))
+        for k, row in enumerate(prism.walls):
+            if row > EXIT + 1:
+                drifts[:, row - EXIT - 2] = speeds[:, k]
+        least = _LEAST_FLARE * max(self.drive.speeds)
+        rates = np.maximum(-speeds[:, -1], 1e-9 * self.drive.turning)
+        best = ((np.abs(drifts).sum(axis=1) + least) / rates).argmin()
+        for reserve in _RESERVES:
+            flares = (drifts[best] + reserve * (np.abs(drifts[best]).max() + least)) / rates[best]
+            if np.abs(flares[2:] * shear).max() > 0.7 or not self.space.admits(region := pyramid(flares)):
                 return
-            yield self._certify(region, frame.direction((0, 0, side)))
+            yield self._certify(region, progress)
 
     def drive_to(
         self, points: Array, compass: Compass, goal: Array, narrow: float, least: float
@@ -105,10 +122,15 @@ class Manoeuvres:
         position = (points[:, self.drive.plane].min(axis=0) + points[:, self.drive.plane].max(axis=0)) / 2
         course, distance = float(np.arctan2(*(goal - position)[::-1])), float(np.linalg.norm(goal - position))
         options = compass.heading_for(course, distance, float(points[:, self.drive.axis].mean()))
-        for share, (heading, slope), spread in product((1, 1 / 2, 1 / 4, 1 / 8, 1 / 16), options[:2], _SPREADS):
-            frame = Frame.of(self.drive, position, course, heading)
-            if moves := self._align_and_drive(points, frame, spread / slope, share * distance, narrow, least):
-                return moves, share == 1
+        for share, (heading, slope) in product((1, 1 / 2, 1 / 4, 1 / 8, 1 / 16), options[:2]):
+            frame, length, found = Frame.of(self.drive, position, course, heading), share * distance, []
+            for spread in _SPREADS:
+                if moves := self._align_and_drive(points, frame, spread / slope, length, narrow, least):
+                    found.append(moves)
+                    if moves[-1].time * max(self.drive.speeds) < _BRISK * length:
+                        break
+            if found:
+                return min(found, key=lambda moves: moves[-1].time), share == 1
         return None
 
     def _align_and_drive(

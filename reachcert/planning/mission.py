@@ -13,18 +13,13 @@ from ..plants.protocol import Plant
 from ..progress import Progress
 from ..reach.edges import Rules
 from ..scenario.scenario import Scenario
-from .heading import Drive
+from .heading import UNDERACTUATED, Drive
 from .learner import AssumptionViolated, Learner
 from .navigator import Navigator
 from .pilot import Pilot
 from .roadmap import Roadmap
 from .robot import MissionEnded, Robot
 from .steering import Steering
-
-UNDERACTUATED = (
-    "the plant has fewer inputs than states, and box cells do not suffice for it; turns and corridors serve only a "
-    "planar position steered by a heading, with assume.lipschitz_g given per axis or derived, and plant bounds"
-)
 
 
 def mission_constants(scenario: Scenario) -> Constants:
@@ -90,7 +85,7 @@ class Mission:
         if len(self.scenario.states) != 3 or (number := self.learner.identify()) is None:
             return None
         drive = Drive.recognise(self.constants, self.learner.library.models.B[number], self.scenario.input_set.inner)
-        return drive and Steering(self.pilot, drive)
+        return Steering(self.pilot, drive) if drive else None
 
     def _on_step(self) -> None:
         roadmap, before = self.roadmap, self._shown

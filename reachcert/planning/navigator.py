@@ -9,7 +9,7 @@ from ..exact import Array, Record, floats
 from ..geometry.convex import ConvexSet, HalfSpace
 from ..geometry.partition import Box, is_finest
 from ..reach.moves import Move
-from .approach import approach_by_clf_cbf, approach_by_legs
+from .approach import approach_by_clf_cbf, approach_by_legs, fly_leg, holding_remark, is_near
 from .legs import around_state, leg_to_facet
 from .pilot import Pilot
 from .roadmap import Roadmap
@@ -17,7 +17,9 @@ from .robot import MissionEnded
 from .search import MAX_SETBACKS, Search
 
 _LOOK_AHEAD = 3  # cells of the plan that are refined to the finest size
-_REFUTED_COST = 12.0
+_REFUTED_COST = 12.0  # in uncertain edges
+_NO_ROOM = "there is no room to probe the plant safely at the start"
+_RESERVE = 0.1  # of the drift
 _PASSES_PER_LINE = 60  # the budget: passes of the loop for each line of the lattice
 
 
@@ -36,8 +38,9 @@ class Navigator:
 
     def navigate(self) -> str:
         """Returns a remark once the target is reached; raises MissionEnded otherwise."""
+        self.tree.refine_around_obstacles()
         for _ in range(min(_PASSES_PER_LINE * sum(self.lattice.counts), 20_000)):
-            if self.target.depths(self.state).min() >= 0:
+            if self._in_target():
                 return self._finish()
             cell = self.tree.refine_at(self.lattice.index(self.state))
             if self._wants_model(cell):
@@ -46,8 +49,26 @@ class Navigator:
             path = self._replan(cell)
             if len(path) == 1:
                 return self._finish()
-            self._advance(cell, path[1])
+            if not self._homing(path):
+                self._advance(cell, path[1])
         raise MissionEnded("stalled", "the robot made no lasting progress within its budget of steps")
+
+    def _in_target(self) -> bool:
+        near = self.scenario.tolerance is not None and is_near(self.pilot, self.aim, self.scenario.tolerance)
+        return near or bool(self.target.depths(self.state).min() >= self.pilot.learner.known.noise)
+
+    def _one_way(self) -> bool:
+        """Whether the drift at the target point is so strong that an overshoot may never be undone."""
+        return bool(
+            self.pilot.learner.fits and not self.settings.paper and holding_remark(self.pilot, self.aim, _RESERVE)
+        )
+
+    def _homing(self, path: list[Box]) -> bool:
+        """A step may end anywhere in a cell. In one-way terrain, a robot level with its target flies straight at it."""
+        gaps = np.abs(np.subtract(path[0][0], path[-1][0]))
+        if self.scenario.tolerance is None or gaps.min() > 1 or len(path) > gaps.sum() + 1 or not self._one_way():
+            return False
+        return fly_leg(self.pilot, self.aim, self.scenario.tolerance)
 
     def _wants_model(self, cell: Box) -> bool:
         """In each new cell, unless noise makes probing costly. Relaxed edges depend on the heading at each entry."""
@@ -120,7 +141,7 @@ class Navigator:
         """A certified step if there is one; else a new model, then another plan, and only then a gamble."""
         pilot = self.pilot
         if not pilot.learner.fits:
-            raise MissionEnded("stalled", "there is no room to probe the plant safely at the start")
+            raise MissionEnded("stalled", _NO_ROOM)
         if cell not in self.roadmap.graph:
             middle = self.lattice.region(following).points.mean(axis=0)
             if not approach_by_legs(pilot, middle, 0.4 * self.lattice.spacing.min()):
@@ -172,17 +193,19 @@ class Navigator:
         """From the last cell into the target set, and on to the target point if a tolerance is given."""
         tolerance, pilot = self.scenario.tolerance, self.pilot
         if tolerance is None:
-            if self.target.depths(self.state).min() >= 0:
+            if self._in_target():
                 return ""
             part = self.space.domain.inner.cut(*self.target.rows)
-            depth = part.depths(self.aim)[list(part.facets)].min()
-            tolerance = float(depth) if depth > 0 else self.lattice.spacing.min() / 4
-        self.roadmap.update()
+            self.aim = part.points.mean(axis=0) if self.space.clearance(part.points.mean(axis=0)) > 0 else self.aim
+            tolerance = float(max(part.depths(self.aim)[list(part.facets)].min(), self.lattice.spacing.min() / 100))
+        if not pilot.learner.fits and not is_near(pilot, self.aim, tolerance) and pilot.learner.identify() is None:
+            raise MissionEnded("stalled", _NO_ROOM)
         home = self.tree.refine_at(self.lattice.index(self.aim))
         cell = self.lattice.region(home)
-        if self.settings.certified_only or self.space.obstructed(cell) or self.lattice.index(self.state) != home[0]:
-            if approach_by_legs(pilot, self.aim, tolerance):
-                return ""
-            if self.settings.certified_only or self.space.obstructed(cell):
+        legs_only = self.settings.certified_only or self.space.obstructed(cell)
+        by_legs = legs_only or self.lattice.index(self.state) != home[0] or self._one_way()
+        if not (by_legs and approach_by_legs(pilot, self.aim, tolerance)):
+            if legs_only:
                 raise MissionEnded("stalled", "no certified leg leads on to the target point")
-        return approach_by_clf_cbf(pilot, around_state(pilot, cell), self.aim, tolerance)
+            approach_by_clf_cbf(pilot, around_state(pilot, cell), self.aim, tolerance)
+        return holding_remark(pilot, self.aim) if pilot.learner.fits and self.scenario.tolerance else ""

@@ -13,7 +13,8 @@ from ..reach.moves import Move, Proposal
 from .learner import Learner
 
 STEP_WALL_MARGIN = Fraction(1, 4)  # of the progress: held inputs and noise need more room than rounding does
-_SHARE_PER_HOLD = 0.04  # of the region, at the fastest vertex's speed
+_SHARE_PER_HOLD = 0.04  # of a finest cell, and of the way to the exit, at the fastest vertex's speed
+_WALL_SHARE = 0.2  # across walls a hold may go five times as far: it only must not overshoot
 _OVERSHOOT = 2e-3  # of the region's width
 _PATIENCE = 200  # holds without progress, after which a step without a certificate has stalled
 _MAX_HOLDS = 20_000
@@ -77,7 +78,9 @@ class Pilot:
             AffineFeedback(move.region, velocities),
             np.abs(velocities @ normals.T).max(axis=0) + known.disturbance,
         )
-        longest = _SHARE_PER_HOLD / max((rates / widths).max(), 1e-9)
+        in_cells = np.abs(velocities) / self.rules.scenario.lattice.spacing
+        pace = max(in_cells.max(), (rates / widths * np.where(is_exit, 1, _WALL_SHARE)).max(), 1e-9)
+        longest = _SHARE_PER_HOLD / pace
         slack = 2 * known.noise + widths * (0.02 if proven else 0.1)
         deadline, nearest, idle = robot.time + move.time * 1.05 + 2 * longest + robot.min_hold, np.inf, 0
         for count in range(_MAX_HOLDS):
@@ -94,16 +97,17 @@ class Pilot:
             velocity = guess(state)
             approach = np.maximum(normals @ velocity + known.disturbance, 1e-300)
             duration = min(longest, ((depths + _OVERSHOOT * widths) / approach)[is_exit].min())
-            if (
-                not proven
-                and self.space.clearance(state + 2 * duration * velocity)
-                < min(0, self.space.clearance(state)) - known.noise
-            ):
+            if not proven and self.heads_for_harm(state, 2 * duration * velocity):
                 return "wall"
             robot.hold(np.clip(feedback(state), self.rules.inner.lower, self.rules.inner.upper), duration)
             if count % 64 == 63:
                 self.learner.check()
         return "stall"
+
+    def heads_for_harm(self, state: Array, move: Array) -> bool:
+        """Whether the move would take the robot out of the free space, or further out."""
+        now, then = self.space.clearance(np.array([state, state + move]))
+        return bool(then < min(0, now) - self.learner.known.noise)
 
     def gamble(self, region: ConvexSet, exit_row: int, hard: Sequence[int]) -> Move:
         """The inputs that come nearest to the vertex conditions of the best model. The `hard` walls give way last."""

@@ -98,7 +98,11 @@ class Steering:
         goal = next((corner for corner in path if np.linalg.norm(corner - position) > 2 * self.floor.step), path[-1])
         width = self._width(float(self.floor.along(position, goal).min()))
         found = self.manoeuvres.drive_to(self.state[None], compass, goal, width, width)
-        return found is not None and self._fly(found[0])
+        if found is not None:
+            return self._fly(found[0])
+        course, now = float(np.arctan2(*(goal - position)[::-1])), self.state[self.drive.axis]
+        options = compass.heading_for(course, float(np.linalg.norm(goal - position)), now)
+        return bool(options) and abs(options[0][0] - now) > self.drive.step and self._turn_to(options[0][0])  # in parts
 
     def _fly(self, moves: list[Move]) -> bool:
         """Each move that holds the state when its time comes. False if none did."""

@@ -7,12 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
-from ..exact import GRID, Array, Record, floats, fractions, spell, to_integers
+from ..exact import GRID, Array, Record, floats, fractions, norms, spell, to_integers
 from ..geometry.convex import ConvexSet
 from ..models.model import Library
 from . import rational
 from .edges import Rules
-from .obligations import Programs, Shapes, incident, obligations, programs
+from .obligations import Obligations, Programs, Shapes, incident, obligations, programs
 from .simplex import solve
 
 
@@ -40,8 +40,8 @@ def move_of(
     region: ConvexSet, exits: Sequence[int], progress: Sequence[int], models: Sequence[Sequence[int]], claim: Record
 ) -> Move:
     """From the inputs and the time of a certified claim, with a pair of models for each row and for progress."""
-    evidence = {"lower": spell(region.lower), "upper": spell(region.upper)}
-    evidence["cuts"] = [spell([*cut.normal, cut.offset]) for cut in region.cuts]  # type: ignore[misc]
+    evidence: Record = {"lower": spell(region.lower), "upper": spell(region.upper)}
+    evidence["cuts"] = [spell([*cut.normal, cut.offset]) for cut in region.cuts]
     rest = {key: claim[key] for key in ("den", "inputs", "time", "eps") if key in claim}
     record = (
         evidence | {"exits": list(exits), "progress": list(progress), "models": [list(pair) for pair in models]} | rest
@@ -67,27 +67,27 @@ class Proposal:
             self.cited = [(self.cited[-1][1],) * 2] * len(self.cited)
         self.eps = rules.epsilons(shapes, self.library, np.array(self.cited[-1][:1]))
 
+    def obligations(self, exact: bool = False) -> Obligations:
+        """Of the walls, and then of progress."""
+        convert, constants = (fractions, self.rules.constants) if exact else (floats, self.rules.constants.floats)
+        drift, gain = (self.library.exact(s) if exact else self.library.models[list(s)] for s in zip(*self.cited))
+        points = convert([self.region.vertices]) if exact else self.region.points[None]
+        vertices, directions = np.repeat(points, len(self.cited), axis=0), convert(self.directions)[:, None]
+        eps = None if self.eps is None else convert(to_integers(self.eps)) / GRID
+        found = obligations(constants, drift, gain, vertices, directions, self.faces[:, None], eps)
+        return found.map(lambda part: part.swapaxes(0, 1))
+
     def conditions(self, sign: int, exact: bool = False) -> Programs:
         """One program for each vertex."""
-        convert, constants = (fractions, self.rules.constants) if exact else (floats, self.rules.constants.floats)
-        drift, gain = (
-            self.library.exact(side) if exact else self.library.models[list(side)] for side in zip(*self.cited)
-        )
-        vertices = np.repeat(
-            convert([self.region.vertices]) if exact else self.region.points[None], len(self.cited), axis=0
-        )
-        eps = None if self.eps is None else convert(to_integers(self.eps)) / GRID
-        found = obligations(
-            constants, drift, gain, vertices, convert(self.directions)[:, None], self.faces[:, None], eps
-        )
         chosen = np.hstack([incident(self.faces[:-1]), np.full((len(self.region.points), 1), len(self.walls))])
-        return programs(
-            found.map(lambda part: part.swapaxes(0, 1)),
-            np.zeros(1, dtype=int),
-            chosen[None],
-            self.rules.inner.inputs,
-            sign,
-        )
+        return programs(self.obligations(exact), np.zeros(1, dtype=int), chosen[None], self.rules.inner.inputs, sign)
+
+    def worst_speeds(self, inputs: Array) -> Array:
+        """Under each constant input, a bound [input, obligation] on the speed out of each wall and against progress."""
+        found = self.obligations().map(lambda part: part[0])
+        drift = np.where(self.faces, found.nominal + found.error, -np.inf).max(axis=1)
+        steered = inputs @ found.gain.T + np.abs(inputs) @ found.per_input.T + np.outer(norms(inputs), found.per_norm)
+        return (drift + steered) / found.length
 
     def certify(self, wall_margin: Fraction) -> Move | None:
         if not self.exits:

@@ -114,7 +114,7 @@ def paper_epsilons(
     offsets = shapes.vertices - models.point[:, None]
     depth = np.minimum(offsets.max(axis=1), -offsets.min(axis=1)).min(axis=1)
     own = depth > 0
-    for i in np.flatnonzero(np.abs(depth) <= 1e-12 * (1 + norms(centre))):
+    for i in np.flatnonzero(np.abs(depth) <= 1e-12 * (1 + norms(centre))).tolist():
         exact = fractions(shapes.exact_vertices(i)) - library_point(i)
         own[i] = (exact.min(axis=0) <= 0).all() and (exact.max(axis=0) >= 0).all()
     return np.where(own[:, None], 0, np.ceil(eps * GRID * (1 + 1e-9)))
@@ -139,9 +139,7 @@ class Programs:
         return len(self.constant)
 
     def __getitem__(self, which: Any) -> "Programs":
-        return Programs(
-            *(part[which] for part in (self.length, self.constant, self.gain, self.spread, self.peak)), self.strict
-        )  # type: ignore[call-arg, arg-type]
+        return replace(self, **{name: part[which] for name, part in vars(self).items() if name != "strict"})
 
     def values(self, inputs: Array) -> Array:
         """The rows' left sides, for one input per program."""

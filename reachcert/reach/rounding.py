@@ -58,7 +58,7 @@ class Rounding:
         solved, doubt = self.solver(programs, self.weights(programs, wall_margin), lower, upper), self.doubt(programs)
         inputs = np.clip(np.rint(solved.inputs * self.den), self._least, self._most)
         values = programs.values(inputs / self.den) + doubt
-        feasible = (values <= 0).all(axis=1)
+        feasible: Array = values.max(axis=1) <= 0
         duals, infeasible, failed = np.zeros_like(solved.duals), np.zeros_like(feasible), np.flatnonzero(~feasible)
         length, exact = programs.length[failed], solved.duals[failed]
         scale = _DUAL_DIGITS * length.max(axis=1) / ((exact * length).max(axis=1) + 1e-300)

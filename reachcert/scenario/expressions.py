@@ -137,8 +137,8 @@ def evaluate(expressions: Sequence[Expression], values: Sequence[Any], arithmeti
         if node not in seen:
             if node.operator == "variable":
                 return values[int(node.value)]
-            literal = {"number": [node.value], "power": [int(node.value)]}.get(node.operator, [])
-            seen[node] = arithmetic[node.operator](*map(visit, node.operands), *literal)
+            literals: dict[str, list[Any]] = {"number": [node.value], "power": [int(node.value)]}
+            seen[node] = arithmetic[node.operator](*map(visit, node.operands), *literals.get(node.operator, []))
         return seen[node]
 
     return [visit(expression) for expression in expressions]

@@ -50,7 +50,7 @@ def expand_polytopes(document: Record) -> None:
                 }
             table.update(found)
     obstacles = document.get("obstacle")
-    places = [
+    places: list[tuple[Any, str | int, str]] = [
         (document.get("task", {}), key, f"task.{key}") for key in ("start", "target") if key in document.get("task", {})
     ]
     places += [(obstacles, i, f"obstacle[{i}]") for i in range(len(obstacles))] if isinstance(obstacles, list) else []

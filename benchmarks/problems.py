@@ -1,17 +1,31 @@
-"""Scenarios that are not bundled, as mappings: plants on which nothing was tuned."""
+"""Scenarios that are not bundled, as mappings: plants on which nothing was tuned. The tests use them too."""
+
+from collections.abc import Sequence
+from typing import Any
+
+Document = dict[str, Any]
+Bounds = dict[str, tuple[Any, Any]]
 
 
-def problem(states, inputs, dynamics, sizes, start=None, target=None, **more):
-    """`states` and `inputs` map each name to its bounds."""
+def problem(
+    states: Bounds,
+    inputs: Bounds,
+    dynamics: Sequence[str],
+    sizes: Sequence[Any],
+    start: Any = None,
+    target: Any = None,
+    **more: Any,
+) -> Document:
+    """`states` and `inputs` map each name to its bounds; `task__tolerance=…` sets task.tolerance."""
 
-    def box(bounds):
+    def box(bounds: Bounds) -> Document:
         return {
             "names": list(bounds),
             "lower": [b[0] for b in bounds.values()],
             "upper": [b[1] for b in bounds.values()],
         }
 
-    document = {"state": box(states), "input": box(inputs), "plant": {"dynamics": dynamics}}
+    document: Document = {"state": box(states), "input": box(inputs), "plant": {"dynamics": dynamics}}
     document |= {"partition": {"min_size": sizes}, "task": {"start": start, "target": target}}
     for key, value in more.items():
         section, _, name = key.partition("__")
@@ -19,13 +33,18 @@ def problem(states, inputs, dynamics, sizes, start=None, target=None, **more):
     return document
 
 
-def box(lower, upper):
+def box(lower: Sequence[Any], upper: Sequence[Any]) -> Document:
     return {"lower": lower, "upper": upper}
 
 
-def unicycle(dynamics=("v*cos(th)", "v*sin(th)", "w"), start=(1, 1, 3), target=(8.5, 7.5, -3), **more):
+def unicycle(
+    dynamics: Sequence[str] = ("v*cos(th)", "v*sin(th)", "w"),
+    start: Any = (1, 1, 3),
+    target: Any = (8.5, 7.5, -3),
+    **more: Any,
+) -> Document:
     inputs = more.pop("inputs", {"v": (-2, 2), "w": (-3, 3)})
-    states = {"x": (0, 10), "y": (0, 10), "th": ("-pi", "pi")}
+    states: Bounds = {"x": (0, 10), "y": (0, 10), "th": ("-pi", "pi")}
     return problem(states, inputs, list(dynamics), [1, 1, "pi/4"], start, target, state__periodic=["th"], **more)
 
 
@@ -85,8 +104,8 @@ PENDULUM = problem(
 )
 
 
-def river(strength):
+def river(strength: float) -> Document:
     """A crossing against a current of 1.8 to 2.2."""
-    inputs = {"u": (-strength, strength), "v": (-1, 1)}
+    inputs: Bounds = {"u": (-strength, strength), "v": (-1, 1)}
     start, target = box([0.5, 1], [1, 2]), box([5, 1], [6, 3])
     return problem({"x": (0, 6), "y": (0, 4)}, inputs, ["u - 2 - 0.2*sin(y)", "v"], [0.25, 0.25], start, target)

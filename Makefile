@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+export OPENBLAS_NUM_THREADS := 1
+export OMP_NUM_THREADS := 1
+
+.PHONY: demo test lint bench campaign mutation
+
+demo: .venv/installed
+	@$(BIN)/reachcert run mecanum --out results/demo
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest -q -n 2
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.routes
+	$(BIN)/python -m benchmarks.missions
+
+campaign: .venv/installed-dev
+	$(BIN)/reachcert theory --examples 1000
+	REACHCERT_CAMPAIGN=1 $(BIN)/python -m pytest -q tests/test_checker_fuzz.py
+
+mutation: .venv/installed-dev
+	$(BIN)/python tests/mutation/run.py
+
+.venv/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "reachcert needs Python 3.11 or later; try make PYTHON=python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(PIP) --editable .
+	@touch $@
+
+# pypoman's own dependency needs cddlib's and GMP's headers. The standalone build needs only a C compiler.
+.venv/installed-dev: .venv/installed
+	$(PIP) --editable '.[dev]' pycddlib-standalone cvxopt
+	$(PIP) --no-deps pypoman
+	@touch $@
