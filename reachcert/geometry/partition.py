@@ -19,40 +19,19 @@ Box = tuple[tuple[int, ...], tuple[int, ...]]  # the lower and upper corner, as 
 
 
 class Lattice:
-    """Evenly spaced lines on each axis of the domain. Each of `marks` takes the place of the line nearest to it."""
+    """Evenly spaced lines on each axis of the domain."""
 
-    def __init__(
-        self,
-        space: Space,
-        counts: Sequence[int],
-        domain: ConvexSet | None = None,
-        marks: Sequence[Sequence[Fraction]] = (),
-    ) -> None:
+    def __init__(self, space: Space, counts: Sequence[int], domain: ConvexSet | None = None) -> None:
         self.space, self.counts, self.domain = space, tuple(counts), domain or space.domain.outer
         self.sizes = tuple((hi - lo) / n for lo, hi, n in zip(self.domain.lower, self.domain.upper, counts))
         self._origin, self.spacing = floats(self.domain.lower), floats(self.sizes)
-        self._moved: list[dict[int, Fraction]] = [{} for _ in counts]
-        for k, axis_marks in enumerate(marks):
-            for mark in axis_marks:
-                position = (mark - self.domain.lower[k]) / self.sizes[k]
-                lines = sorted({math.floor(position), math.ceil(position)}, key=lambda i: abs(i - position))
-                free = [i for i in lines if 0 < i < counts[k] and i not in self._moved[k] and self._fits(k, i, mark)]
-                if free and 0 < position < counts[k] and mark not in self._moved[k].values():
-                    self._moved[k][free[0]] = mark
-
-    def _fits(self, axis: int, i: int, mark: Fraction) -> bool:
-        return self.line(axis, i - 1) < mark < self.line(axis, i + 1)
 
     def line(self, axis: int, i: int) -> Fraction:
-        return self._moved[axis].get(i, self.domain.lower[axis] + i * self.sizes[axis])
+        return self.domain.lower[axis] + i * self.sizes[axis]
 
     def position(self, indices: Array) -> Array:
         """Lattice points in floats."""
-        points = self._origin + indices * self.spacing
-        for k, moved in enumerate(self._moved):
-            for i, mark in moved.items():
-                points[..., k][indices[..., k] == i] = float(mark)
-        return points
+        return self._origin + indices * self.spacing
 
     def index(self, point: Sequence[Fraction] | Array) -> tuple[int, ...]:
         """The finest cell that holds the point, or the nearest one."""
@@ -101,6 +80,26 @@ class Lattice:
             for i in np.flatnonzero((depths.max(axis=1).min(axis=1) > -self._doubt) & ~result):
                 result[i] = self.region(as_box(boxes[i])).overlaps(hazard)
         return result
+
+
+class FittedLattice(Lattice):
+    """A lattice with further lines at given marks. Even lines that would leave a sliver beside a mark are dropped."""
+
+    def __init__(self, even: Lattice, marks: Sequence[Sequence[Fraction]]) -> None:
+        self._lines = []
+        for k, (count, size) in enumerate(zip(even.counts, even.sizes)):
+            lo, hi = even.line(k, 0), even.line(k, count)
+            inner = {mark for mark in marks[k] if lo + size / 10**6 < mark < hi - size / 10**6}
+            near = {i for mark in inner if abs((i := round((mark - lo) / size)) * size + lo - mark) < size / 3}
+            self._lines.append(sorted({lo, hi, *inner, *(even.line(k, i) for i in range(count) if i not in near)}))
+        super().__init__(even.space, [len(lines) - 1 for lines in self._lines], even.domain)
+        self._floats = [floats(lines) for lines in self._lines]
+
+    def line(self, axis: int, i: int) -> Fraction:
+        return self._lines[axis][i]
+
+    def position(self, indices: Array) -> Array:
+        return np.stack([lines[indices[..., k]] for k, lines in enumerate(self._floats)], axis=-1)
 
 
 def as_box(corners: Array) -> Box:

@@ -5,8 +5,8 @@ import numpy as np
 from ..control.clf_cbf import ClfCbf
 from ..exact import Array, norms
 from ..geometry.convex import ConvexSet
-from ..models.guess import extrapolate
 from .legs import leg_to_point
+from .one_way import holding_remark, next_aim
 from .pilot import Pilot
 from .robot import MissionEnded
 
@@ -28,19 +28,6 @@ def is_near(pilot: Pilot, target: Array, tolerance: float) -> bool:
     return _distance(pilot, target) <= _sure(pilot, tolerance)
 
 
-def holding_remark(pilot: Pilot, target: Array, reserve: float = 0) -> str:
-    """Says so if, by the best guess, no input holds the target against a drift that is stronger by `reserve`."""
-    rounding, lattice = pilot.rules.inner, pilot.rules.scenario.lattice
-    models, size = pilot.learner.library.models, float(norms(lattice.spacing))
-    guess, _ = extrapolate(models, pilot.learner.known, target[None], size, rounding.largest)
-    control = ClfCbf(
-        guess.f[0] * (1 + reserve), guess.A[0], guess.B[0], target, lattice.domain, rounding.inputs, rate=1
-    )
-    if control.residual_speed <= 1e-3 * norms(np.abs(guess.B[0]) @ rounding.largest):
-        return ""
-    return f"no input can hold the target: it drifts at about {control.residual_speed:.2g} under the best one"
-
-
 def fly_leg(pilot: Pilot, target: Array, tolerance: float) -> bool:
     """One certified leg straight towards the point, with a new model if need be. False if there is none."""
     accuracy = _sure(pilot, tolerance) / (2 * np.sqrt(len(target)))
@@ -52,10 +39,11 @@ def fly_leg(pilot: Pilot, target: Array, tolerance: float) -> bool:
     return bool(move)
 
 
-def approach_by_legs(pilot: Pilot, target: Array, tolerance: float) -> bool:
+def approach_by_legs(pilot: Pilot, target: Array, tolerance: float, one_way: bool = False) -> bool:
     """With certified legs only. False if they do not get there."""
     for _ in range(_MAX_LEGS):
-        if is_near(pilot, target, tolerance) or not fly_leg(pilot, target, tolerance):
+        aim = next_aim(pilot, target) if one_way else None
+        if is_near(pilot, target, tolerance) or not fly_leg(pilot, target if aim is None else aim, tolerance):
             break
     return is_near(pilot, target, tolerance)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..exact import floats
 from ..geometry.convex import ConvexSet
-from ..geometry.partition import Box, Lattice, Tree, is_finest
+from ..geometry.partition import Box, FittedLattice, Lattice, Tree, is_finest
 from ..models.linearise import linearise
 from ..models.model import Library
 from ..progress import Progress
@@ -18,6 +18,7 @@ from .cells import by_shape
 from .routes import Route, Stage, Stuck
 
 MAX_CELLS = 150_000
+_MAX_LINES = 1 << 14
 _WALL_MARGIN = Fraction(1, 8)
 Option = tuple[Box, tuple[int, ...], tuple[int, ...]]  # a cell, its exits and the direction of progress
 
@@ -31,7 +32,8 @@ def _fitted_lattice(scenario: Scenario, target: ConvexSet) -> Lattice:
     )
     boxes = [target, *(obstacle.outer for obstacle in space.obstacles)]
     marks = [[side[k] for box in boxes for side in (box.lower, box.upper)] for k in range(space.dimension)]
-    return Lattice(space, scenario.lattice.counts, ConvexSet(lower, upper, inner.cuts), marks)
+    counts = [min(count, _MAX_LINES) for count in scenario.lattice.counts]
+    return FittedLattice(Lattice(space, counts, ConvexSet(lower, upper, inner.cuts)), marks)
 
 
 class BoxSearch:

@@ -89,9 +89,9 @@ class Manoeuvres:
     def _pyramids(self, local: Array, frame: Frame, shear: float, side: int, pad: float) -> Iterator[Move | None]:
         """Each side leans as far as the state can drift that way during the turn, and then ever further."""
         base, progress = (side * local[:, 2]).min() - self.drive.step / 8, frame.direction((0, 0, side))
-        offsets = (local[:, :2] @ _SIDES.T).max(axis=0) + pad
 
         def pyramid(flares: Array) -> ConvexSet:
+            offsets = (local[:, :2] @ _SIDES.T - np.outer(side * local[:, 2] - base, flares)).max(axis=0) + pad
             rows: list[tuple[Sequence[float], float]] = [((0, side * shear, side), 0), ((0, 0, -side), -base)]
             rows += [((*a, -side * flare), b - flare * base) for a, b, flare in zip(_SIDES, offsets, flares)]
             return frame.region(

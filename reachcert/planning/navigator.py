@@ -1,6 +1,7 @@
 """Algorithm 3 on box cells: refine, identify, update the graph, search it, take one step."""
 
 import time
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -9,8 +10,9 @@ from ..exact import Array, Record, floats
 from ..geometry.convex import ConvexSet, HalfSpace
 from ..geometry.partition import Box, is_finest
 from ..reach.moves import Move
-from .approach import approach_by_clf_cbf, approach_by_legs, fly_leg, holding_remark, is_near
+from .approach import approach_by_clf_cbf, approach_by_legs, fly_leg, is_near
 from .legs import around_state, leg_to_facet
+from .one_way import holding_remark, next_aim
 from .pilot import Pilot
 from .roadmap import Roadmap
 from .robot import MissionEnded
@@ -19,6 +21,7 @@ from .search import MAX_SETBACKS, Search
 _LOOK_AHEAD = 3  # cells of the plan that are refined to the finest size
 _REFUTED_COST = 12.0  # in uncertain edges
 _NO_ROOM = "there is no room to probe the plant safely at the start"
+_USUAL_VISITS = 16  # enough to cross a cell in the shortest legs; more means going round in circles
 _RESERVE = 0.1  # of the drift
 _PASSES_PER_LINE = 60  # the budget: passes of the loop for each line of the lattice
 
@@ -30,6 +33,7 @@ class Navigator:
         self.settings, self.target = self.scenario.planner, self.scenario.task()[1].inner
         self.aim = floats(self.scenario.target_point)
         self.explored: set[Box] = set()
+        self._visits = Counter[tuple[Box, int]]()  # tries of each facet; -1 stands for a leg straight at the target
         self.replanning_times: list[float] = []
 
     @property
@@ -64,11 +68,13 @@ class Navigator:
         )
 
     def _homing(self, path: list[Box]) -> bool:
-        """A step may end anywhere in a cell. In one-way terrain, a robot level with its target flies straight at it."""
+        """A step may end anywhere in a cell. In one-way terrain, a robot level with its target flies legs to it."""
         gaps = np.abs(np.subtract(path[0][0], path[-1][0]))
         if self.scenario.tolerance is None or gaps.min() > 1 or len(path) > gaps.sum() + 1 or not self._one_way():
             return False
-        return fly_leg(self.pilot, self.aim, self.scenario.tolerance)
+        self._visits[path[0], -1] += 1
+        aim = next_aim(self.pilot, self.aim) if self._visits[path[0], -1] <= _USUAL_VISITS else None
+        return aim is not None and fly_leg(self.pilot, aim, self.scenario.tolerance)
 
     def _wants_model(self, cell: Box) -> bool:
         """In each new cell, unless noise makes probing costly. Relaxed edges depend on the heading at each entry."""
@@ -168,7 +174,8 @@ class Navigator:
             arrived = pilot.fly(pilot.gamble(region, facet, hard), "uncertain")
         else:
             arrived = False
-        if not arrived:
+        self._visits[cell, facet] += 1
+        if not arrived or self._visits[cell, facet] > _USUAL_VISITS:
             self.search.setbacks[cell, facet] += MAX_SETBACKS if self.settings.certified_only and not move else 1
 
     def _is_open(self, cell: Box, facet: int) -> bool:
@@ -204,7 +211,7 @@ class Navigator:
         cell = self.lattice.region(home)
         legs_only = self.settings.certified_only or self.space.obstructed(cell)
         by_legs = legs_only or self.lattice.index(self.state) != home[0] or self._one_way()
-        if not (by_legs and approach_by_legs(pilot, self.aim, tolerance)):
+        if not (by_legs and approach_by_legs(pilot, self.aim, tolerance, self._one_way())):
             if legs_only:
                 raise MissionEnded("stalled", "no certified leg leads on to the target point")
             approach_by_clf_cbf(pilot, around_state(pilot, cell), self.aim, tolerance)

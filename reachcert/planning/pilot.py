@@ -13,8 +13,8 @@ from ..reach.moves import Move, Proposal
 from .learner import Learner
 
 STEP_WALL_MARGIN = Fraction(1, 4)  # of the progress: held inputs and noise need more room than rounding does
-_SHARE_PER_HOLD = 0.04  # of a finest cell, and of the way to the exit, at the fastest vertex's speed
-_WALL_SHARE = 0.2  # across walls a hold may go five times as far: it only must not overshoot
+_SHARE_PER_HOLD = 0.04  # of a finest cell, and of the way to the exit
+_STABLE_SHARE = 0.2  # of the region, at the fastest vertex's speed: held feedback must not overshoot
 _OVERSHOOT = 2e-3  # of the region's width
 _PATIENCE = 200  # holds without progress, after which a step without a certificate has stalled
 _MAX_HOLDS = 20_000
@@ -78,9 +78,7 @@ class Pilot:
             AffineFeedback(move.region, velocities),
             np.abs(velocities @ normals.T).max(axis=0) + known.disturbance,
         )
-        in_cells = np.abs(velocities) / self.rules.scenario.lattice.spacing
-        pace = max(in_cells.max(), (rates / widths * np.where(is_exit, 1, _WALL_SHARE)).max(), 1e-9)
-        longest = _SHARE_PER_HOLD / pace
+        longest, spacing = _STABLE_SHARE / max((rates / widths).max(), 1e-9), self.rules.scenario.lattice.spacing
         slack = 2 * known.noise + widths * (0.02 if proven else 0.1)
         deadline, nearest, idle = robot.time + move.time * 1.05 + 2 * longest + robot.min_hold, np.inf, 0
         for count in range(_MAX_HOLDS):
@@ -96,7 +94,9 @@ class Pilot:
                 return "stall"
             velocity = guess(state)
             approach = np.maximum(normals @ velocity + known.disturbance, 1e-300)
-            duration = min(longest, ((depths + _OVERSHOOT * widths) / approach)[is_exit].min())
+            to_exit = np.minimum(depths + _OVERSHOOT * widths, _SHARE_PER_HOLD * widths) / approach
+            across = _SHARE_PER_HOLD * spacing / (np.abs(velocity) + known.disturbance + 1e-300)
+            duration = min(longest, to_exit[is_exit].min(), across.min())
             if not proven and self.heads_for_harm(state, 2 * duration * velocity):
                 return "wall"
             robot.hold(np.clip(feedback(state), self.rules.inner.lower, self.rules.inner.upper), duration)

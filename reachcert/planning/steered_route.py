@@ -87,6 +87,7 @@ class SteeredSearch:
         self.targets, part = self.space.images(target, grow=False), self.space.domain.inner.cut(*target.rows)
         self.aim = part.points.mean(axis=0)
         self.accuracy = float(part.depths(self.aim)[[i for i in part.facets if i // 2 != self.drive.axis]].min())
+        self.leeway = float(np.ptp(part.points[:, self.drive.axis])) / 2
         self._budget = _MAX_CORRIDORS
 
     def run(self) -> Route | Stuck:
@@ -115,7 +116,7 @@ class SteeredSearch:
         rooms = [float(self.floor.along(a, b).min()) for a, b in zip([position, *path], path)]
         while current.uncovered(self.targets):
             points, self._budget = self._in_chart(current.points), self._budget - 1
-            narrow = min(0.35 * min(rooms, default=np.inf), 0.4 * self.accuracy)
+            narrow = min(0.35 * min(rooms, default=np.inf), 0.25 * self.accuracy)
             if turns := self._final_turns(points, narrow):
                 groups.append((turns, []))
                 break
@@ -132,7 +133,7 @@ class SteeredSearch:
             groups.append((found[0][:-1], found[0][-1:]))
             current = exit_of(found[0][-1])
             path, rooms = (path[1:], rooms[1:] or rooms) if found[1] else (path, rooms)
-        return self._link(groups)
+        return self._link(start, groups)
 
     def _in_chart(self, points: Array) -> Array:
         middle = points.mean(axis=0)
@@ -143,16 +144,26 @@ class SteeredSearch:
         position, axis = points[:, self.drive.plane].mean(axis=0), self.drive.axis
         if np.linalg.norm(position - self.aim[self.drive.plane]) > 4 * self.accuracy:
             return None
-        frame = Frame.of(self.drive, position, 0, self.space.unwrap(self.aim, points.mean(axis=0))[axis])
-        turns = self.manoeuvres.turns(points, frame, 0, 0, width / 20)
-        return turns if turns and not any(exit_of(turn).uncovered(self.targets) for turn in turns) else None
+        now, period = points[:, axis].mean(), self.space.periods[axis]
+        nearest = self.space.unwrap(self.aim, points.mean(axis=0))[axis]
+        for middle in dict.fromkeys((nearest, nearest - period * np.sign(nearest - now))):  # either way round
+            heading = np.clip(now, middle - 0.9 * self.leeway, middle + 0.9 * self.leeway)
+            turns = self.manoeuvres.turns(points, Frame.of(self.drive, position, 0, heading), 0, 0, width / 20)
+            if turns and not any(exit_of(turn).uncovered(self.targets) for turn in turns):
+                return turns
+        return None
 
-    @staticmethod
-    def _link(groups: Sequence[tuple[list[Move], list[Move]]]) -> list[Stage]:
-        following: list[Stage] = []
+    def _link(self, start: ConvexSet, groups: Sequence[tuple[list[Move], list[Move]]]) -> list[Stage] | Stuck:
+        """The regions were laid out in floats, so each hand-over is confirmed exactly."""
+        following, handovers = list[Stage](), []
         for turns, corridor in reversed(groups):
             driving = [Stage.before(move, following) for move in corridor]
             following = [*(Stage.before(move, driving) for move in turns), *driving]
+            handovers += [(exit_of(stage.move), stage.successors) for stage in following]
+        for part, stages in [*handovers, (start, tuple(following))]:
+            regions = [image for stage in stages for image in self.space.images(stage.move.region, grow=False)]
+            if part.uncovered(regions + self.targets):
+                return _stuck(part.points, "the next regions do not take in all that arrives here")
         return following
 
 

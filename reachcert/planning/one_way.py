@@ -1,0 +1,64 @@
+"""Finding a way to a target point that the drift lets the robot pass only once. All of it is guesswork."""
+
+from itertools import product
+
+import numpy as np
+
+from ..control.clf_cbf import ClfCbf
+from ..exact import Array, norms
+from ..models.guess import extrapolate
+from .pilot import Pilot
+
+_SLOW = 0.02  # of the top speed: what counts as moving
+_RESERVES = (0.04, 0.015, 0.0)  # of the drift: a way with more in hand is preferred
+_CHECKS = np.linspace(0, 1, 4)[:, None]  # along a segment
+_DETOURS = (0.3, 0.8, 1.6)  # in finest cells
+
+
+def _guess(pilot: Pilot, points: Array) -> tuple[Array, Array, Array]:
+    """f, g and the top speed at each point."""
+    largest, size = pilot.rules.inner.largest, float(norms(pilot.rules.scenario.lattice.spacing))
+    guess, _ = extrapolate(pilot.learner.library.models, pilot.learner.known, points, size, largest)
+    return guess.f, guess.B, norms(np.abs(guess.B) @ largest)
+
+
+def holding_remark(pilot: Pilot, target: Array, reserve: float = 0) -> str:
+    """Says so if no input seems to hold the target against a drift that is stronger by the share `reserve`."""
+    (f,), (B,), (speed,) = _guess(pilot, target[None])
+    control = ClfCbf(f * (1 + reserve), np.eye(len(f)), B, target, pilot.space.limits, pilot.rules.inner.inputs, rate=1)
+    if control.residual_speed <= 1e-3 * speed:
+        return ""
+    return f"no input can hold the target: it drifts at about {control.residual_speed:.2g} under the best one"
+
+
+def _open(pilot: Pilot, starts: Array, ends: Array, reserve: float) -> Array:
+    """For each segment, whether some speed along it seems possible at every point checked."""
+    points = (starts[:, None] + _CHECKS * (ends - starts)[:, None]).reshape(-1, starts.shape[1])
+    courses = np.repeat((ends - starts) / (norms(ends - starts)[:, None] + 1e-300), len(_CHECKS), axis=0)
+    f, B, speeds = _guess(pilot, points)
+    wanted = (np.geomspace(_SLOW, 1, 8)[:, None, None] * speeds[:, None] * courses - (1 + reserve) * f)[..., None]
+    inputs = np.linalg.pinv(B) @ wanted
+    fits = pilot.rules.inner.inputs.depths(inputs[..., 0]).min(axis=-1) >= 0
+    possible = (fits & (norms((B @ inputs - wanted)[..., 0]) <= 1e-3 * speeds)).any(axis=0)
+    return (possible & (pilot.space.clearance(points) >= 0)).reshape(len(starts), -1).all(axis=1)
+
+
+def next_aim(pilot: Pilot, target: Array) -> Array | None:
+    """The target if the straight way seems open; else a corner from which it is; else None."""
+    state, spacing = pilot.state_near(target[None]), pilot.rules.scenario.lattice.spacing
+    shifts = [np.zeros_like(state), *(s * d * axis for s, d, axis in product((1, -1), _DETOURS, np.diag(spacing)))]
+    mixes = [
+        np.where(np.arange(len(state)) == k, target, base)
+        for k in range(len(state))
+        for base in (state, (state + target) / 2)
+    ]
+    corners = np.array([mix + shift for mix in mixes for shift in shifts])
+    corners = corners[np.abs((corners - state) / spacing).max(axis=1) > 0.1]
+    corners = corners[np.argsort(norms(corners - state) + norms(target - corners))]
+    for reserve in _RESERVES:
+        if _open(pilot, state[None], target[None], reserve)[0]:
+            return target
+        there, on = np.broadcast_to(state, corners.shape), np.broadcast_to(target, corners.shape)
+        if (usable := _open(pilot, there, corners, 0) & _open(pilot, corners, on, reserve)).any():
+            return np.array(corners[usable.argmax()])
+    return None
