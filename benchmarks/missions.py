@@ -11,6 +11,7 @@ import numpy as np
 import reachcert
 from reachcert.exact import Record
 from reachcert.parallel import workforce
+from reachcert.scenario.scenario import Scenario
 
 from .common import table
 
@@ -40,7 +41,9 @@ def unicycle_pairs() -> Iterator[Record]:
 
 
 def _mission(task: tuple[str, Record]) -> Record:
-    return reachcert.run(task[0], overrides=task[1]).summary
+    result, scenario = reachcert.run(task[0], overrides=task[1]), Scenario.load(*task)
+    depths = scenario.task()[1].inner.depths(result.trajectory[:, 1 : 1 + len(scenario.states)])
+    return result.summary | {"entered": result.outcome == "reached" or bool(depths.min(axis=1).max() >= 0)}
 
 
 def _missions(scenario: str, pairs: Sequence[Record], overrides: Record) -> list[Record]:
@@ -58,10 +61,18 @@ def _row(name: str, summaries: Sequence[Record]) -> list[object]:
     failures = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.items() if outcome != "reached")
     wrong = sum(summary["wrong_exits"] for summary in summaries)
     share = f"{steps['certified'] / steps.total():.1%} of {steps.total():,}"
-    return [name, f"{outcomes['reached']} of {len(summaries)}", failures or "none", share, wrong, f"{saved:.0%}"]
+    return [
+        name,
+        f"{outcomes['reached']} of {len(summaries)}",
+        failures or "none",
+        sum(s["entered"] for s in summaries),
+        share,
+        wrong,
+        f"{saved:.0%}",
+    ]
 
 
-_COLUMNS = ["Planner", "Reached", "Failures", "Steps certified", "Wrong exits", "Cells saved"]
+_COLUMNS = ["Planner", "Reached", "Failures", "Got to the target cell", "Steps certified", "Wrong exits", "Cells saved"]
 
 
 def mecanum() -> None:

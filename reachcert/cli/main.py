@@ -1,5 +1,6 @@
 """The entry point: run one command and turn its outcome into an exit code."""
 
+import gc
 import io
 import os
 import signal
@@ -19,6 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:  # this process is ours
         for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the matrices are tiny: threads only cost time
             os.environ.setdefault(name, "1")
+        gc.set_threshold(100_000)  # certificates are millions of short-lived lists, none of them in a cycle
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")

@@ -10,7 +10,7 @@ from ..models.guess import extrapolate
 from .pilot import Pilot
 
 _SLOW = 0.02  # of the top speed: what counts as moving
-_RESERVES = (0.04, 0.015, 0.0)  # of the drift: a way with more in hand is preferred
+_RESERVES = (0.16, 0.08, 0.04, 0.015, 0.0)  # of the drift: a way with more in hand is preferred
 _CHECKS = np.linspace(0, 1, 4)[:, None]  # along a segment
 _DETOURS = (0.3, 0.8, 1.6)  # in finest cells
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..exact import Array, Point, decimal
+from ..exact import Array, Point, decimal, floats
 from ..geometry.convex import ConvexSet, HalfSpace
 from ..models.linearise import linearise
 from ..models.model import Library, Models
@@ -32,17 +32,13 @@ class KnownAtlas:
         self._varies = [True] * len(self._varies) if self.scenario.space.domain.inner.cuts else self._varies
 
     def _point(self, corners: Array) -> Point:
-        lattice, walls = self.scenario.lattice, self.scenario.space.walls
-        middle, fixed = (corners.min(axis=0) + corners.max(axis=0)) / 2, self.scenario.space.domain.inner.centre
-        point = tuple(
-            decimal(x, size / 10) if varies else c
-            for x, size, varies, c in zip(middle, lattice.spacing, self._varies, fixed)
-        )
-        return (
-            point
-            if all(wall.holds(point) for wall in walls)
-            else tuple(Fraction(x) + (c - Fraction(x)) / 1000 for x, c in zip(corners.mean(axis=0), fixed))
-        )
+        space, middle = self.scenario.space, (corners.min(axis=0) + corners.max(axis=0)) / 2
+        axes = zip(middle.tolist(), self.scenario.lattice.spacing, self._varies, space.domain.inner.centre)
+        point = tuple(decimal(x, size / 10) if varies else fixed for x, size, varies, fixed in axes)
+        if space.wall_distance(floats(point)) > 1e-6 * self.scenario.lattice.spacing.min():
+            return point
+        inward = zip(map(Fraction, corners.mean(axis=0)), space.domain.inner.centre)
+        return tuple(x + (centre - x) / 1000 for x, centre in inward)
 
     def cite(self, points: Array, faces: Array) -> list[tuple[int, int]]:
         wanted = [self._point(points[face]) for face in faces]

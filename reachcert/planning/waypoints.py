@@ -8,16 +8,25 @@ from ..geometry.space import Space
 _MAX_NODES_PER_AXIS = 250
 
 
+def _shadow(points: Array) -> Array:
+    """Rows (a, -b) of the points' hull: the lines through two points that have all the others on one side."""
+    points = np.unique(points, axis=0)
+    first, second = np.nonzero(~np.eye(len(points), dtype=bool))
+    normals = (points[second] - points[first]) @ [[0, 1], [-1, 0]]
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    offsets = (points @ normals.T).max(axis=0)
+    tight = offsets - (normals * points[first]).sum(axis=1) <= 1e-9 * np.ptp(points)
+    return np.column_stack([normals, -offsets])[tight]
+
+
 class Floor:
     """The shadows of the domain and the obstacles on the plane of two axes."""
 
     def __init__(self, space: Space, plane: list[int], spacing: Array) -> None:
-        from scipy.spatial import ConvexHull
-
         corners = space.domain.inner.points[:, plane]
         self.lower, self.upper = corners.min(axis=0), corners.max(axis=0)
-        self._inside = ConvexHull(corners).equations
-        self._outside = [ConvexHull(obstacle.outer.points[:, plane]).equations for obstacle in space.obstacles]
+        self._inside = _shadow(corners)
+        self._outside = [_shadow(obstacle.outer.points[:, plane]) for obstacle in space.obstacles]
         self.step = float(max(spacing[plane].min() / 2, (self.upper - self.lower).max() / _MAX_NODES_PER_AXIS))
         self.step = min(self.step, (self.upper - self.lower).min() / 40)
 
