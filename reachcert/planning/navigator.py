@@ -22,7 +22,7 @@ _LOOK_AHEAD = 3  # cells of the plan that are refined to the finest size
 _REFUTED_COST = 12.0  # in uncertain edges
 _NO_ROOM = "there is no room to probe the plant safely at the start"
 _USUAL_VISITS = 16  # enough to cross a cell in the shortest legs; more means going round in circles
-_RESERVE = 0.1  # of the drift
+_RESERVE = 2  # in typical errors of a guess
 _PASSES_PER_LINE = 60  # the budget: passes of the loop for each line of the lattice
 
 
@@ -70,7 +70,7 @@ class Navigator:
     def _homing(self, path: list[Box]) -> bool:
         """A step may end anywhere in a cell. In one-way terrain, a robot level with its target flies legs to it."""
         gaps = np.abs(np.subtract(path[0][0], path[-1][0]))
-        if self.scenario.tolerance is None or gaps.min() > 1 or len(path) > gaps.sum() + 1 or not self._one_way():
+        if self.scenario.tolerance is None or gaps.min() > 2 or len(path) > gaps.sum() + 1 or not self._one_way():
             return False
         self._visits[path[0], -1] += 1
         aim = next_aim(self.pilot, self.aim) if self._visits[path[0], -1] <= _USUAL_VISITS else None

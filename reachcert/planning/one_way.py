@@ -10,22 +10,24 @@ from ..models.guess import extrapolate
 from .pilot import Pilot
 
 _SLOW = 0.02  # of the top speed: what counts as moving
-_RESERVES = (0.16, 0.08, 0.04, 0.015, 0.0)  # of the drift: a way with more in hand is preferred
+_RESERVES = (3, 1.5, 0.7, 0.25, 0)  # in typical errors of the guess: a way with more in hand is preferred
+_LEAST_DOUBT = 0.01  # of the drift
 _CHECKS = np.linspace(0, 1, 4)[:, None]  # along a segment
-_DETOURS = (0.3, 0.8, 1.6)  # in finest cells
+_DETOURS = (0.3, 0.8, 1.6, 2.6)  # in finest cells
 
 
-def _guess(pilot: Pilot, points: Array) -> tuple[Array, Array, Array]:
-    """f, g and the top speed at each point."""
+def _guess(pilot: Pilot, points: Array, reserve: float) -> tuple[Array, Array, Array]:
+    """f, g and the top speed at each point. The drift is made stronger by `reserve` typical errors."""
     largest, size = pilot.rules.inner.largest, float(norms(pilot.rules.scenario.lattice.spacing))
-    guess, _ = extrapolate(pilot.learner.library.models, pilot.learner.known, points, size, largest)
-    return guess.f, guess.B, norms(np.abs(guess.B) @ largest)
+    guess, error = extrapolate(pilot.learner.library.models, pilot.learner.known, points, size, largest)
+    stronger = 1 + reserve * (_LEAST_DOUBT + error / (norms(guess.f) + 1e-300))
+    return guess.f * stronger[:, None], guess.B, norms(np.abs(guess.B) @ largest)
 
 
 def holding_remark(pilot: Pilot, target: Array, reserve: float = 0) -> str:
-    """Says so if no input seems to hold the target against a drift that is stronger by the share `reserve`."""
-    (f,), (B,), (speed,) = _guess(pilot, target[None])
-    control = ClfCbf(f * (1 + reserve), np.eye(len(f)), B, target, pilot.space.limits, pilot.rules.inner.inputs, rate=1)
+    """Says so if no input seems to hold the target against the drift, with that reserve."""
+    (f,), (B,), (speed,) = _guess(pilot, target[None], reserve)
+    control = ClfCbf(f, np.eye(len(f)), B, target, pilot.space.limits, pilot.rules.inner.inputs, rate=1)
     if control.residual_speed <= 1e-3 * speed:
         return ""
     return f"no input can hold the target: it drifts at about {control.residual_speed:.2g} under the best one"
@@ -35,8 +37,8 @@ def _open(pilot: Pilot, starts: Array, ends: Array, reserve: float) -> Array:
     """For each segment, whether some speed along it seems possible at every point checked."""
     points = (starts[:, None] + _CHECKS * (ends - starts)[:, None]).reshape(-1, starts.shape[1])
     courses = np.repeat((ends - starts) / (norms(ends - starts)[:, None] + 1e-300), len(_CHECKS), axis=0)
-    f, B, speeds = _guess(pilot, points)
-    wanted = (np.geomspace(_SLOW, 1, 8)[:, None, None] * speeds[:, None] * courses - (1 + reserve) * f)[..., None]
+    f, B, speeds = _guess(pilot, points, reserve)
+    wanted = (np.geomspace(_SLOW, 1, 8)[:, None, None] * speeds[:, None] * courses - f)[..., None]
     inputs = np.linalg.pinv(B) @ wanted
     fits = pilot.rules.inner.inputs.depths(inputs[..., 0]).min(axis=-1) >= 0
     possible = (fits & (norms((B @ inputs - wanted)[..., 0]) <= 1e-3 * speeds)).any(axis=0)
@@ -59,6 +61,6 @@ def next_aim(pilot: Pilot, target: Array) -> Array | None:
         if _open(pilot, state[None], target[None], reserve)[0]:
             return target
         there, on = np.broadcast_to(state, corners.shape), np.broadcast_to(target, corners.shape)
-        if (usable := _open(pilot, there, corners, 0) & _open(pilot, corners, on, reserve)).any():
+        if (usable := _open(pilot, there, corners, reserve) & _open(pilot, corners, on, reserve)).any():
             return np.array(corners[usable.argmax()])
     return None
