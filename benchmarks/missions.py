@@ -22,7 +22,7 @@ def mecanum_pairs() -> Iterator[Record]:
     """Random points whose cells are at least 6 steps apart, and joined by certified edges of the known plant."""
     graph = reachcert.certify("mecanum", overrides={"partition.kind": "uniform"}).graph
     certified = nx.DiGraph((a, b) for a, b, status in graph.edges(data="status") if status == "certified")
-    generator = np.random.default_rng(0)
+    generator = np.random.default_rng(1)  # the planner was developed on seed 0
     while True:
         start, target = generator.uniform(-8, 8, (2, 2)).round(2)
         (a, b), apart = (

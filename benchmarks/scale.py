@@ -23,7 +23,7 @@ def million(folder: Path, name: str, scenario: str | Path, sizes: list[str]) -> 
     return [
         name,
         f"{edges:,}",
-        *(f"{run.seconds:.0f} s, {run.megabytes:.0f} MB" for run in (made, checked)),
+        *(f"{run.megabytes:.0f} MB" for run in (made, checked)),
         f"{size / edges:.0f}",
     ]
 

@@ -37,7 +37,8 @@ import sys, reachcert
 assert not {"numpy", "sympy", "cvxpy"} & set(sys.modules)
 import random, signal, numpy as np
 def state():
-    return np.get_printoptions(), np.geterr(), random.getstate(), np.random.get_state()[1].tolist(), signal.getsignal(15)
+    seeds = random.getstate(), np.random.get_state()[1].tolist()
+    return np.get_printoptions(), np.geterr(), seeds, signal.getsignal(15)
 before = state()
 result = reachcert.prove("parking_lot")
 assert len(result.polytope(0).A) == 4 and state() == before

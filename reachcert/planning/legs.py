@@ -57,13 +57,16 @@ def leg_to_facet(pilot: Pilot, cell: ConvexSet, facet: int) -> Move | None:
 
 
 def leg_to_point(pilot: Pilot, aim: Array, accuracy: float) -> Move | None:
-    """Through free space towards a point; a leg that gets there ends within `accuracy` of it on every axis."""
+    """Through free space towards a point; a leg that gets there ends within `accuracy` of it on every axis.
+
+    A narrow leg is preferred, as drift carries the robot to the tube's lower wall.
+    """
     size, limits = pilot.rules.scenario.lattice.spacing, pilot.space.limits
     state = pilot.space.unwrap(pilot.robot.state, aim)
     axis = int((np.abs(aim - state) / size).argmax())
     distance = abs(aim[axis] - state[axis])
     lengths = dict.fromkeys(min(distance, share * size[axis]) for share in _LENGTHS) if distance else {}
-    shapes = [(x, np.minimum(size * share, accuracy + (distance - x) / 10)) for x in lengths for share in (0.1, 0.01)]
+    shapes = [(x, np.minimum(size * share, accuracy + (distance - x) / 10)) for x in lengths for share in (0.02, 0.1)]
     return _first_certified(pilot, (tube(limits, state, aim, axis, length, widths) for length, widths in shapes))
 
 

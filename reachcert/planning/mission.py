@@ -67,7 +67,7 @@ class Mission:
 
     def _navigate(self) -> str:
         navigator, fewer_inputs = self.navigator, len(self.scenario.inputs) < len(self.scenario.states)
-        self.roadmap.tree.refine_along(navigator.state, navigator.aim)
+        self.roadmap.tree.refine_along(self.pilot.state, navigator.aim)
         try:
             if fewer_inputs and not self.scenario.planner.paper and (steering := self._steering()):
                 if steering.arrived():

@@ -20,7 +20,7 @@ def _guess(pilot: Pilot, points: Array, reserve: float) -> tuple[Array, Array, A
     """f, g and the top speed at each point. The drift is made stronger by `reserve` typical errors."""
     largest, size = pilot.rules.inner.largest, float(norms(pilot.rules.scenario.lattice.spacing))
     guess, error = extrapolate(pilot.learner.library.models, pilot.learner.known, points, size, largest)
-    stronger = 1 + reserve * (_LEAST_DOUBT + error / (norms(guess.f) + 1e-300))
+    stronger = 1 + min(reserve, 1) * _LEAST_DOUBT + reserve * error / (norms(guess.f) + 1e-300)
     return guess.f * stronger[:, None], guess.B, norms(np.abs(guess.B) @ largest)
 
 
@@ -48,6 +48,8 @@ def _open(pilot: Pilot, starts: Array, ends: Array, reserve: float) -> Array:
 def next_aim(pilot: Pilot, target: Array) -> Array | None:
     """The target if the straight way seems open; else a corner from which it is; else None."""
     state, spacing = pilot.state_near(target[None]), pilot.rules.scenario.lattice.spacing
+    if norms((target - state) / spacing) <= 1 and _open(pilot, state[None], target[None], 0)[0]:
+        return target
     shifts = [np.zeros_like(state), *(s * d * axis for s, d, axis in product((1, -1), _DETOURS, np.diag(spacing)))]
     mixes = [
         np.where(np.arange(len(state)) == k, target, base)

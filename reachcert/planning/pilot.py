@@ -41,6 +41,11 @@ class Pilot:
         self.plan = np.zeros((0, self.space.dimension))
         self._on_step = on_step
 
+    @property
+    def state(self) -> Array:
+        """Wrapped into the domain."""
+        return self.space.wrap(self.robot.state)
+
     def state_near(self, points: Array) -> Array:
         return self.space.unwrap(self.robot.state, points.mean(axis=0))
 

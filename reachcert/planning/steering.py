@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..exact import Array, floats
+from ..exact import floats
 from ..reach.moves import Move
 from .heading import Compass, Drive
 from .manoeuvres import Frame, Manoeuvres
@@ -24,15 +24,13 @@ class Steering:
         room = part.depths(self.aim)[[i for i in part.facets if i // 2 != drive.axis]].min()
         self.accuracy = float(room if self.tolerance is None else self.tolerance / 2)
 
-    @property
-    def state(self) -> Array:
-        return self.space.wrap(self.pilot.robot.state)
-
     def arrived(self) -> bool:
         noise = self.pilot.learner.known.noise
         if self.tolerance is not None:
-            return bool(np.linalg.norm(self.space.unwrap(self.state, self.aim) - self.aim) <= self.tolerance - noise)
-        return bool(self.target.depths(self.state).min() >= noise)
+            return bool(
+                np.linalg.norm(self.space.unwrap(self.pilot.state, self.aim) - self.aim) <= self.tolerance - noise
+            )
+        return bool(self.target.depths(self.pilot.state).min() >= noise)
 
     def survey(self) -> Compass | None:
         """Turn through all headings with a model at every step. None if the plant does not steer like that."""
@@ -45,7 +43,10 @@ class Steering:
             stops = np.concatenate([np.arange(start + step, highest, step), np.arange(start - step, lowest, -step)])
         found = [(start, learner.fits[-1])]
         for stop in stops:
-            if not self._turn_to(self.state[axis] + stop - self.pilot.robot.state[axis]) or learner.identify() is None:
+            if (
+                not self._turn_to(self.pilot.state[axis] + stop - self.pilot.robot.state[axis])
+                or learner.identify() is None
+            ):
                 return None
             found.append((self.pilot.robot.state[axis], learner.fits[-1]))
         headings = np.array(
@@ -65,13 +66,13 @@ class Steering:
                 return ""
             if not self.pilot.knows_here():
                 learner.identify()
-            if np.linalg.norm(self.state[plane] - self.aim[plane]) <= 0.7 * self.accuracy:
-                moved = self._turn_to(self.space.unwrap(self.aim, self.state)[axis])
+            if np.linalg.norm(self.pilot.state[plane] - self.aim[plane]) <= 0.7 * self.accuracy:
+                moved = self._turn_to(self.space.unwrap(self.aim, self.pilot.state)[axis])
             else:
                 moved = self._drive(compass)
             if not moved:
                 raise MissionEnded(
-                    "stalled", f"no turn or corridor could be certified at {self.state.round(3).tolist()}"
+                    "stalled", f"no turn or corridor could be certified at {self.pilot.state.round(3).tolist()}"
                 )
         raise MissionEnded("stalled", "the robot made no lasting progress within its budget of steps")
 
@@ -80,7 +81,7 @@ class Steering:
 
     def _turn_to(self, heading: float) -> bool:
         """In parts, if one pyramid for the whole turn cannot be certified."""
-        state, drive = self.state, self.drive
+        state, drive = self.pilot.state, self.drive
         pad = self._width(float(self.floor.clearance(state[drive.plane])))
         for share in (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16):
             frame = Frame.of(drive, state[drive.plane], 0, state[drive.axis] + share * (heading - state[drive.axis]))
@@ -89,7 +90,7 @@ class Steering:
         return False
 
     def _drive(self, compass: Compass) -> bool:
-        position = self.state[self.drive.plane]
+        position = self.pilot.state[self.drive.plane]
         path = self.floor.path(position, self.aim[self.drive.plane], 6 * self.floor.step)
         if path is None:
             raise MissionEnded("no-path", "no way through the plane is wide enough; a smaller min_size may help")
@@ -97,10 +98,10 @@ class Steering:
         self.pilot.plan[:, self.drive.plane] = [position, *path]
         goal = next((corner for corner in path if np.linalg.norm(corner - position) > 2 * self.floor.step), path[-1])
         width = self._width(float(self.floor.along(position, goal).min()))
-        found = self.manoeuvres.drive_to(self.state[None], compass, goal, width, width)
+        found = self.manoeuvres.drive_to(self.pilot.state[None], compass, goal, width, width)
         if found is not None:
             return self._fly(found[0])
-        course, now = float(np.arctan2(*(goal - position)[::-1])), self.state[self.drive.axis]
+        course, now = float(np.arctan2(*(goal - position)[::-1])), self.pilot.state[self.drive.axis]
         options = compass.heading_for(course, float(np.linalg.norm(goal - position)), now)
         return bool(options) and abs(options[0][0] - now) > self.drive.step and self._turn_to(options[0][0])  # in parts
 
