@@ -113,7 +113,7 @@ def _deliver(
 ) -> Result:
     """Do the job, then write, audit and draw its result. With no `out`, the folder lives as long as the Result."""
     place, verdict = Path(tempfile.mkdtemp(prefix="reachcert-") if out is None else out), None
-    with folder.staged(place) as scratch:
+    with folder.staged(place, temporary=out is None) as scratch:
         product, certificate = job(), scratch / folder.UNFINISHED
         with certificate.open("wb") as file:
             file.writelines(product.certificate)

@@ -19,9 +19,9 @@ _OTHERS = (SCENARIO, SUMMARY, TRAJECTORY, HISTORY, FIGURE, REPORT)
 
 
 @contextmanager
-def staged(out: Path) -> Iterator[Path]:
+def staged(out: Path, temporary: bool) -> Iterator[Path]:
     """A scratch folder whose files replace the result in `out` if the block ends well. Other files there stay."""
-    created = not out.exists()
+    created = temporary or not out.exists()  # such a folder is removed again if the block leaves it empty
     try:
         out.mkdir(parents=True, exist_ok=True)
         foreign = [name for name in _OTHERS if (out / name).exists() and not (out / CERTIFICATE).exists()]
