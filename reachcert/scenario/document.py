@@ -4,7 +4,6 @@ import tomllib
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -33,9 +32,8 @@ KEYS = {
 
 def bundled() -> dict[str, Path]:
     """The scenarios that come with the package, by name."""
-    folder = Path(__file__).parents[2] / "scenarios"
-    if not (folder.parent / "pyproject.toml").is_file():  # installed, not a checkout
-        folder = Path(str(resources.files("reachcert") / "bundled"))
+    installed, in_checkout = Path(__file__).parents[1] / "bundled", Path(__file__).parents[2] / "scenarios"
+    folder = installed if installed.is_dir() else in_checkout
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
