@@ -46,6 +46,10 @@ def _z3_on_export(folder: Path) -> float:
     return (time.perf_counter() - began) / stored.summary["edges"]["certified"]
 
 
+def _maze(folder: Path, *options: str) -> float:
+    return statistics.median(command("prove", "maze", "--out", folder / "maze", *options).seconds for _ in range(3))
+
+
 def main(folder: Path) -> None:
     base = seconds_per_edge(sample_edges(Scenario.load("mecanum", {"partition.min_size": ["1/16"] * 2}), 200))
     small = folder / "small"
@@ -54,10 +58,8 @@ def main(folder: Path) -> None:
     (one, edges), audit = certify_grid(folder / "grid", 256), command("audit", folder / "grid", one_core=True)
     two, audit_two = certify_grid(folder / "grid", 256, 2)[0], command("audit", folder / "grid", "--workers", 2)
     (tenth, few), (whole, many) = certify_grid(folder / "scale", 159), certify_grid(folder / "scale", 501)
-    (step, graph), maze = (
-        _replanning(),
-        statistics.median(command("prove", "maze", "--out", folder / "maze").seconds for _ in range(3)),
-    )
+    step, graph = _replanning()
+    maze, bare = _maze(folder), _maze(folder, "--no-report")
     names = {
         "CVXPY": "one CVXPY problem per LP (the baseline)",
         "parameters": "CVXPY with parameters",
@@ -85,7 +87,7 @@ def main(folder: Path) -> None:
         ["Two workers against one, `audit`", f"{audit.seconds / audit_two.seconds:.2f}×"],
         [f"{many:,} edges against {few:,}, `certify`", f"{whole.seconds / tenth.seconds:.1f} times the time"],
         ["A small `certify`, first run with all bytecode to compile; later runs", f"{cold:.1f} s; {warm:.1f} s"],
-        ["`prove maze`, with audit and pictures", f"{maze:.1f} s"],
+        ["`prove maze` with its audit; with the pictures too", f"{bare:.1f} s; {maze:.1f} s"],
     ]
     table("Other ratios", ["Work", "Measured"], rows)
 

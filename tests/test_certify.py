@@ -91,7 +91,8 @@ def test_zero_margins_are_decided_in_rationals():
     assert weaker.verdict.edges["certified"] == 6
 
 
-def test_a_stalled_simplex_falls_back_to_highs(monkeypatch, grid):
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")  # the sabotaged pivots divide by zero
+def test_a_stalled_simplex_falls_back_to_highs(monkeypatch):
     keys, calls = {"partition.min_size": [4, 4]} | UNIFORM, []
     expected, careful = statuses(reachcert.certify("mecanum", overrides=keys)), simplex._carefully
     monkeypatch.setattr(
