@@ -55,8 +55,10 @@ def main(folder: Path) -> None:
     small = folder / "small"
     cold = command("certify", "mecanum", *_QUIET, "--out", small, PYTHONPYCACHEPREFIX=str(folder / "cache")).seconds
     warm = certify_grid(small, 16)[0].seconds
-    (one, edges), audit = certify_grid(folder / "grid", 256), command("audit", folder / "grid", one_core=True)
-    two, audit_two = certify_grid(folder / "grid", 256, 2)[0], command("audit", folder / "grid", "--workers", 2)
+    runs = [[certify_grid(folder / "grid", 256, workers) for workers in (1, 2)] for _ in range(3)]
+    (one, edges), (two, _) = (sorted(times)[1] for times in zip(*runs))  # the medians
+    audit = command("audit", folder / "grid", one_core=True)
+    audit_two = command("audit", folder / "grid", "--workers", 2)
     (tenth, few), (whole, many) = certify_grid(folder / "scale", 159), certify_grid(folder / "scale", 501)
     step, graph = _replanning()
     maze, bare = _maze(folder), _maze(folder, "--no-report")
