@@ -11,6 +11,7 @@ import numpy as np
 from . import records
 from .jobs import Product, head_of
 from .output import folder
+from .planning.cells import NO_MODEL
 from .planning.certify import count_edges
 from .planning.mission import Mission, mission_constants
 from .plants.protocol import Plant
@@ -34,9 +35,8 @@ def mission_product(mission: Mission) -> Product:
     scenario, steps, robot = mission.scenario, mission.pilot.steps, mission.robot
     cells, models, taken = mission.roadmap.records(), mission.learner.library.records, [step.record() for step in steps]
     if mission.violation:
-        void = {"status": "uncertain", "reason": "no-model"}
         for cell in cells:
-            cell["facets"] = [c if c is None or "reason" in c else void | {"to": c["to"]} for c in cell["facets"]]
+            cell["facets"] = [c if c is None or "reason" in c else NO_MODEL | {"to": c["to"]} for c in cell["facets"]]
         models, taken = [], [{"status": "uncertain", "state": step["state"]} for step in taken]
     head = head_of("mission", scenario, mission.constants, mission.roadmap.tree.splits, models)
     lines = [head, records.lines("cell", cells), records.lines("step", taken), records.lines("end", [{}])]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..exact import Array, Point, common_denominator, floats
+from ..exact import Array, Point, common_denominator, floats, spell
 from .rational_lp import maximise
 
 Corner = tuple[tuple[int, ...], int, int]  # numerators, their denominator, and a bit for each row it lies on
@@ -29,6 +29,14 @@ class HalfSpace(NamedTuple):
         whole = [int(a * den) for a in normal]
         divisor = math.gcd(*whole)
         return HalfSpace(tuple(a // divisor for a in whole), Fraction(offset) * den / divisor)
+
+    @staticmethod
+    def read(cut: Sequence[int | str]) -> "HalfSpace":
+        """From a cut as a certificate writes it."""
+        return HalfSpace.of([Fraction(a) for a in cut[:-1]], Fraction(cut[-1]))
+
+    def written(self) -> list[int | str]:
+        return spell([*self.normal, self.offset])
 
     @property
     def opposite(self) -> "HalfSpace":

@@ -46,6 +46,10 @@ class Lattice:
         lower, upper = (tuple(self.line(k, i) for k, i in enumerate(corner)) for corner in box)
         return ConvexSet(lower, upper, self.domain.cuts)
 
+    def centre(self, box: Box) -> Point:
+        """A point well inside the cell, also where the domain cuts it."""
+        return self.region(box).centre if self.domain.cuts else self.middle(box)
+
     def face(self, box: Box, facet: int, other: Box) -> ConvexSet:
         """The part of the facet that borders on the other box."""
         lower, upper = list(map(max, box[0], other[0])), list(map(min, box[1], other[1]))
@@ -222,6 +226,9 @@ class Tree:
         nearby = self.overlapping([i - 1 for i in lower], [i + 1 for i in upper])
         meets = ConvexSet.overlaps if convex.solid else ConvexSet.touches
         return [box for box in nearby if meets(self.lattice.region(box), convex)]
+
+    def inside(self, convex: ConvexSet) -> list[Box]:
+        return [box for box in self.meeting(convex) if self.lattice.region(box).within(convex.rows)]
 
     def refine_outline(self, convex: ConvexSet) -> None:
         """The finest cells wherever the boundary of the set runs through a cell. Floats do: any partition is sound."""

@@ -45,7 +45,7 @@ def box_of(cell: Record) -> Box:
 
 
 def _cuts(record: Record) -> tuple[HalfSpace, ...]:
-    return tuple(HalfSpace.of([Fraction(a) for a in row[:-1]], Fraction(row[-1])) for row in record.get("cuts", ()))
+    return tuple(map(HalfSpace.read, record.get("cuts", ())))
 
 
 class Stored:

@@ -44,7 +44,7 @@ class BoxSearch:
         self.lattice = _fitted_lattice(self.scenario, self.target)
         self.tree, self.library = Tree(self.lattice).refine_around_obstacles(), Library()
         self.tree.refine_outline(self.target)
-        inside = [box for box in self.tree.meeting(self.target) if self.lattice.region(box).within(self.target.rows)]
+        inside = self.tree.inside(self.target)
         self.solved: dict[Box, Stage | None] = dict.fromkeys(self._free(inside))  # None: inside the target
         self.tentative: dict[Box, Stage] = {}
         self.frontier: set[Box] = set()  # the unsolved cells next to solved ones
@@ -121,8 +121,7 @@ class BoxSearch:
         if not options:
             return
         new = list(dict.fromkeys(box for box, _, _ in options if box not in self._models))
-        centre = (lambda box: self.lattice.region(box).centre) if self.lattice.domain.cuts else self.lattice.middle
-        models = linearise(self.scenario.known_equations(), [centre(box) for box in new]) if new else []
+        models = linearise(self.scenario.known_equations(), [self.lattice.centre(box) for box in new]) if new else []
         self._models |= {box: self.library.add(model) for box, model in zip(new, models)}
         for places, shapes in by_shape(self.lattice, np.array([box for box, _, _ in options])):
             chosen = [options[i] for i in places]

@@ -12,6 +12,8 @@ from ..reach.edges import Questions, Rules
 from ..reach.obligations import Shapes
 from ..reach.relaxed import relax
 
+NO_MODEL = {"status": "uncertain", "reason": "no-model"}
+
 
 def geometric_reason(obstructed: bool, successors: int, paper: bool) -> Record | None:
     """The claim of an edge that no model can certify."""

@@ -11,8 +11,8 @@ from itertools import product
 import numpy as np
 
 from .. import records
-from ..exact import Array, Point, Record
-from ..geometry.partition import Box, Grid, Partition, Tree, as_box
+from ..exact import Array, Record
+from ..geometry.partition import Grid, Partition, Tree, as_box
 from ..models.constants import Constants
 from ..models.linearise import linearise
 from ..models.model import Library
@@ -21,7 +21,7 @@ from ..progress import Progress
 from ..reach.edges import Rules
 from ..reach.simplex import solve
 from ..scenario.scenario import Scenario
-from .cells import cell_record, decide, geometric_reason, nearest_models
+from .cells import NO_MODEL, cell_record, decide, geometric_reason, nearest_models
 
 _VERTICES_PER_CHUNK = 1 << 13
 _SHARED_MODELS = 2048  # every worker of an audit checks these; a grid with more cells shares them among blocks
@@ -87,10 +87,6 @@ class GraphJob:
             return np.zeros((len(boxes), 0), dtype=int)
         return nearest_models(self.rules, self.library, boxes, _MODELS_TRIED)
 
-    def _centre(self, box: Box) -> Point:
-        lattice = self.scenario.lattice
-        return lattice.region(box).centre if lattice.domain.cuts else lattice.middle(box)
-
     def cells(self, numbers: Array) -> list[Record]:
         """The records of these cells."""
         boxes, successors = self.partition.boxes(numbers), self.partition.successors(numbers)
@@ -110,7 +106,9 @@ class GraphJob:
         for cited in self._candidates(boxes).T:
             attempt(self.library, cited, cited.tolist())
         if self.linearising and len(needy := np.flatnonzero(unsettled.any(axis=1))):
-            own = linearise(self.scenario.known_equations(), [self._centre(as_box(boxes[i])) for i in needy])
+            own = linearise(
+                self.scenario.known_equations(), [self.scenario.lattice.centre(as_box(boxes[i])) for i in needy]
+            )
             attempt(Library(own), np.cumsum(unsettled.any(axis=1)) - 1, ["own"] * len(boxes))
             for i, model in zip(needy, own):
                 if any(claim and claim.get("model") == "own" for claim in claims[i]):
@@ -126,7 +124,7 @@ class GraphJob:
 
         def claim(cell: int, others: list[int]) -> Record:
             reason = geometric_reason(cell in blocked or not blocked.isdisjoint(others), len(others), paper)
-            return (reason or {"status": "uncertain", "reason": "no-model"}) | {"to": others}
+            return (reason or NO_MODEL) | {"to": others}
 
         return [
             [claim(cell, others) if others else None for others in row]

@@ -57,8 +57,9 @@ class Endgame:
         home = self.lattice.index(self.aim)
         cell = self.lattice.region((home, tuple(i + 1 for i in home)))
         legs_only = self.settings.certified_only or self.space.obstructed(cell)
-        by_legs = legs_only or self.lattice.index(self.pilot.state) != home or self._one_way()
-        if not (by_legs and approach_by_legs(pilot, self.aim, tolerance, self._one_way())):
+        one_way = self._one_way()
+        by_legs = legs_only or one_way or self.lattice.index(self.pilot.state) != home
+        if not (by_legs and approach_by_legs(pilot, self.aim, tolerance, one_way)):
             if legs_only:
                 raise MissionEnded("stalled", "no certified leg leads on to the target point")
             approach_by_clf_cbf(pilot, around_state(pilot, cell), self.aim, tolerance)

@@ -2,7 +2,6 @@
 
 import time
 from collections import Counter
-from fractions import Fraction
 
 import numpy as np
 
@@ -98,7 +97,7 @@ class Navigator:
 
     def _goals(self) -> list[Box]:
         """The free cells inside the target; failing those, the nearest free cell, from which legs go on."""
-        inside = [box for box in self.tree.meeting(self.target) if self.lattice.region(box).within(self.target.rows)]
+        inside = self.tree.inside(self.target)
         home = self.tree.refine_at(self.lattice.index(self.aim))
         free = [box for box in (*inside, home) if box not in self.roadmap.obstructed]
         return [box for box in free if box in inside] or free or [self._nearest_free(home, self.aim)]
@@ -160,9 +159,7 @@ class Navigator:
 
     def _relaxed_step(self, region: ConvexSet, cell: Box, facet: int, claim: Record) -> bool:
         """A pyramid's claim holds only if the state is inside it; a relaxed edge's never does."""
-        part = self.lattice.region(cell).cut(
-            *(HalfSpace(tuple(cut[:-1]), Fraction(cut[-1])) for cut in claim.get("cuts", []))
-        )
+        part = self.lattice.region(cell).cut(*map(HalfSpace.read, claim.get("cuts", ())))
         if "cuts" in claim and (move := self.pilot.certify(part, [facet], part.rows[facet].normal)):
             return self.pilot.fly(move, bounds=region)
         if self.settings.certified_only:

@@ -10,10 +10,9 @@ from ..exact import Record, norms
 from ..geometry.partition import Box, Tree
 from ..models.model import Library
 from ..reach.edges import Rules
-from .cells import cell_record, decide, geometric_reason, nearest_models
+from .cells import NO_MODEL, cell_record, decide, geometric_reason, nearest_models
 
 _MODELS_TRIED = 6  # on a new cell: the nearest ones, and those that decided an edge of the cell it came from
-_UNKNOWN = {"status": "uncertain", "reason": "no-model"}
 
 
 class Roadmap:
@@ -31,7 +30,7 @@ class Roadmap:
     def claim(self, box: Box, facet: int) -> Record:
         others = self.neighbours[box][facet]
         blocked = box in self.obstructed or not self.obstructed.isdisjoint(others)
-        return geometric_reason(blocked, len(others), self.rules.paper) or self._claims.get((box, facet), _UNKNOWN)
+        return geometric_reason(blocked, len(others), self.rules.paper) or self._claims.get((box, facet), NO_MODEL)
 
     def update(self) -> None:
         """Catch up with the partition and the library."""
@@ -97,7 +96,7 @@ class Roadmap:
         new: dict[Box, set[int]] = {box: set() for box in leaves if box not in self.neighbours}
         touched = set(new)
         for box in [box for box in self.neighbours if box not in leaves]:
-            claims = [self._claims.pop((box, facet), _UNKNOWN) for facet in range(len(self.neighbours[box]))]
+            claims = [self._claims.pop((box, facet), NO_MODEL) for facet in range(len(self.neighbours[box]))]
             for child in self.tree.overlapping(*box):
                 new[child] = {claim["model"] for claim in claims if claim["status"] != "uncertain"}
             touched.update(other for others in self.neighbours.pop(box) for other in others if other in leaves)

@@ -41,7 +41,7 @@ def move_of(
 ) -> Move:
     """From the inputs and the time of a certified claim, with a pair of models for each row and for progress."""
     evidence: Record = {"lower": spell(region.lower), "upper": spell(region.upper)}
-    evidence["cuts"] = [spell([*cut.normal, cut.offset]) for cut in region.cuts]
+    evidence["cuts"] = [cut.written() for cut in region.cuts]
     rest = {key: claim[key] for key in ("den", "inputs", "time", "eps") if key in claim}
     record = (
         evidence | {"exits": list(exits), "progress": list(progress), "models": [list(pair) for pair in models]} | rest

@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from ..exact import GRID, Array, Point, Record, spell, to_integers
+from ..exact import GRID, Array, Point, Record, to_integers
 from ..geometry.convex import ConvexSet, HalfSpace
 from ..models.probing import probing_inputs
 from .edges import WALL_MARGIN, Questions
@@ -69,7 +69,7 @@ def _pyramids(questions: Questions, regions: Array, facets: Array, asked: Array)
         claims = inner.certify(np.arange(len(parts)), exits[:, None] == np.arange(len(shapes.rows)), exits, WALL_MARGIN)
         for k, claim in enumerate(claims):
             if claim and inner.eps is not None:
-                cuts = [spell([*cut.normal, cut.offset]) for cut in parts[k].cuts]
+                cuts = [cut.written() for cut in parts[k].cuts]
                 found.append((int(places[k]), claim | {"cuts": cuts, "eps": to_integers(inner.eps[k])}))
     return found
 
