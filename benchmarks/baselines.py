@@ -13,12 +13,14 @@ import z3
 
 from reachcert.exact import Array
 from reachcert.models.linearise import linearise
-from reachcert.models.model import Models
-from reachcert.reach.obligations import Shapes
+from reachcert.models.model import ModelBatch
+from reachcert.reach.obligations import RegionBatch
 from reachcert.reach.reference import PaperEdge
 from reachcert.scenario.scenario import Scenario
 
-Margin = Callable[[Array, Array], float]  # the largest t with rows·u + t·weights <= limits, given [rows | weights]
+Margin = Callable[
+    [Array, Array], float
+]  # the largest t with rows·u + t·weights <= limits, given [rows | weights]
 
 
 def sample_edges(scenario: Scenario, count: int) -> list[PaperEdge]:
@@ -27,12 +29,23 @@ def sample_edges(scenario: Scenario, count: int) -> list[PaperEdge]:
     for _ in range(count):
         index = [int(generator.integers(1, n - 1)) for n in lattice.counts]
         cell = lattice.region((tuple(index), tuple(i + 1 for i in index)))
-        model, shapes = Models.of(linearise(scenario.known_equations(), [cell.centre])), Shapes.of(cell)
+        model, shapes = (
+            ModelBatch.of(linearise(scenario.known_equations(), [cell.centre])),
+            RegionBatch.of(cell),
+        )
         A, B, c = model.A[0], model.B[0], model.f[0] - model.A[0] @ model.point[0]
         normals, facet = shapes.normals.astype(float), int(generator.integers(len(shapes.rows)))
         edges.append(
             PaperEdge(
-                A, B, c, (0, 0, 0), cell.points, normals, shapes.faces, facet, *scenario.input_set.inner.inequalities
+                A,
+                B,
+                c,
+                (0, 0, 0),
+                cell.points,
+                normals,
+                shapes.faces,
+                facet,
+                *scenario.input_set.inner.inequalities,
             )
         )
     return edges
@@ -64,8 +77,16 @@ def _with_parameters() -> Margin:
 
     def margin(table: Array, limits: Array) -> float:
         if table.shape not in problems:
-            x, matrix, bound = cp.Variable(table.shape[1]), cp.Parameter(table.shape), cp.Parameter(len(limits))
-            problems[table.shape] = cp.Problem(cp.Maximize(x[-1]), [matrix @ x <= bound]), matrix, bound
+            x, matrix, bound = (
+                cp.Variable(table.shape[1]),
+                cp.Parameter(table.shape),
+                cp.Parameter(len(limits)),
+            )
+            problems[table.shape] = (
+                cp.Problem(cp.Maximize(x[-1]), [matrix @ x <= bound]),
+                matrix,
+                bound,
+            )
         problem, matrix, bound = problems[table.shape]
         matrix.value, bound.value = table, limits
         return float(problem.solve())
@@ -84,7 +105,9 @@ def _with_highs() -> Margin:
         solver.addVars(columns, -free, free)
         solver.changeColCost(columns - 1, -1)
         starts, places = np.arange(rows) * columns, np.tile(np.arange(columns), rows)
-        solver.addRows(rows, np.full(rows, -np.inf), limits, table.size, starts, places, table.ravel())
+        solver.addRows(
+            rows, np.full(rows, -np.inf), limits, table.size, starts, places, table.ravel()
+        )
         solver.run()
         return -float(solver.getObjectiveValue())
 
@@ -98,7 +121,11 @@ def _with_z3(edge: PaperEdge) -> str:
         return z3.RealVal(Fraction(round(value * 10**12), 10**12))
 
     for j in range(len(edge.vertices)):
-        (rows, limits), u, solver = _conditions(edge, j), z3.RealVector("u", edge.B.shape[1]), z3.Solver()
+        (rows, limits), u, solver = (
+            _conditions(edge, j),
+            z3.RealVector("u", edge.B.shape[1]),
+            z3.Solver(),
+        )
         sides = [
             z3.Sum(*(exact(a) * x for a, x in zip(row, u))) - exact(b)
             for row, b in zip([*edge.H, *rows], [*edge.h, *limits])

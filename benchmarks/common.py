@@ -22,12 +22,16 @@ def command(*arguments: object, one_core: bool = False, **environment: str) -> M
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         env=os.environ | environment,
-        preexec_fn=(lambda: os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])) if pin else None,
+        preexec_fn=(lambda: os.sched_setaffinity(0, [max(os.sched_getaffinity(0))]))
+        if pin
+        else None,
     )
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise RuntimeError(f"reachcert {' '.join(map(str, arguments))} ended with status {status}")
-    return Measured(time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+    return Measured(
+        time.perf_counter() - began, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    )
 
 
 def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

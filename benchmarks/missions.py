@@ -10,7 +10,7 @@ import numpy as np
 
 import reachcert
 from reachcert.exact import Record
-from reachcert.parallel import workforce
+from reachcert.parallel import worker_pool
 from reachcert.scenario.scenario import Scenario
 
 from .common import table
@@ -21,7 +21,9 @@ WORKERS = 2
 def mecanum_pairs() -> Iterator[Record]:
     """Random points whose cells are at least 6 steps apart, and joined by certified edges of the known plant."""
     graph = reachcert.certify("mecanum", overrides={"partition.kind": "uniform"}).graph
-    certified = nx.DiGraph((a, b) for a, b, status in graph.edges(data="status") if status == "certified")
+    certified = nx.DiGraph(
+        (a, b) for a, b, status in graph.edges(data="status") if status == "certified"
+    )
     generator = np.random.default_rng(1)  # the planner was developed on seed 0
     while True:
         start, target = generator.uniform(-8, 8, (2, 2)).round(2)
@@ -43,11 +45,13 @@ def unicycle_pairs() -> Iterator[Record]:
 def _mission(task: tuple[str, Record]) -> Record:
     result, scenario = reachcert.run(task[0], overrides=task[1]), Scenario.load(*task)
     depths = scenario.task()[1].inner.depths(result.trajectory[:, 1 : 1 + len(scenario.states)])
-    return result.summary | {"entered": result.outcome == "reached" or bool(depths.min(axis=1).max() >= 0)}
+    return result.summary | {
+        "entered": result.outcome == "reached" or bool(depths.min(axis=1).max() >= 0)
+    }
 
 
 def _missions(scenario: str, pairs: Sequence[Record], overrides: Record) -> list[Record]:
-    with workforce(WORKERS) as mapper:
+    with worker_pool(WORKERS) as mapper:
         return list(mapper(_mission, [(scenario, pair | overrides) for pair in pairs]))
 
 
@@ -58,7 +62,9 @@ def _steps(summaries: Sequence[Record]) -> Counter[str]:
 def _row(name: str, summaries: Sequence[Record]) -> list[object]:
     outcomes, steps = Counter(summary["outcome"] for summary in summaries), _steps(summaries)
     saved = np.mean([1 - summary["cells"] / summary["uniform_cells"] for summary in summaries])
-    failures = ", ".join(f"{count} {outcome}" for outcome, count in outcomes.items() if outcome != "reached")
+    failures = ", ".join(
+        f"{count} {outcome}" for outcome, count in outcomes.items() if outcome != "reached"
+    )
     wrong = sum(summary["wrong_exits"] for summary in summaries)
     share = f"{steps['certified'] / steps.total():.1%} of {steps.total():,}"
     return [
@@ -72,7 +78,15 @@ def _row(name: str, summaries: Sequence[Record]) -> list[object]:
     ]
 
 
-_COLUMNS = ["Planner", "Reached", "Failures", "Got to the target cell", "Steps certified", "Wrong exits", "Cells saved"]
+_COLUMNS = [
+    "PlannerSettings",
+    "Reached",
+    "Failures",
+    "Got to the target cell",
+    "Steps certified",
+    "Wrong exits",
+    "Cells saved",
+]
 
 
 def mecanum() -> None:
@@ -83,13 +97,17 @@ def mecanum() -> None:
         "exploration off": {"planner.exploration": 0},
     }
     table(
-        "Mecanum missions", _COLUMNS, (_row(name, _missions("mecanum", pairs, keys)) for name, keys in variants.items())
+        "Mecanum missions",
+        _COLUMNS,
+        (_row(name, _missions("mecanum", pairs, keys)) for name, keys in variants.items()),
     )
 
 
 def unicycle() -> None:
     table(
-        "Unicycle missions", _COLUMNS, [_row("default", _missions("unicycle", list(islice(unicycle_pairs(), 20)), {}))]
+        "Unicycle missions",
+        _COLUMNS,
+        [_row("default", _missions("unicycle", list(islice(unicycle_pairs(), 20)), {}))],
     )
 
 
@@ -97,12 +115,19 @@ def threshold() -> None:
     """On a quarter of the domain, with a heading that starts off the axes."""
     area = {"state.lower": [-5, -5, "-pi"], "state.upper": [0, 0, "pi"]}
     generator, rows = np.random.default_rng(0), []
-    points = (generator.uniform(-1, 1, (8, 2, 3)) * [2.2, 2.2, 3.14] - [2.5, 2.5, 0]).round(2).tolist()
+    points = (
+        (generator.uniform(-1, 1, (8, 2, 3)) * [2.2, 2.2, 3.14] - [2.5, 2.5, 0]).round(2).tolist()
+    )
     for degrees in (0.5, 10, 30, 50):
         keys = area | {"planner.relax_angle": f"{degrees}*pi/180"}
-        found = _missions("unicycle_relaxed", [{"task.start": a, "task.target": b} for a, b in points], keys)
+        found = _missions(
+            "unicycle_relaxed", [{"task.start": a, "task.target": b} for a, b in points], keys
+        )
         total = {key: sum(summary[key] for summary in found) for key in ("wrong_exits", "stalls")}
-        edges, reached = sum(s["edges"]["relaxed"] for s in found), sum(s["outcome"] == "reached" for s in found)
+        edges, reached = (
+            sum(s["edges"]["relaxed"] for s in found),
+            sum(s["outcome"] == "reached" for s in found),
+        )
         rows.append(
             [
                 f"{degrees}°",
@@ -115,7 +140,15 @@ def threshold() -> None:
         )
     table(
         "The relaxation's threshold",
-        ["Threshold", "Relaxed edges", "Relaxed steps", "All steps", "Wrong exits", "Stalls", "Reached"],
+        [
+            "Threshold",
+            "Relaxed edges",
+            "Relaxed steps",
+            "All steps",
+            "Wrong exits",
+            "Stalls",
+            "Reached",
+        ],
         rows,
     )
 

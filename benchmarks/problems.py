@@ -25,7 +25,11 @@ def problem(
             "upper": [b[1] for b in bounds.values()],
         }
 
-    document: Document = {"state": box(states), "input": box(inputs), "plant": {"dynamics": dynamics}}
+    document: Document = {
+        "state": box(states),
+        "input": box(inputs),
+        "plant": {"dynamics": dynamics},
+    }
     document |= {"partition": {"min_size": sizes}, "task": {"start": start, "target": target}}
     for key, value in more.items():
         section, _, name = key.partition("__")
@@ -45,10 +49,27 @@ def unicycle(
 ) -> Document:
     inputs = more.pop("inputs", {"v": (-2, 2), "w": (-3, 3)})
     states: Bounds = {"x": (0, 10), "y": (0, 10), "th": ("-pi", "pi")}
-    return problem(states, inputs, list(dynamics), [1, 1, "pi/4"], start, target, state__periodic=["th"], **more)
+    return problem(
+        states,
+        inputs,
+        list(dynamics),
+        [1, 1, "pi/4"],
+        start,
+        target,
+        state__periodic=["th"],
+        **more,
+    )
 
 
-LINE = problem({"x": (-3, 3)}, {"u": (-2, 2)}, ["sin(x) + (1 + 0.1*x)*u"], [0.25], [-2.4], [2.3], task__tolerance=0.01)
+LINE = problem(
+    {"x": (-3, 3)},
+    {"u": (-2, 2)},
+    ["sin(x) + (1 + 0.1*x)*u"],
+    [0.25],
+    [-2.4],
+    [2.3],
+    task__tolerance=0.01,
+)
 
 SWIRL = problem(
     {"a": (-2, 2), "b": (-2, 2)},
@@ -108,4 +129,6 @@ def river(strength: float) -> Document:
     """A crossing against a current of 1.8 to 2.2."""
     inputs: Bounds = {"u": (-strength, strength), "v": (-1, 1)}
     start, target = box([0.5, 1], [1, 2]), box([5, 1], [6, 3])
-    return problem({"x": (0, 6), "y": (0, 4)}, inputs, ["u - 2 - 0.2*sin(y)", "v"], [0.25, 0.25], start, target)
+    return problem(
+        {"x": (0, 6), "y": (0, 4)}, inputs, ["u - 2 - 0.2*sin(y)", "v"], [0.25, 0.25], start, target
+    )

@@ -4,7 +4,7 @@ import json
 import tempfile
 from pathlib import Path
 
-from reachcert.planning.certify import initial_partition
+from reachcert.graph.builder import initial_partition
 from reachcert.scenario.document import dumps, plain
 from reachcert.scenario.scenario import Scenario
 
@@ -36,16 +36,26 @@ def growth(n: int) -> list[object]:
         [14.5, 12.6, 13.2, 15.3, 11.8][:n],
     )
     scenario = Scenario(
-        problems.problem(dict.fromkeys(names, (0, 16)), {"u": (-1, 1)}, ["u"] * n, [1] * n, start, target)
+        problems.problem(
+            dict.fromkeys(names, (0, 16)), {"u": (-1, 1)}, ["u"] * n, [1] * n, start, target
+        )
     )
     cells = len(initial_partition(scenario))
-    return [n, f"{scenario.uniform_cells:,}", f"{cells:,}", f"{1 - cells / scenario.uniform_cells:.1%}"]
+    return [
+        n,
+        f"{scenario.uniform_cells:,}",
+        f"{cells:,}",
+        f"{1 - cells / scenario.uniform_cells:.1%}",
+    ]
 
 
 def main(folder: Path) -> None:
     table("Partitions", ["Dimension", "Uniform", "Adaptive", "Saved"], map(growth, range(2, 6)))
     (folder / "four.toml").write_text(dumps(plain(problems.FOUR)))
-    jobs = [("2-D", "mecanum", ["16/501"] * 2), ("4-D", folder / "four.toml", ["2/20", "2/19", "2/19", "2/19"])]
+    jobs = [
+        ("2-D", "mecanum", ["16/501"] * 2),
+        ("4-D", folder / "four.toml", ["2/20", "2/19", "2/19", "2/19"]),
+    ]
     rows = (million(folder, name, str(scenario), sizes) for name, scenario, sizes in jobs)
     table("A million edges", ["Plant", "Edges", "`certify`", "`audit`", "Bytes an edge"], rows)
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import z3
 
-from reachcert.output.smt import to_smt2
-from reachcert.output.stored import Stored
-from reachcert.planning.mission import Mission, mission_constants
+from reachcert.exports.smt import to_smt2
+from reachcert.mission.loop import Mission, mission_constants
 from reachcert.plants.simulator import Simulator, compile_equations
 from reachcert.progress import silent
+from reachcert.results.stored import StoredResult
 from reachcert.scenario.scenario import Scenario
 
 from .baselines import sample_edges, seconds_per_edge
@@ -23,22 +23,41 @@ _QUIET = ("--no-audit", "--no-report")
 
 def certify_grid(out: Path, cells: int, workers: int = 1) -> tuple[Measured, int]:
     """The Mecanum grid with that many cells a side, and its number of edges."""
-    keys = "--set", "partition.kind=uniform", "--set", f'partition.min_size=["16/{cells}","16/{cells}"]'
-    found = command("certify", "mecanum", *keys, *_QUIET, "--out", out, "--workers", workers, one_core=workers == 1)
+    keys = (
+        "--set",
+        "partition.kind=uniform",
+        "--set",
+        f'partition.min_size=["16/{cells}","16/{cells}"]',
+    )
+    found = command(
+        "certify",
+        "mecanum",
+        *keys,
+        *_QUIET,
+        "--out",
+        out,
+        "--workers",
+        workers,
+        one_core=workers == 1,
+    )
     return found, sum(json.loads((out / "summary.json").read_text())["edges"].values())
 
 
 def _replanning() -> tuple[float, int]:
     """The median time to refine, update and search; and the median number of edges in the graph."""
     scenario, sizes = Scenario.load("mecanum"), []
-    plant = Simulator(compile_equations(scenario.known_equations()), scenario.task()[0].outer.points[0])
+    plant = Simulator(
+        compile_equations(scenario.known_equations()), scenario.task()[0].outer.points[0]
+    )
     mission = Mission(scenario, mission_constants(scenario), plant, silent)
     mission.progress = lambda *_: sizes.append(mission.roadmap.graph.number_of_edges())
-    return statistics.median(mission.run().navigator.replanning_times), int(statistics.median(sizes))
+    return statistics.median(mission.run().navigator.replanning_times), int(
+        statistics.median(sizes)
+    )
 
 
 def _z3_on_export(folder: Path) -> float:
-    stored = Stored(folder)
+    stored = StoredResult(folder)
     script, began, solver = to_smt2(stored), time.perf_counter(), z3.Solver()
     solver.from_string(script)
     if solver.check() != z3.unsat:
@@ -47,19 +66,28 @@ def _z3_on_export(folder: Path) -> float:
 
 
 def _maze(folder: Path, *options: str) -> float:
-    return statistics.median(command("prove", "maze", "--out", folder / "maze", *options).seconds for _ in range(3))
+    return statistics.median(
+        command("prove", "maze", "--out", folder / "maze", *options).seconds for _ in range(3)
+    )
 
 
 def main(folder: Path) -> None:
-    base = seconds_per_edge(sample_edges(Scenario.load("mecanum", {"partition.min_size": ["1/16"] * 2}), 200))
+    base = seconds_per_edge(
+        sample_edges(Scenario.load("mecanum", {"partition.min_size": ["1/16"] * 2}), 200)
+    )
     small = folder / "small"
-    cold = command("certify", "mecanum", *_QUIET, "--out", small, PYTHONPYCACHEPREFIX=str(folder / "cache")).seconds
+    cold = command(
+        "certify", "mecanum", *_QUIET, "--out", small, PYTHONPYCACHEPREFIX=str(folder / "cache")
+    ).seconds
     warm = certify_grid(small, 16)[0].seconds
     runs = [[certify_grid(folder / "grid", 256, workers) for workers in (1, 2)] for _ in range(3)]
     (one, edges), (two, _) = (sorted(times)[1] for times in zip(*runs))  # the medians
     audit = command("audit", folder / "grid", one_core=True)
     audit_two = command("audit", folder / "grid", "--workers", 2)
-    (tenth, few), (whole, many) = certify_grid(folder / "scale", 159), certify_grid(folder / "scale", 501)
+    (tenth, few), (whole, many) = (
+        certify_grid(folder / "scale", 159),
+        certify_grid(folder / "scale", 501),
+    )
     step, graph = _replanning()
     maze, bare = _maze(folder), _maze(folder, "--no-report")
     names = {
@@ -73,11 +101,17 @@ def main(folder: Path) -> None:
     }
     ours = one.seconds / edges, audit.seconds / edges
     rows = [
-        [name, f"{value * 1e3:.3g} ms", *(f"{value / mine:,.0f}×" for mine in ours)] for name, value in times.items()
+        [name, f"{value * 1e3:.3g} ms", *(f"{value / mine:,.0f}×" for mine in ours)]
+        for name, value in times.items()
     ]
     table(
         f"Per edge, on {edges:,} edges",
-        ["Against", "Its time", f"`certify`, {ours[0] * 1e6:.0f} µs", f"`audit`, {ours[1] * 1e6:.0f} µs"],
+        [
+            "Against",
+            "Its time",
+            f"`certify`, {ours[0] * 1e6:.0f} µs",
+            f"`audit`, {ours[1] * 1e6:.0f} µs",
+        ],
         rows,
     )
     rows = [
@@ -87,8 +121,14 @@ def main(folder: Path) -> None:
         ],
         ["Two workers against one, `certify`", f"{one.seconds / two.seconds:.2f}×"],
         ["Two workers against one, `audit`", f"{audit.seconds / audit_two.seconds:.2f}×"],
-        [f"{many:,} edges against {few:,}, `certify`", f"{whole.seconds / tenth.seconds:.1f} times the time"],
-        ["A small `certify`, first run with all bytecode to compile; later runs", f"{cold:.1f} s; {warm:.1f} s"],
+        [
+            f"{many:,} edges against {few:,}, `certify`",
+            f"{whole.seconds / tenth.seconds:.1f} times the time",
+        ],
+        [
+            "A small `certify`, first run with all bytecode to compile; later runs",
+            f"{cold:.1f} s; {warm:.1f} s",
+        ],
         ["`prove maze` with its audit; with the pictures too", f"{bare:.1f} s; {maze:.1f} s"],
     ]
     table("Other ratios", ["Work", "Measured"], rows)

@@ -9,9 +9,9 @@ if TYPE_CHECKING:
     from proofs_checks import Verdict
 
     from .api import certify, prove, run
-    from .auditing import audit
+    from .jobs.audit import audit
+    from .jobs.result import Result
     from .plants.protocol import Plant
-    from .result import Result
 
 __version__ = "0.1.0"
 __all__ = [
@@ -27,7 +27,12 @@ __all__ = [
     "prove",
     "run",
 ]
-_HOMES = {"audit": ".auditing", "Verdict": "proofs_checks", "Plant": ".plants.protocol", "Result": ".result"}
+_HOMES = {
+    "audit": ".jobs.audit",
+    "Verdict": "proofs_checks",
+    "Plant": ".plants.protocol",
+    "Result": ".jobs.result",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -7,17 +7,17 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from . import jobs
-from .auditing import check
 from .errors import CertificateRejected, InputError, PlantError
+from .jobs import offline as jobs
+from .jobs.audit import check
+from .jobs.result import Result
 from .models.constants import FOR_SAMPLES
-from .output import folder
-from .output.stored import Stored
-from .parallel import Mapper, workforce
+from .parallel import Mapper, worker_pool
 from .plants.adapters import dynamics_of, with_traced_equations
 from .plants.protocol import Plant
 from .progress import Progress, silent
-from .result import Result
+from .results import folder
+from .results.stored import StoredResult
 from .scenario.document import dumps
 from .scenario.scenario import Scenario
 
@@ -40,14 +40,16 @@ def run(
     `plant` is a Plant, a function (x, u) -> dx/dt or a python-control system; by default plant.dynamics is simulated.
     If the plant fails, the results so far are written and PlantError is raised, with them as its `result`.
     """
-    from . import mission_job
+    from .jobs import run as mission_job
 
     problem = Scenario.load(scenario, overrides)
     if plant is not None and not isinstance(plant, Plant):
         plant = dynamics_of(plant, problem)
         if not problem.stated.keys() >= set(FOR_SAMPLES):
             problem = with_traced_equations(problem, plant)
-    return _deliver(lambda: mission_job.run(problem, plant, progress), out, audit, report, map, progress)
+    return _deliver(
+        lambda: mission_job.run(problem, plant, progress), out, audit, report, map, progress
+    )
 
 
 def certify(
@@ -70,7 +72,7 @@ def certify(
     if plant is not None and log is not None:
         raise InputError("log: give a plant or a log, not both")
     problem, path = _known(scenario, overrides, plant), None if log is None else Path(log)
-    with workforce(workers, scheduler) as mapper:
+    with worker_pool(workers, scheduler) as mapper:
         return _deliver(
             lambda: jobs.certify(problem, path, solver == "cvxpy", mapper, progress),
             out,
@@ -99,7 +101,9 @@ def prove(
 def _known(scenario: Source, overrides: Mapping[str, Any] | None, plant: Any) -> Scenario:
     problem = Scenario.load(scenario, overrides)
     if isinstance(plant, Plant):
-        raise InputError("plant: a Plant shows no equations; use run, or record a log and pass that to certify")
+        raise InputError(
+            "plant: a Plant shows no equations; use run, or record a log and pass that to certify"
+        )
     return problem if plant is None else with_traced_equations(problem, dynamics_of(plant, problem))
 
 
@@ -123,14 +127,16 @@ def _deliver(
         folder.write_json(scratch / folder.SUMMARY, product.summary())
         if audit and not (verdict := check(certificate, text, mapper, progress)).valid:
             kept = shutil.move(certificate, place / "certificate.rejected")
-            raise CertificateRejected(f"{verdict}\nThis is a fault in reachcert. The certificate is kept as {kept}.")
+            raise CertificateRejected(
+                f"{verdict}\nThis is a fault in reachcert. The certificate is kept as {kept}."
+            )
         if report:
-            from .output.figure import draw
-            from .output.report import write_report
+            from .pictures.figure import draw
+            from .pictures.report import write_report
 
             progress("drawing", 0, 0)
-            draw(Stored(certificate), scratch / folder.FIGURE)
-            write_report(Stored(certificate), verdict, scratch / folder.REPORT)
+            draw(StoredResult(certificate), scratch / folder.FIGURE)
+            write_report(StoredResult(certificate), verdict, scratch / folder.REPORT)
     result = Result(place, verdict)
     if out is None:
         weakref.finalize(result, shutil.rmtree, place, ignore_errors=True)

@@ -19,7 +19,10 @@ def floats(values: Any) -> Array:
 
 
 def fractions(values: Any, den: int = 1) -> Array:
-    return np.asarray(np.frompyfunc(lambda x: Fraction(x) / den, 1, 1)(np.asarray(values, dtype=object)), dtype=object)
+    return np.asarray(
+        np.frompyfunc(lambda x: Fraction(x) / den, 1, 1)(np.asarray(values, dtype=object)),
+        dtype=object,
+    )
 
 
 def _exact_root(square: Fraction) -> Fraction:

@@ -27,13 +27,14 @@ def _windowed(submit: Callable[..., Any], window: Callable[[], int]) -> Mapper:
 
 
 @contextmanager
-def workforce(workers: int = 1, scheduler: str | None = None) -> Iterator[Mapper]:
+def worker_pool(workers: int = 1, scheduler: str | None = None) -> Iterator[Mapper]:
     if workers < 1:
         raise InputError(f"--workers: must be at least 1, but is {workers}")
     if scheduler is not None:
         with _cluster(scheduler) as client:
             yield _windowed(
-                lambda f, task: client.submit(_Call(f, task), pure=False), lambda: 2 * sum(client.nthreads().values())
+                lambda f, task: client.submit(_Call(f, task), pure=False),
+                lambda: 2 * sum(client.nthreads().values()),
             )
     elif workers == 1:
         yield map
@@ -78,7 +79,9 @@ def _cluster(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler: Dask is not installed; install reachcert with the extra "cluster"') from None
+        raise InputError(
+            '--scheduler: Dask is not installed; install reachcert with the extra "cluster"'
+        ) from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -9,7 +9,11 @@ from reachcert.cli.main import main
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -32,7 +36,9 @@ def grid():
 
 @pytest.fixture(scope="session")
 def paper_grid():
-    return reachcert.certify("mecanum", overrides={"partition.kind": "uniform", "planner.bounds": "paper"})
+    return reachcert.certify(
+        "mecanum", overrides={"partition.kind": "uniform", "planner.bounds": "paper"}
+    )
 
 
 @pytest.fixture(scope="session")
@@ -45,7 +51,10 @@ def tamper(tmp_path):
     """Writes a copy of a result's certificate after `change` has altered its list of records."""
 
     def write(result, change):
-        records = [json.loads(line) for line in (result.folder / "certificate.jsonl").read_text().splitlines()]
+        records = [
+            json.loads(line)
+            for line in (result.folder / "certificate.jsonl").read_text().splitlines()
+        ]
         change(records)
         path = tmp_path / "tampered.jsonl"
         path.write_text("".join(json.dumps(record) + "\n" for record in records))

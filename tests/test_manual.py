@@ -22,7 +22,10 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     demo = re.search(r"^demo:.*\n\t@\$\(BIN\)/(.*)", (ROOT / "Makefile").read_text(), re.M)[1]
-    blocks, names = re.findall(r"```(toml|console|python)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S), {}
+    blocks, names = (
+        re.findall(r"```(toml|console|python)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S),
+        {},
+    )
     assert blocks
     for language, text in blocks:
         if language == "toml":
@@ -32,9 +35,13 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         for example in re.split(r"^\$ ", text, flags=re.M)[1:] if language == "console" else ():
             command, *shown = example.splitlines()
             if command != "make test":
-                done = subprocess.run(command.replace("make demo", demo), shell=True, capture_output=True, text=True)
+                done = subprocess.run(
+                    command.replace("make demo", demo), shell=True, capture_output=True, text=True
+                )
                 assert done.returncode == 0, done.stderr
-                assert set(map(shape, shown)) <= set(map(shape, done.stdout.splitlines())), done.stdout
+                assert set(map(shape, shown)) <= set(map(shape, done.stdout.splitlines())), (
+                    done.stdout
+                )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -44,4 +51,6 @@ def test_links_lead_somewhere(page):
         assert path.exists(), target
         if anchor:
             titles = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles
+            ]

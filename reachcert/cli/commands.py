@@ -11,10 +11,10 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from .. import auditing
 from ..errors import CertificateRejected, InputError, PlantError
+from ..jobs import audit as auditing
 from ..progress import Progress
-from .summary import describe
+from .describe import describe
 
 Outcome = tuple[int, str]
 _ACHIEVED = ("graph", "route", "impossible", "reached")
@@ -26,7 +26,10 @@ def _job(arguments: Namespace, progress: Progress, **options: Any) -> Outcome:
     from ..scenario.document import parse_overrides
 
     job: Callable[..., api.Result] = getattr(api, arguments.command)
-    options |= {"out": arguments.out or Path("results") / f"{Path(arguments.scenario).stem}-{arguments.command}"}
+    options |= {
+        "out": arguments.out
+        or Path("results") / f"{Path(arguments.scenario).stem}-{arguments.command}"
+    }
     options |= {
         "overrides": parse_overrides(arguments.set),
         "audit": not arguments.no_audit,
@@ -36,7 +39,9 @@ def _job(arguments: Namespace, progress: Progress, **options: Any) -> Outcome:
         result = job(arguments.scenario, progress=progress, **options)
     except PlantError as error:
         result = error.result
-    return 0 if result.outcome in _ACHIEVED else 3, describe(result.summary, result.verdict, result.folder)
+    return 0 if result.outcome in _ACHIEVED else 3, describe(
+        result.summary, result.verdict, result.folder
+    )
 
 
 run = prove = _job
@@ -44,15 +49,24 @@ run = prove = _job
 
 def certify(arguments: Namespace, progress: Progress) -> Outcome:
     return _job(
-        arguments, progress, **{key: getattr(arguments, key) for key in ("log", "solver", "workers", "scheduler")}
+        arguments,
+        progress,
+        **{key: getattr(arguments, key) for key in ("log", "solver", "workers", "scheduler")},
     )
 
 
 def audit(arguments: Namespace, progress: Progress) -> Outcome:
     verdict = auditing.audit(
-        arguments.path, arguments.scenario, workers=arguments.workers, scheduler=arguments.scheduler, progress=progress
+        arguments.path,
+        arguments.scenario,
+        workers=arguments.workers,
+        scheduler=arguments.scheduler,
+        progress=progress,
     )
-    return 0 if verdict.valid else 1, f"{json.dumps(vars(verdict)) if arguments.json else verdict}\n"
+    return (
+        0 if verdict.valid else 1,
+        f"{json.dumps(vars(verdict)) if arguments.json else verdict}\n",
+    )
 
 
 def _require_valid(path: str, progress: Progress) -> None:
@@ -71,13 +85,13 @@ def _unaudited(path: str, progress: Progress) -> Iterator[None]:
 
 
 def export(arguments: Namespace, progress: Progress) -> Outcome:
-    from ..output import exports
-    from ..output.stored import Stored
+    from ..exports import formats as exports
+    from ..results.stored import StoredResult
 
     if not arguments.no_audit and arguments.format != "smt2":
         _require_valid(arguments.path, progress)
     with _unaudited(arguments.path, progress):
-        stored = Stored(arguments.path)
+        stored = StoredResult(arguments.path)
         text = exports.export(stored, arguments.format)
     if arguments.output is None:
         return 0, text
@@ -89,28 +103,34 @@ def export(arguments: Namespace, progress: Progress) -> Outcome:
 
 
 def explain(arguments: Namespace, progress: Progress) -> Outcome:
-    from ..output.explain import Explanation, find_claim, node_at
-    from ..output.stored import Stored
+    from ..inspection.explain import Explanation, find_claim, node_at
+    from ..results.stored import StoredResult
 
     if len(arguments.edge) not in (0, 2):
-        raise InputError("explain: name an edge by two cells, or none to see one edge of each status")
+        raise InputError(
+            "explain: name an edge by two cells, or none to see one edge of each status"
+        )
     with _unaudited(arguments.path, progress):
-        stored = Stored(arguments.path)
+        stored = StoredResult(arguments.path)
         if arguments.edge:
             claims = [find_claim(stored, *(node_at(stored, text) for text in arguments.edge))]
         else:
             claims = list({claim.status: claim for claim in stored.claims()}.values())
-        return 0, "\n".join("\n".join(Explanation(stored, claim).lines()) + "\n" for claim in claims)
+        return 0, "\n".join(
+            "\n".join(Explanation(stored, claim).lines()) + "\n" for claim in claims
+        )
 
 
 def falsify(arguments: Namespace, progress: Progress) -> Outcome:
-    from ..output import falsify
-    from ..output.stored import Stored
+    from ..inspection import falsify
+    from ..results.stored import StoredResult
 
     with _unaudited(arguments.path, progress):
-        stored = Stored(arguments.path)
+        stored = StoredResult(arguments.path)
         _ = stored.end
-        found, flown, total = falsify.falsify(stored, arguments.limit, arguments.points, arguments.seed, progress)
+        found, flown, total = falsify.falsify(
+            stored, arguments.limit, arguments.points, arguments.seed, progress
+        )
     lines = [
         f"Flew {flown:,} of {total:,} certified claims: {len(found) or 'no'} counterexample{'s' * (len(found) > 1)}."
     ]
@@ -134,7 +154,9 @@ def init(arguments: Namespace, progress: Progress) -> Outcome:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:
-            file.write(resources.files("reachcert.scenario").joinpath("template.toml").read_text("utf-8"))
+            file.write(
+                resources.files("reachcert.scenario").joinpath("template.toml").read_text("utf-8")
+            )
     except FileExistsError:
         raise InputError(f"{path}: the file exists already, and is left as it is") from None
     return 0, f"Wrote {path}. Edit it, then try: reachcert certify {path}\n"

@@ -12,15 +12,20 @@ from concurrent.futures import BrokenExecutor
 from ..errors import CertificateRejected, InputError
 from . import commands
 from .arguments import build_parser
-from .progress import Reporter
+from .reporter import Reporter
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments, reporter = build_parser().parse_args(argv), Reporter()
     if argv is None:  # this process is ours
-        for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the matrices are tiny: threads only cost time
+        for name in (
+            "OPENBLAS_NUM_THREADS",
+            "OMP_NUM_THREADS",
+        ):  # the matrices are tiny: threads only cost time
             os.environ.setdefault(name, "1")
-        gc.set_threshold(100_000)  # certificates are millions of short-lived lists, none of them in a cycle
+        gc.set_threshold(
+            100_000
+        )  # certificates are millions of short-lived lists, none of them in a cycle
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")

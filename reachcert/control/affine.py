@@ -15,7 +15,9 @@ class AffineFeedback:
         self.origin = region.points[0]
         corners = region.points[simplices] - self.origin
         homogeneous = np.concatenate([corners, np.ones((*simplices.shape, 1))], axis=2)
-        solid = np.linalg.det(homogeneous) != 0  # a sliver may vanish in floats; its neighbours cover it
+        solid = (
+            np.linalg.det(homogeneous) != 0
+        )  # a sliver may vanish in floats; its neighbours cover it
         self.to_weights = np.linalg.inv(homogeneous[solid])  # [simplex, axis and 1, corner]
         self.inputs = inputs[simplices[solid]]  # [simplex, corner, input]
 
@@ -26,5 +28,7 @@ class AffineFeedback:
         weights = flat @ self.to_weights[:, :-1] + self.to_weights[:, -1:]
         best = weights.min(axis=2).argmax(axis=0)
         chosen = np.maximum(weights[best, np.arange(len(flat))], 0)
-        inputs = np.einsum("pc,pcj->pj", chosen / chosen.sum(axis=1, keepdims=True), self.inputs[best])
+        inputs = np.einsum(
+            "pc,pcj->pj", chosen / chosen.sum(axis=1, keepdims=True), self.inputs[best]
+        )
         return inputs.reshape(*offsets.shape[:-1], -1)

@@ -57,12 +57,21 @@ class ClfCbf:
         # δ scales with the error, so a fixed price would let the last stretch take for ever.
         price = 1.0 if self.paper else 1e3 / (error @ error * np.linalg.norm(self.B) ** 2 + 1e-18)
         normals, (H, h) = self.cell.inequalities[0], self.inputs.inequalities
-        rows = [np.append(error @ self.B, -1), np.append(np.zeros(m), -1), np.column_stack([H, 0 * h])]
+        rows = [
+            np.append(error @ self.B, -1),
+            np.append(np.zeros(m), -1),
+            np.column_stack([H, 0 * h]),
+        ]
         limits = [np.array([-self.rate * error @ error / 2 - error @ free, 0]), h]
         if barriers:
             rows.append(np.column_stack([normals @ self.B, np.zeros(len(normals))]))
             limits.append(self.rate * self.cell.depths(state) - normals @ free)
-        return 2 * np.diag([*np.ones(m), price]), -2 * np.append(rest, 0), np.vstack(rows), np.concatenate(limits)
+        return (
+            2 * np.diag([*np.ones(m), price]),
+            -2 * np.append(rest, 0),
+            np.vstack(rows),
+            np.concatenate(limits),
+        )
 
     def __call__(self, state: Array) -> Array:
         """Where no input respects every barrier, the barriers are dropped."""
@@ -75,10 +84,17 @@ class ClfCbf:
         """The same input from CVXPY."""
         import cvxpy as cp
 
-        u, slack, error = cp.Variable(self.B.shape[1]), cp.Variable(nonneg=True), state - self.target
+        u, slack, error = (
+            cp.Variable(self.B.shape[1]),
+            cp.Variable(nonneg=True),
+            state - self.target,
+        )
         velocity, (H, h) = self.drift + self.A @ error + self.B @ u, self.inputs.inequalities
         price, rest = self.program(state)[0][-1, -1] / 2, 0 if self.paper else self.holding_input
         lyapunov = error @ velocity <= -self.rate * error @ error / 2 + slack
         barriers = -self.cell.inequalities[0] @ velocity >= -self.rate * self.cell.depths(state)
-        cp.Problem(cp.Minimize(cp.sum_squares(u - rest) + price * slack**2), [lyapunov, barriers, H @ u <= h]).solve()
+        cp.Problem(
+            cp.Minimize(cp.sum_squares(u - rest) + price * slack**2),
+            [lyapunov, barriers, H @ u <= h],
+        ).solve()
         return np.asarray(u.value)

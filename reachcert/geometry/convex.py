@@ -14,7 +14,9 @@ from ..errors import InputError
 from ..exact import Array, Point, common_denominator, floats, spell
 from .rational_lp import maximise
 
-Corner = tuple[tuple[int, ...], int, int]  # numerators, their denominator, and a bit for each row it lies on
+Corner = tuple[
+    tuple[int, ...], int, int
+]  # numerators, their denominator, and a bit for each row it lies on
 
 
 class HalfSpace(NamedTuple):
@@ -58,10 +60,16 @@ def _cut(corners: list[Corner], row: HalfSpace, bit: int) -> list[Corner]:
     for (x, x_den, x_on), out in zip(corners, excess):
         for (y, y_den, y_on), within in zip(corners, excess) if out > 0 else ():
             both = x_on & y_on
-            if within < 0 and both.bit_count() >= len(x) - 1 and sum(on & both == both for *_, on in corners) < 3:
+            if (
+                within < 0
+                and both.bit_count() >= len(x) - 1
+                and sum(on & both == both for *_, on in corners) < 3
+            ):
                 numbers = [out * b - within * a for a, b in zip((*x, x_den), (*y, y_den))]
                 divisor = math.gcd(*numbers)
-                result.append((tuple(v // divisor for v in numbers[:-1]), numbers[-1] // divisor, both | bit))
+                result.append(
+                    (tuple(v // divisor for v in numbers[:-1]), numbers[-1] // divisor, both | bit)
+                )
     return result
 
 
@@ -74,17 +82,23 @@ class ConvexSet:
     cuts: tuple[HalfSpace, ...] = ()
 
     @staticmethod
-    def from_inequalities(matrix: Sequence[Sequence[Fraction]], limits: Sequence[Fraction]) -> "ConvexSet":
+    def from_inequalities(
+        matrix: Sequence[Sequence[Fraction]], limits: Sequence[Fraction]
+    ) -> "ConvexSet":
         """The set matrix·x <= limits, which must be bounded and have an inside."""
         n, split, ends = len(matrix[0]), [[*row, *(-a for a in row)] for row in matrix], []
         for k, sign in product(range(n), (-1, 1)):
             direction = [sign * (i == k) for i in range(n)]
             found = maximise([*direction, *(-a for a in direction)], split, limits)
             if found.status != "optimal":
-                raise InputError("the set is empty" if found.status == "infeasible" else "the set is unbounded")
+                raise InputError(
+                    "the set is empty" if found.status == "infeasible" else "the set is unbounded"
+                )
             ends.append(found.x[k] - found.x[n + k])
         box = ConvexSet(tuple(ends[::2]), tuple(ends[1::2]))
-        rows = dict.fromkeys(HalfSpace.of(row, limit) for row, limit in zip(matrix, limits) if any(row))
+        rows = dict.fromkeys(
+            HalfSpace.of(row, limit) for row, limit in zip(matrix, limits) if any(row)
+        )
         result = box.cut(*(row for row in rows if not box.within([row])))
         if not result.solid:
             raise InputError("the set is flat")
@@ -97,16 +111,28 @@ class ConvexSet:
     @cached_property
     def rows(self) -> tuple[HalfSpace, ...]:
         axes = range(self.dimension)
-        sides = ((k, sign, ends[k]) for k in axes for sign, ends in ((-1, self.lower), (1, self.upper)))
-        return (*(HalfSpace(tuple(sign * (i == k) for i in axes), sign * end) for k, sign, end in sides), *self.cuts)
+        sides = (
+            (k, sign, ends[k]) for k in axes for sign, ends in ((-1, self.lower), (1, self.upper))
+        )
+        return (
+            *(
+                HalfSpace(tuple(sign * (i == k) for i in axes), sign * end)
+                for k, sign, end in sides
+            ),
+            *self.cuts,
+        )
 
     @cached_property
     def _corners(self) -> list[Corner]:
         den, choices = common_denominator((*self.lower, *self.upper)), []
         for k, (lo, hi) in enumerate(zip(self.lower, self.upper)):
             ends = [(lo, 1), (hi, 2)] if lo < hi else [(lo, 3)] * (lo == hi)
-            choices.append([(x.numerator * (den // x.denominator), bits << 2 * k) for x, bits in ends])
-        corners = [(tuple(x for x, _ in c), den, sum(bits for _, bits in c)) for c in product(*choices)]
+            choices.append(
+                [(x.numerator * (den // x.denominator), bits << 2 * k) for x, bits in ends]
+            )
+        corners = [
+            (tuple(x for x, _ in c), den, sum(bits for _, bits in c)) for c in product(*choices)
+        ]
         for i, row in enumerate(self.cuts, 2 * self.dimension):
             corners = _cut(corners, row, 1 << i)
         return corners
@@ -134,8 +160,15 @@ class ConvexSet:
     @cached_property
     def facets(self) -> dict[int, list[bool]]:
         """For each row that bounds the set along a whole facet, which vertices lie on it."""
-        faces = [sum(1 << j for j, (_, on) in enumerate(self._sorted) if on >> i & 1) for i in range(len(self.rows))]
-        maximal = [i for i, face in enumerate(faces) if not any(face & other == face != other for other in faces)]
+        faces = [
+            sum(1 << j for j, (_, on) in enumerate(self._sorted) if on >> i & 1)
+            for i in range(len(self.rows))
+        ]
+        maximal = [
+            i
+            for i, face in enumerate(faces)
+            if not any(face & other == face != other for other in faces)
+        ]
         return {i: [bool(on >> i & 1) for _, on in self._sorted] for i in maximal}
 
     @cached_property
@@ -175,7 +208,9 @@ class ConvexSet:
         return all(max(_excess(row, self._corners), default=0) <= 0 for row in rows)
 
     def touches(self, other: "ConvexSet") -> bool:
-        apart = any(a > d or c > b for a, b, c, d in zip(self.lower, self.upper, other.lower, other.upper))
+        apart = any(
+            a > d or c > b for a, b, c, d in zip(self.lower, self.upper, other.lower, other.upper)
+        )
         return not apart and not self.cut(*other.rows).empty
 
     def enters(self, rows: Sequence[HalfSpace]) -> bool:
@@ -189,7 +224,9 @@ class ConvexSet:
         return True
 
     def overlaps(self, other: "ConvexSet") -> bool:
-        apart = any(a >= d or c >= b for a, b, c, d in zip(self.lower, self.upper, other.lower, other.upper))
+        apart = any(
+            a >= d or c >= b for a, b, c, d in zip(self.lower, self.upper, other.lower, other.upper)
+        )
         return not apart and self.enters(other.rows)
 
     def face(self, row: int) -> "ConvexSet":
@@ -218,7 +255,9 @@ class ConvexSet:
         """
         lower, upper = list(self.lower), list(self.upper)
         lower[axis], upper[axis] = lower[axis] + most, upper[axis] + least
-        cuts = tuple(HalfSpace(a, b + a[axis] * (least if a[axis] > 0 else most)) for a, b in self.cuts)
+        cuts = tuple(
+            HalfSpace(a, b + a[axis] * (least if a[axis] > 0 else most)) for a, b in self.cuts
+        )
         return ConvexSet(tuple(lower), tuple(upper), cuts)
 
 

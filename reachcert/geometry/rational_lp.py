@@ -33,9 +33,15 @@ class _Dictionary:
 
     def optimise(self, objective: int, barred: int = -1) -> bool:
         """False if the objective is unbounded."""
-        while entering := [(v, j) for j, v in enumerate(self.free) if self.table[objective][j] < 0 and v != barred]:
+        while entering := [
+            (v, j) for j, v in enumerate(self.free) if self.table[objective][j] < 0 and v != barred
+        ]:
             j = min(entering)[1]
-            limits = [(row[-1] / row[j], v, i) for i, (v, row) in enumerate(zip(self.basic, self.table)) if row[j] > 0]
+            limits = [
+                (row[-1] / row[j], v, i)
+                for i, (v, row) in enumerate(zip(self.basic, self.table))
+                if row[j] > 0
+            ]
             if not limits:
                 return False
             self.pivot(min(limits)[2], j)
@@ -63,4 +69,6 @@ def maximise(objective: Numbers, rows: Sequence[Numbers], limits: Numbers) -> So
     if not state.optimise(-2, barred=0):
         return Solution("unbounded", [], [])
     value = {variable: row[-1] for variable, row in zip(state.basic, state.table)}
-    return Solution("optimal", [value.get(j + 1, Fraction(0)) for j in range(size)], state.prices(-2))
+    return Solution(
+        "optimal", [value.get(j + 1, Fraction(0)) for j in range(size)], state.prices(-2)
+    )

@@ -10,7 +10,7 @@ from ..exact import norms
 from ..geometry.space import Space
 from .constants import Constants, Slope
 from .identify import Fit, Samples, sample_errors
-from .model import Models
+from .model import ModelBatch
 
 _ROUNDING = 1 + 1e-6  # what floats may add to a bound; an alarm needs more than this
 _PAIRS_AT_ONCE = 1 << 16
@@ -21,7 +21,9 @@ class Violation:
     constant: str
     stated: float
     least: float
-    others: dict[str, float]  # other single constants that would explain the data, with their least values
+    others: dict[
+        str, float
+    ]  # other single constants that would explain the data, with their least values
 
     def __str__(self) -> str:
         text = f"the data contradict assume.{self.constant} = {self.stated:.6g}: "
@@ -35,16 +37,24 @@ def least_speed(constants: Constants, samples: Samples) -> float:
     return float(speeds.max(initial=0) - constants.disturbance)
 
 
-def fits_models(constants: Constants, space: Space, models: Models, samples: Samples) -> bool:
+def fits_models(constants: Constants, space: Space, models: ModelBatch, samples: Samples) -> bool:
     """Whether each sample's rate is within η and the model's own error of each model's prediction."""
     step = max(_PAIRS_AT_ONCE // max(len(samples), 1), 1)
     for part in (models[i : i + step] for i in range(0, len(models), step)):
         offsets = space.unwrap(samples.middle[None], part.point[:, None]) - part.point[:, None]
-        predicted = part.f[:, None] + offsets @ part.A.swapaxes(1, 2) + samples.input @ part.B.swapaxes(1, 2)
-        allowed = (
-            part.df[:, None] + np.abs(offsets) @ part.dA.swapaxes(1, 2) + np.abs(samples.input) @ part.dB.swapaxes(1, 2)
+        predicted = (
+            part.f[:, None]
+            + offsets @ part.A.swapaxes(1, 2)
+            + samples.input @ part.B.swapaxes(1, 2)
         )
-        allowed += sample_errors(constants, samples, offsets, part.order[:, None]) + 1e-12 * np.abs(predicted)
+        allowed = (
+            part.df[:, None]
+            + np.abs(offsets) @ part.dA.swapaxes(1, 2)
+            + np.abs(samples.input) @ part.dB.swapaxes(1, 2)
+        )
+        allowed += sample_errors(constants, samples, offsets, part.order[:, None]) + 1e-12 * np.abs(
+            predicted
+        )
         if (np.abs(samples.rate - predicted) > allowed * _ROUNDING).any():
             return False
     return True
@@ -61,7 +71,9 @@ def fits_slope_of_drift(constants: Constants, space: Space, samples: Samples) ->
 
 def _with(constants: Constants, name: str, value: float) -> Constants:
     old = getattr(constants, name)
-    return replace(constants, **{name: Slope(value, old.table * 0) if isinstance(old, Slope) else value})  # type: ignore[arg-type]
+    return replace(
+        constants, **{name: Slope(value, old.table * 0) if isinstance(old, Slope) else value}
+    )  # type: ignore[arg-type]
 
 
 def _least(fits: Callable[[float], bool]) -> float | None:
@@ -75,7 +87,9 @@ def _least(fits: Callable[[float], bool]) -> float | None:
     return high
 
 
-def diagnose(constants: Constants, space: Space, fits: Sequence[Fit], samples: Samples) -> Violation | None:
+def diagnose(
+    constants: Constants, space: Space, fits: Sequence[Fit], samples: Samples
+) -> Violation | None:
     """Which constant the samples contradict, and its least value with the others as they are.
 
     Samples with no input cannot depend on g, so they tell a fault in f's constants from one in g's.
@@ -87,7 +101,7 @@ def diagnose(constants: Constants, space: Space, fits: Sequence[Fit], samples: S
         if not fits_slope_of_drift(trial, space, samples):
             return False
         return not fits or fits_models(
-            trial, space, reduce(Models.__add__, (fit.model(trial) for fit in fits)), samples
+            trial, space, reduce(ModelBatch.__add__, (fit.model(trial) for fit in fits)), samples
         )
 
     def consistent_with(name: str, value: float) -> bool:
@@ -101,8 +115,14 @@ def diagnose(constants: Constants, space: Space, fits: Sequence[Fit], samples: S
         old = getattr(constants, name)
         if value is not None:
             least[name], stated[name] = value, float(old.overall if isinstance(old, Slope) else old)
-    suspects = [name for name in least if stated[name] or name.startswith("lipschitz")] or list(least)
-    cleared = ["lipschitz_f"] if fits_slope_of_drift(constants, space, samples) else ["lipschitz_g", "lipschitz_df"]
+    suspects = [name for name in least if stated[name] or name.startswith("lipschitz")] or list(
+        least
+    )
+    cleared = (
+        ["lipschitz_f"]
+        if fits_slope_of_drift(constants, space, samples)
+        else ["lipschitz_g", "lipschitz_df"]
+    )
     suspects = [name for name in suspects if name not in cleared] or suspects
     span = float(np.ptp(space.domain.outer.points, axis=0).max())
     scale = {
@@ -111,6 +131,9 @@ def diagnose(constants: Constants, space: Space, fits: Sequence[Fit], samples: S
         "lipschitz_g": 1 / span / (np.abs(samples.input).max() + 1e-12),
     }
     blamed = min(
-        suspects, key=lambda name: least[name] / (stated[name] or 1e-2 * constants.speed * scale.get(name, 1) + 1e-300)
+        suspects,
+        key=lambda name: (
+            least[name] / (stated[name] or 1e-2 * constants.speed * scale.get(name, 1) + 1e-300)
+        ),
     )
     return Violation(blamed, stated[blamed], least.pop(blamed), least)

@@ -1,17 +1,17 @@
 """Models with proven error from samples (Algorithm 1, repaired). docs/soundness.md derives the bounds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
-from ..exact import Array, Record, floats, norms, to_integers
+from ..exact import Array, floats, norms, to_integers
 from ..geometry.space import Space
 from ..theory import bounds
 from .constants import Constants
-from .model import Models
+from .model import Estimate, Identification, Model, ModelBatch
 
 _REWEIGHTINGS = 12
 
@@ -29,10 +29,14 @@ class Samples:
         return len(self.duration)
 
     def __getitem__(self, which: Array | slice) -> "Samples":
-        return Samples(*(part[which] for part in (self.middle, self.move, self.input, self.duration)))
+        return Samples(
+            *(part[which] for part in (self.middle, self.move, self.input, self.duration))
+        )
 
     def __add__(self, other: "Samples") -> "Samples":
-        return Samples(*(np.concatenate([getattr(self, k), getattr(other, k)]) for k in self.__annotations__))
+        return Samples(
+            *(np.concatenate([getattr(self, k), getattr(other, k)]) for k in self.__annotations__)
+        )
 
     @property
     def rate(self) -> Array:
@@ -44,25 +48,37 @@ def wander(constants: Constants, samples: Samples) -> tuple[Array, Array]:
     n, T = samples.move.shape[1], samples.duration
 
     def wobble(distance: Array) -> Array:
-        ball, box = _stray(constants, 0, np.repeat(distance[:, None], n, axis=1), distance, samples.input)
+        ball, box = _stray(
+            constants, 0, np.repeat(distance[:, None], n, axis=1), distance, samples.input
+        )
         return ball + box.sum(axis=1)
 
     far = constants.speed * T / 2
-    near = np.minimum(far, norms(samples.move) / 2 + constants.measurement_error + bounds.sag(T, wobble(far)))
+    near = np.minimum(
+        far, norms(samples.move) / 2 + constants.measurement_error + bounds.sag(T, wobble(far))
+    )
     return near, bounds.bend(T, wobble(near))
 
 
-def _stray(constants: Constants, order: Array | int, reach: Array, radius: Array, u: Array) -> tuple[Array, Array]:
+def _stray(
+    constants: Constants, order: Array | int, reach: Array, radius: Array, u: Array
+) -> tuple[Array, Array]:
     ball, box = constants.drift_error(order, reach, radius)
     by_gain = (constants.lipschitz_g.per_entry(reach) * np.abs(u)[:, None]).sum(axis=-1)
     return ball + bounds.gain_error(0, constants.lipschitz_g.norm, radius) * norms(u), box + by_gain
 
 
-def sample_errors(constants: Constants, samples: Samples, offsets: Array, order: Array | int) -> Array:
+def sample_errors(
+    constants: Constants, samples: Samples, offsets: Array, order: Array | int
+) -> Array:
     """η [..., sample, axis]: how far each rate may be from the true expansion about points at the given offsets."""
     noise, (near, bend) = constants.measurement_error, wander(constants, samples)
     ball, box = _stray(
-        constants, order, np.abs(offsets) + (near + noise)[:, None], norms(offsets) + near + noise, samples.input
+        constants,
+        order,
+        np.abs(offsets) + (near + noise)[:, None],
+        norms(offsets) + near + noise,
+        samples.input,
     )
     slope = constants.lipschitz_f
     by_bend = (order * (bend + noise))[..., None] * (slope.norm + slope.table[:, 0].sum(axis=1))
@@ -85,12 +101,16 @@ class Fit:
 
     @cached_property
     def inverse(self) -> Array:
-        columns, rows = np.abs(self.regressors).max(axis=0), np.abs(self.weights).max(axis=1, keepdims=True)
+        columns, rows = (
+            np.abs(self.regressors).max(axis=0),
+            np.abs(self.weights).max(axis=1, keepdims=True),
+        )
         return (
-            np.linalg.solve(self.weights / rows @ (self.regressors / columns), self.weights / rows) / columns[:, None]
+            np.linalg.solve(self.weights / rows @ (self.regressors / columns), self.weights / rows)
+            / columns[:, None]
         )
 
-    def model(self, constants: Constants) -> Models:
+    def model(self, constants: Constants) -> ModelBatch:
         """The estimates, with errors that cover both the samples' and the floats'."""
         size, (n, m) = np.abs(self.inverse), (self.point.size, self.samples.input.shape[1])
         errors = size @ sample_errors(constants, self.samples, self.offsets, self.order)
@@ -101,8 +121,10 @@ class Fit:
             np.pad(table.T, ((0, 0), (0, n - n * self.order)))[None]
             for table in (self.inverse @ self.samples.rate, errors)
         ]
-        (f, df), (B, dB), (A, dA) = ([part[..., s] for part in parts] for s in (0, slice(1, m + 1), slice(m + 1, None)))
-        return Models(np.array([bool(self.order)]), self.point[None], f, df, A, dA, B, dB)
+        (f, df), (B, dB), (A, dA) = (
+            [part[..., s] for part in parts] for s in (0, slice(1, m + 1), slice(m + 1, None))
+        )
+        return ModelBatch(np.array([bool(self.order)]), self.point[None], f, df, A, dA, B, dB)
 
 
 def _regressors(samples: Samples, offsets: Array, order: int) -> Array:
@@ -127,15 +149,22 @@ def _best_weights(regressors: Array, errors: Array) -> Array | None:
     return np.rint(weights / np.abs(weights).max(axis=1, keepdims=True) * 1e12)
 
 
-def error_within(model: Models, constants: Constants, reach: Array, largest_input: Array) -> float:
+def error_within(
+    model: ModelBatch, constants: Constants, reach: Array, largest_input: Array
+) -> float:
     """One figure for comparing models: the worst error of the velocity a step `reach` away from the model's point."""
     ball, box = model.drift_error(constants, (model.point + reach)[:, None])
     return float((ball[0, 0] + box[0, 0] + model.dB[0] @ largest_input).max())
 
 
 def identify(
-    rows: Sequence[Sequence[int]], den: int, constants: Constants, space: Space, reach: Array, largest_input: Array
-) -> tuple[Record, Fit] | None:
+    rows: Sequence[Sequence[int]],
+    den: int,
+    constants: Constants,
+    space: Space,
+    reach: Array,
+    largest_input: Array,
+) -> tuple[Model, Fit] | None:
     """The better of the models of order 0 and 1 from samples (x, u, x', T) in units of 1/den; None if they fix none."""
     n, known, table = space.dimension, constants.floats, np.array(rows, dtype=object)
     before, after = table[:, :n], table[:, -n - 1 : -1]
@@ -144,29 +173,48 @@ def identify(
         return None
     offsets, where = floats(before + after - 2 * point) / (2 * den), floats(point) / den
     samples = Samples(
-        where + offsets, floats(after - before) / den, floats(table[:, n : -n - 1]) / den, floats(table[:, -1]) / den
+        where + offsets,
+        floats(after - before) / den,
+        floats(table[:, n : -n - 1]) / den,
+        floats(table[:, -1]) / den,
     )
     fits = []
     for order in (0, 1):
         weights = _best_weights(
-            _regressors(samples, offsets, order), sample_errors(known, samples, offsets, order).sum(axis=1)
+            _regressors(samples, offsets, order),
+            sample_errors(known, samples, offsets, order).sum(axis=1),
         )
         if weights is not None:
             fits.append(Fit(samples, where, offsets, order, weights))
     if not fits:
         return None
     best = min(fits, key=lambda fit: error_within(fit.model(known), known, reach, largest_input))
-    model, record = best.model(known), {"den": den, "point": point.tolist()}
-    for key in "fAB" if best.order else "fB":
-        value, error = getattr(model, key).ravel(), getattr(model, "d" + key).ravel()
-        record[key] = to_integers(np.rint(value * den))
-        record["d" + key] = to_integers(np.ceil((error + 1e-15 * np.abs(value)) * den + 1))
-    return record | {"samples": table.tolist(), "weights": to_integers(best.weights)}, best
+    model = best.model(known)
+
+    def estimate(value: Array, error: Array) -> Estimate:
+        value, error = value.ravel(), error.ravel()
+        return Estimate(
+            to_integers(np.rint(value * den)),
+            to_integers(np.ceil((error + 1e-15 * np.abs(value)) * den + 1)),
+        )
+
+    jacobian = estimate(model.A, model.dA) if best.order else None
+    identification = Identification(table.tolist(), to_integers(best.weights))
+    return Model(
+        den,
+        point.tolist(),
+        estimate(model.f, model.df),
+        jacobian,
+        estimate(model.B, model.dB),
+        identification,
+    ), best
 
 
-def shifted(record: Record, shift: Sequence[int]) -> Record:
+def shifted(model: Model, shift: Sequence[int]) -> Model:
     """The same model a whole number of periods away. The shift's rounding is far below the samples' resolution."""
-    n = len(shift)
-    padding = [*shift, *[0] * (len(record["samples"][0]) - 2 * n - 1), *shift, 0]
-    samples = [[a + b for a, b in zip(sample, padding)] for sample in record["samples"]]
-    return record | {"point": [a + b for a, b in zip(record["point"], shift)], "samples": samples}
+    point, identification = [a + b for a, b in zip(model.point, shift)], model.identification
+    if identification is not None:
+        padding = [*shift, *[0] * (len(identification.samples[0]) - 2 * len(shift) - 1), *shift, 0]
+        samples = [[a + b for a, b in zip(sample, padding)] for sample in identification.samples]
+        identification = replace(identification, samples=samples)
+    return replace(model, point=point, identification=identification)

@@ -77,5 +77,8 @@ def enclosures(expressions: Sequence[Expression], lower: Array, upper: Array) ->
     """Bounds [box, expression] on boxes [box, variable]."""
     with np.errstate(all="ignore"):
         spans = evaluate(expressions, list(zip(lower.T, upper.T)), _SPANS)
-    lo, hi = (np.stack([np.broadcast_to(span[side], len(lower)) for span in spans], axis=1) for side in (0, 1))
+    lo, hi = (
+        np.stack([np.broadcast_to(span[side], len(lower)) for span in spans], axis=1)
+        for side in (0, 1)
+    )
     return lo, hi

@@ -18,19 +18,29 @@ def dynamics_of(plant: Any, scenario: Scenario) -> Dynamics:
     """The plant as a function (x, u) → dx/dt."""
     if not hasattr(plant, "isdtime"):
         if not callable(plant):
-            raise InputError("plant: expected a function (x, u) -> dx/dt, a python-control system or a Plant")
+            raise InputError(
+                "plant: expected a function (x, u) -> dx/dt, a python-control system or a Plant"
+            )
         return plant
     if plant.isdtime(strict=True):
-        raise InputError(f"plant: the system is discrete in time (dt = {plant.dt}); reachcert needs a continuous one")
+        raise InputError(
+            f"plant: the system is discrete in time (dt = {plant.dt}); reachcert needs a continuous one"
+        )
     if not hasattr(plant, "updfcn"):
         raise InputError("plant: the system has no states; convert it with control.ss first")
     wanted = len(scenario.states), len(scenario.inputs)
     if (plant.nstates, plant.ninputs) != wanted:
         found = f"{plant.nstates} states and {plant.ninputs} inputs"
-        raise InputError(f"plant: the system has {found}, but the scenario has {wanted[0]} and {wanted[1]}")
+        raise InputError(
+            f"plant: the system has {found}, but the scenario has {wanted[0]} and {wanted[1]}"
+        )
     if hasattr(plant, "A"):
         return lambda x, u: plant.A @ x + plant.B @ u
-    return lambda x, u: plant.updfcn(_Time(), x, u, plant.params) if x.dtype == object else plant.dynamics(0.0, x, u)
+    return lambda x, u: (
+        plant.updfcn(_Time(), x, u, plant.params)
+        if x.dtype == object
+        else plant.dynamics(0.0, x, u)
+    )
 
 
 class _Term:
@@ -74,7 +84,11 @@ def _operator(symbol: str, reflected: bool) -> Callable[[_Term, Any], Any]:
     def combine(self: _Term, other: Any) -> Any:
         if not isinstance(other, _Term | Real):
             return NotImplemented
-        return _Term("(" + f" {symbol} ".join(map(_text, (other, self) if reflected else (self, other))) + ")")
+        return _Term(
+            "("
+            + f" {symbol} ".join(map(_text, (other, self) if reflected else (self, other)))
+            + ")"
+        )
 
     return combine
 
@@ -86,18 +100,27 @@ for _name, _symbol in {"add": "+", "sub": "-", "mul": "*", "truediv": "/", "pow"
 
 def with_traced_equations(scenario: Scenario, dynamics: Dynamics) -> Scenario:
     """The scenario with the function's equations as its plant.dynamics. Raises InputError if it cannot be traced."""
-    x, u = (np.array([_Term(name) for name in names]) for names in (scenario.states, scenario.inputs))
+    x, u = (
+        np.array([_Term(name) for name in names]) for names in (scenario.states, scenario.inputs)
+    )
     try:
         texts = [_text(rate) for rate in np.asarray(dynamics(x, u), dtype=object).ravel()]
     except Exception as error:
         remedy = "write it with arithmetic and NumPy's functions, or give plant.dynamics"
-        raise InputError(f"plant: its equations cannot be read off the function ({error}); {remedy}") from error
+        raise InputError(
+            f"plant: its equations cannot be read off the function ({error}); {remedy}"
+        ) from error
     traced = Scenario.load(scenario, {"plant.dynamics": texts})
-    generator, sets = np.random.default_rng(0), (scenario.space.domain.inner, scenario.input_set.inner)
+    generator, sets = (
+        np.random.default_rng(0),
+        (scenario.space.domain.inner, scenario.input_set.inner),
+    )
     for _ in range(16):
         state, held = (generator.dirichlet(np.ones(len(s.points))) @ s.points for s in sets)
         with np.errstate(all="ignore"):
             mine: Array = floats(evaluate(traced.known_equations().rates, [*state, *held]))
-        if not np.allclose(mine, floats(dynamics(state, held)).ravel(), rtol=1e-9, atol=1e-9, equal_nan=True):
+        if not np.allclose(
+            mine, floats(dynamics(state, held)).ravel(), rtol=1e-9, atol=1e-9, equal_nan=True
+        ):
             raise InputError("plant: the function does not always follow the same equations")
     return traced

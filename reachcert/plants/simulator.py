@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import PlantError
 from ..exact import Array
+from ..scenario.equations import Equations
 from ..scenario.expressions import evaluate, in_library
-from ..scenario.scenario import Equations
 
 Dynamics = Callable[[Array, Array], Any]
 """dx/dt from the state and the input."""
@@ -18,9 +18,16 @@ def compile_equations(equations: Equations) -> Dynamics:
     """Takes states [axis, ...] and inputs [input, ...], and returns rates [axis, ...]."""
     import sympy
 
-    x, u = sympy.symbols(f"x:{len(equations.rates)}", real=True), sympy.symbols(f"u:{equations.inputs}", real=True)
+    x, u = (
+        sympy.symbols(f"x:{len(equations.rates)}", real=True),
+        sympy.symbols(f"u:{equations.inputs}", real=True),
+    )
     with sympy.evaluate(False):
-        rates = evaluate(equations.rates, [*x, *u], in_library(sympy, lambda value: sympy.Float(float(value), 17)))
+        rates = evaluate(
+            equations.rates,
+            [*x, *u],
+            in_library(sympy, lambda value: sympy.Float(float(value), 17)),
+        )
     function = sympy.lambdify([x, u], rates, modules=[np], docstring_limit=0)
     return lambda state, inputs: (
         function(state, inputs)
@@ -38,29 +45,54 @@ def in_ball(generator: np.random.Generator, shape: tuple[int, ...], radius: floa
 
 class Simulator:
     def __init__(
-        self, dynamics: Dynamics, start: Array, disturbance: float = 0, noise: float = 0, seed: int = 0
+        self,
+        dynamics: Dynamics,
+        start: Array,
+        disturbance: float = 0,
+        noise: float = 0,
+        seed: int = 0,
     ) -> None:
         self.dynamics, self.state = dynamics, np.array(start, dtype=float)
-        self._disturbance, self._noise, self._generator = disturbance, noise, np.random.default_rng(seed)
+        self._disturbance, self._noise, self._generator = (
+            disturbance,
+            noise,
+            np.random.default_rng(seed),
+        )
         self._push = in_ball(self._generator, self.state.shape, disturbance)
 
     def read(self) -> Array:
-        return self.state + (in_ball(self._generator, self.state.shape, self._noise) if self._noise else 0)
+        return self.state + (
+            in_ball(self._generator, self.state.shape, self._noise) if self._noise else 0
+        )
 
     def apply(self, u: Array, duration: float) -> None:
         """The displacement is integrated, not the state, so that the error does not depend on the origin."""
         from scipy.integrate import solve_ivp
 
-        if self._disturbance and self._generator.random() < 0.2:  # a push that lasts does not average out
+        if (
+            self._disturbance and self._generator.random() < 0.2
+        ):  # a push that lasts does not average out
             self._push = in_ball(self._generator, self.state.shape, self._disturbance)
 
         def rate(_: float, moved: Array) -> Array:
             value = np.asarray(self.dynamics(self.state + moved, u.copy()), dtype=float).reshape(-1)
             if value.shape != moved.shape or not np.isfinite(value).all():
-                raise PlantError(f"the dynamics gave {value.tolist()} at the state {(self.state + moved).tolist()}")
+                raise PlantError(
+                    f"the dynamics gave {value.tolist()} at the state {(self.state + moved).tolist()}"
+                )
             return value + self._push
 
-        found = solve_ivp(rate, (0, duration), self.state * 0, "DOP853", first_step=duration, rtol=1e-12, atol=1e-13)
+        found = solve_ivp(
+            rate,
+            (0, duration),
+            self.state * 0,
+            "DOP853",
+            first_step=duration,
+            rtol=1e-12,
+            atol=1e-13,
+        )
         if not found.success:
-            raise PlantError(f"the integrator failed at the state {self.state.tolist()}: {found.message}")
+            raise PlantError(
+                f"the integrator failed at the state {self.state.tolist()}: {found.message}"
+            )
         self.state = self.state + found.y[:, -1]

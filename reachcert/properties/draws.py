@@ -14,7 +14,9 @@ from ..exact import Array
 from ..geometry.convex import ConvexSet, HalfSpace
 
 STATES, INPUTS, SEEDS = st.integers(1, 4), st.integers(1, 3), st.integers(0, 99)
-_TENTHS = st.sampled_from([sign * size for size in (10, 0, 5, 1, 2, 3, 4, 6, 7, 8, 9) for sign in (1, -1)])
+_TENTHS = st.sampled_from(
+    [sign * size for size in (10, 0, 5, 1, 2, 3, 4, 6, 7, 8, 9) for sign in (1, -1)]
+)
 
 
 def tenths(draw: st.DrawFn, *shape: int) -> Array:
@@ -39,9 +41,13 @@ def polytope(draw: st.DrawFn, dimension: int, spread: int) -> ConvexSet:
     cuts: dict[tuple[int, ...], HalfSpace] = {}
     for i in range(draw(st.sampled_from((1, 0, 2, 1))) if dimension > 1 else 0):
         normal = [draw(st.sampled_from((1, -1, 2, -2, 3, 0))) for _ in range(dimension)]
-        kept = Fraction(draw(st.integers(i, 3)), 4)  # only the first may pass through the centre, so an inside remains
+        kept = Fraction(
+            draw(st.integers(i, 3)), 4
+        )  # only the first may pass through the centre, so an inside remains
         if np.count_nonzero(normal) > 1:
-            cut = HalfSpace.of(normal, sum(a * x + kept * abs(a) * h for a, x, h in zip(normal, centre, half)))
+            cut = HalfSpace.of(
+                normal, sum(a * x + kept * abs(a) * h for a, x, h in zip(normal, centre, half))
+            )
             cuts[cut.normal] = cut
     lower, upper = (tuple(x + sign * h for x, h in zip(centre, half)) for sign in (-1, 1))
     return ConvexSet(lower, upper, tuple(cuts.values()))
@@ -55,5 +61,7 @@ def unit(vectors: Array) -> Array:
 
 def mixtures(generator: np.random.Generator, among: Array, count: int) -> Array:
     """Convex weights [point, vertex] on the flagged vertices: each vertex alone, then `count` random mixtures."""
-    weights = np.vstack([np.eye(among.sum()), generator.dirichlet(np.full(among.sum(), 0.5), count)])
+    weights = np.vstack(
+        [np.eye(among.sum()), generator.dirichlet(np.full(among.sum(), 0.5), count)]
+    )
     return weights @ np.eye(len(among))[among]

@@ -11,7 +11,7 @@ from ..exact import Array, to_integers
 from ..geometry.convex import ConvexSet, Enclosure
 from ..geometry.space import Space
 from ..models.identify import Fit, identify, sample_errors
-from ..models.model import Models
+from ..models.model import ModelBatch
 from ..plants.simulator import Simulator
 from .draws import SEEDS, one_of, switches, tenths
 from .property import Property, require_at_most
@@ -60,40 +60,71 @@ def _samples(case: Experiment) -> list[list[int]]:
 
     for start, u in zip(case.starts, case.inputs):
         along = generator.choice((-1, 1)) * axis
-        simulator = Simulator(partial(pushed, along=along), start, push, noise, int(generator.integers(1 << 30)))
+        simulator = Simulator(
+            partial(pushed, along=along), start, push, noise, int(generator.integers(1 << 30))
+        )
         before = simulator.read() - case.noise * along
         simulator.apply(u, case.duration)
         after = simulator.read() + case.noise * along
-        rows.append(to_integers(np.rint(np.concatenate([before, u, after, [case.duration]]) * _DEN)))
+        rows.append(
+            to_integers(np.rint(np.concatenate([before, u, after, [case.duration]]) * _DEN))
+        )
     return rows
 
 
-def _require_enclosed(truth: Plant, model: Models, share: float) -> None:
+def _require_enclosed(truth: Plant, model: ModelBatch, share: float) -> None:
     point, order = model.point[0], int(model.order[0])
-    for key, value in {"f": truth.f(point), "B": truth.g(point), "A": order * truth.jacobian(point)}.items():
+    for key, value in {
+        "f": truth.f(point),
+        "B": truth.g(point),
+        "A": order * truth.jacobian(point),
+    }.items():
         error, bound = np.abs(getattr(model, key)[0] - value), share * getattr(model, "d" + key)[0]
         require_at_most(error, bound, f"the error of {key} in a model of order {order}", 1e-12)
 
 
 def identification(case: Experiment, shares: Shares) -> bool:
     """`identify` keeps one order and its best weights; least-squares weights of both orders must serve as well."""
-    truth, (n, m), speed = case.plant, case.plant.B.shape, case.plant.speed_near(case.point, case.inputs)
-    numbers = {"max_speed": speed, "disturbance": case.disturbance, "noise": case.noise, "resolution": 2 / _DEN}
-    constants, domain = truth.constants(shares, **numbers), ConvexSet((Fraction(-2),) * n, (Fraction(2),) * n)
-    found = identify(_samples(case), _DEN, constants, Space(Enclosure(domain, domain)), np.ones(n), np.ones(m))
+    truth, (n, m), speed = (
+        case.plant,
+        case.plant.B.shape,
+        case.plant.speed_near(case.point, case.inputs),
+    )
+    numbers = {
+        "max_speed": speed,
+        "disturbance": case.disturbance,
+        "noise": case.noise,
+        "resolution": 2 / _DEN,
+    }
+    constants, domain = (
+        truth.constants(shares, **numbers),
+        ConvexSet((Fraction(-2),) * n, (Fraction(2),) * n),
+    )
+    found = identify(
+        _samples(case), _DEN, constants, Space(Enclosure(domain, domain)), np.ones(n), np.ones(m)
+    )
     if found is None:
         return False
     record, best = found
-    samples, point, offsets, share = best.samples, best.point, best.offsets, shares.get("model_error", 1)
-    _require_enclosed(truth, Models.of([record]), share)
+    samples, point, offsets, share = (
+        best.samples,
+        best.point,
+        best.offsets,
+        shares.get("model_error", 1),
+    )
+    _require_enclosed(truth, ModelBatch.of([record]), share)
     for order in (0, 1):
         expansion = truth.velocity(point, samples.input) + order * offsets @ truth.jacobian(point).T
         bound = sample_errors(constants.floats, samples, offsets, order)
-        require_at_most(np.abs(samples.rate - expansion), bound, f"a sample's error at order {order}", 1e-12)
+        require_at_most(
+            np.abs(samples.rate - expansion), bound, f"a sample's error at order {order}", 1e-12
+        )
         regressors = np.hstack([np.ones((len(samples), 1)), samples.input, *[offsets] * order])
         if np.linalg.cond(regressors) < 1e6:
             weights = np.rint(np.linalg.pinv(regressors) * 1e9)
-            _require_enclosed(truth, Fit(samples, point, offsets, order, weights).model(constants.floats), share)
+            _require_enclosed(
+                truth, Fit(samples, point, offsets, order, weights).model(constants.floats), share
+            )
     return True
 
 

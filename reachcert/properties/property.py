@@ -24,7 +24,9 @@ class Property:
     name: str
     cases: SearchStrategy[Any]
     check: Check
-    sabotages: Mapping[str, Check]  # the same check with an altered argument, which must make it fail
+    sabotages: Mapping[
+        str, Check
+    ]  # the same check with an altered argument, which must make it fail
 
 
 def require(holds: Any, otherwise: str) -> None:
@@ -43,8 +45,14 @@ def describe(case: Any, name: str = "") -> list[str]:
     """One line for each piece of a case's data."""
     if isinstance(case, ConvexSet):
         sides = " x ".join(f"[{lo}, {hi}]" for lo, hi in zip(case.lower, case.upper))
-        return [f"{name} = {sides}" + "".join(f", {list(cut.normal)}·z <= {cut.offset}" for cut in case.cuts)]
+        return [
+            f"{name} = {sides}"
+            + "".join(f", {list(cut.normal)}·z <= {cut.offset}" for cut in case.cuts)
+        ]
     if is_dataclass(case):
-        parts = ((getattr(case, field.name), f"{name}.{field.name}".lstrip(".")) for field in fields(case))
+        parts = (
+            (getattr(case, field.name), f"{name}.{field.name}".lstrip("."))
+            for field in fields(case)
+        )
         return [line for part in parts for line in describe(*part)]
     return [f"{name or 'case'} = {case.tolist() if isinstance(case, np.ndarray) else case}"]

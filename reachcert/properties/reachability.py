@@ -8,7 +8,7 @@ from scipy.integrate import LSODA
 
 from ..control.affine import AffineFeedback
 from ..exact import Array, Record
-from .affine import Edge, System, edges
+from .affine_edges import Edge, System, edges
 from .draws import mixtures, unit
 from .property import Property, require, require_at_most
 
@@ -26,8 +26,15 @@ def feasibility(edge: Edge, trust: float = 1, sign: int = 1) -> bool:
     claim = _decide(replace(edge, B=sign * edge.B), trust)
     if claim["status"] != "certified":
         return False
-    vertices, inputs, generator = edge.region.points, edge.vertex_inputs(claim), np.random.default_rng(edge.seed)
-    feedback, systems = AffineFeedback(edge.region, inputs), [edge.perturbed(generator) for _ in range(4)]
+    vertices, inputs, generator = (
+        edge.region.points,
+        edge.vertex_inputs(claim),
+        np.random.default_rng(edge.seed),
+    )
+    feedback, systems = (
+        AffineFeedback(edge.region, inputs),
+        [edge.perturbed(generator) for _ in range(4)],
+    )
     for i, (normal, face) in enumerate(zip(edge.normals, edge.faces)):
         direction, face = (-normal, face | True) if i == edge.exit else (normal, face)
         worst = [edge.pushed(direction, v, u) for v, u in zip(vertices[face], inputs[face])]
@@ -49,7 +56,9 @@ def infeasibility(edge: Edge, trust: float = 1, sign: int = 1) -> bool:
     j, generator = claim["vertex"], np.random.default_rng(edge.seed)
     rows, vertex = edge.forbidden(j), edge.region.points[j]
     helpful = np.vstack([-rows, -unit(rows.sum(axis=0))])
-    systems = [edge.pushed(direction, vertex, u) for direction in helpful for u in edge.inputs.points]
+    systems = [
+        edge.pushed(direction, vertex, u) for direction in helpful for u in edge.inputs.points
+    ]
     systems += [edge.perturbed(generator) for _ in range(4)]
     margins = edge.margins([(system, j) for system in systems])
     require_at_most(margins, 0, f"the margin of a system at the refuted vertex {j}", _SOLVER_ERROR)
@@ -57,11 +66,18 @@ def infeasibility(edge: Edge, trust: float = 1, sign: int = 1) -> bool:
 
 
 def _fly(edge: Edge, system: System, feedback: AffineFeedback, start: Array, time: float) -> None:
-    flight = LSODA(lambda _, x: system.velocity(x, feedback(x)), 0, start, time, rtol=1e-9, atol=1e-9)
+    flight = LSODA(
+        lambda _, x: system.velocity(x, feedback(x)), 0, start, time, rtol=1e-9, atol=1e-9
+    )
     door = list(edge.region.facets)[edge.exit]
     while (depths := edge.region.depths(flight.y))[door] > _FLIGHT_ERROR:
-        require_at_most(-depths, 0, f"the distance beyond a wall from {start.tolist()}", _FLIGHT_ERROR)
-        require(flight.status == "running", f"from {start.tolist()} the exit is {depths[door]:.6g} away at {time:.6g}")
+        require_at_most(
+            -depths, 0, f"the distance beyond a wall from {start.tolist()}", _FLIGHT_ERROR
+        )
+        require(
+            flight.status == "running",
+            f"from {start.tolist()} the exit is {depths[door]:.6g} away at {time:.6g}",
+        )
         flight.step()
 
 
@@ -69,14 +85,23 @@ def exit_time(edge: Edge, share: float = 1) -> bool:
     claim = edge.decide()
     if claim["status"] != "certified":
         return False
-    vertices, inputs, generator = edge.region.points, edge.vertex_inputs(claim), np.random.default_rng(edge.seed)
+    vertices, inputs, generator = (
+        edge.region.points,
+        edge.vertex_inputs(claim),
+        np.random.default_rng(edge.seed),
+    )
     time, normal = share * claim["time"] / claim["den"], edge.normals[edge.exit]
     worst = [edge.pushed(-normal, v, u) for v, u in zip(vertices, inputs)]
     rates = [system.velocity(v, u) @ normal for system, v, u in zip(worst, vertices, inputs)]
-    feedback, inside = AffineFeedback(edge.region, inputs), generator.dirichlet(np.ones(len(vertices))) @ vertices
+    feedback, inside = (
+        AffineFeedback(edge.region, inputs),
+        generator.dirichlet(np.ones(len(vertices))) @ vertices,
+    )
     _fly(edge, worst[np.argmin(rates)], feedback, vertices[np.argmin(vertices @ normal)], time)
     _fly(edge, edge.perturbed(generator), feedback, inside, time)
-    require_at_most(edge.width / (claim["time"] / claim["den"]), min(rates), "the rate behind the time bound")
+    require_at_most(
+        edge.width / (claim["time"] / claim["den"]), min(rates), "the rate behind the time bound"
+    )
     return True
 
 
@@ -85,7 +110,10 @@ def appendix_c(edge: Edge, trust: float = 1) -> bool:
     claim = _decide(edge, trust)
     if claim["status"] != "certified":
         return False
-    ours, best = edge.width * claim["den"] / claim["time"], edge.width / edge.in_cvxpy().time_bound()
+    ours, best = (
+        edge.width * claim["den"] / claim["time"],
+        edge.width / edge.in_cvxpy().time_bound(),
+    )
     require_at_most(ours, best, "the certified rate of progress", _SOLVER_ERROR)
     return True
 
@@ -97,17 +125,29 @@ FEASIBILITY = Property(
     "Proposition 2: robust feasibility",
     _MOSTLY_OPEN,
     feasibility,
-    {"ε halved": partial(feasibility, trust=0.5), "sign of B flipped": partial(feasibility, sign=-1)},
+    {
+        "ε halved": partial(feasibility, trust=0.5),
+        "sign of B flipped": partial(feasibility, sign=-1),
+    },
 )
 INFEASIBILITY = Property(
     "Proposition 3: robust infeasibility",
     _MOSTLY_SHUT,
     infeasibility,
-    {"ε halved": partial(infeasibility, trust=0.5), "sign of B flipped": partial(infeasibility, sign=-1)},
+    {
+        "ε halved": partial(infeasibility, trust=0.5),
+        "sign of B flipped": partial(infeasibility, sign=-1),
+    },
 )
 EXIT_TIME = Property(
-    "Proposition 4: exit time", _MOSTLY_OPEN, exit_time, {"time bound halved": partial(exit_time, share=0.5)}
+    "Proposition 4: exit time",
+    _MOSTLY_OPEN,
+    exit_time,
+    {"time bound halved": partial(exit_time, share=0.5)},
 )
 APPENDIX_C = Property(
-    "Appendix C: our time bound is never lower", _MOSTLY_OPEN, appendix_c, {"ε halved": partial(appendix_c, trust=0.5)}
+    "Appendix C: our time bound is never lower",
+    _MOSTLY_OPEN,
+    appendix_c,
+    {"ε halved": partial(appendix_c, trust=0.5)},
 )

@@ -5,8 +5,8 @@ from textwrap import indent
 
 from ..progress import Progress
 from . import agreement, enclosures, identification, reachability
+from .counterexample_search import Search, no_files_left, search
 from .property import Check, Property
-from .search import Search, no_files_left, search
 
 PROPERTIES = (
     enclosures.LINEARISATIONS,
@@ -38,7 +38,14 @@ def _failure(found: Search) -> str:
 def _examine(claim: Property, examples: int, seed: int, progress: Progress) -> tuple[bool, str]:
     def run(check: Check, count: int, sabotage: str = "") -> Search:
         label, total = (f"{claim.name}, {sabotage}", 0) if sabotage else (claim.name, count)
-        return search(claim.cases, check, count, seed, lambda done: progress(label, done, total), shrink=not sabotage)
+        return search(
+            claim.cases,
+            check,
+            count,
+            seed,
+            lambda done: progress(label, done, total),
+            shrink=not sabotage,
+        )
 
     found = run(claim.check, examples)
     if _vacuous(found) and examples < PREMISE_FLOOR:
@@ -62,7 +69,9 @@ def _examine(claim: Property, examples: int, seed: int, progress: Progress) -> t
                 lines.append(f"toothless: {name} survived {found.tried} examples")
             else:
                 lines.append(f"{name}: {_failure(found)}")
-    return passed, f"{'ok' if passed else 'FAIL':<6}{claim.name}\n" + indent("\n".join(lines), " " * 8)
+    return passed, f"{'ok' if passed else 'FAIL':<6}{claim.name}\n" + indent(
+        "\n".join(lines), " " * 8
+    )
 
 
 def check_theory(
@@ -72,7 +81,11 @@ def check_theory(
     with no_files_left():
         results = [_examine(claim, examples, seed, progress) for claim in properties or PROPERTIES]
     failed = sum(not passed for passed, _ in results)
-    verdict = f"{failed} of {len(results)} properties FAILED" if failed else f"All {len(results)} properties passed"
+    verdict = (
+        f"{failed} of {len(results)} properties FAILED"
+        if failed
+        else f"All {len(results)} properties passed"
+    )
     return not failed, "".join(
         f"{text}\n" for _, text in results
     ) + f"{verdict} (--examples {examples} --seed {seed}).\n"

@@ -14,19 +14,31 @@ Row = tuple[Fraction, Fraction, Point, Point, Fraction]  # length, constant, gai
 Answer = tuple[Point | None, list[int]]  # an input that meets the conditions, or else a dual
 
 
-def _answer(conditions: Programs, j: int, lower: Array, upper: Array, wall_margin: Fraction) -> Answer:
+def _answer(
+    conditions: Programs, j: int, lower: Array, upper: Array, wall_margin: Fraction
+) -> Answer:
     parts = zip(
-        conditions.length[j], conditions.constant[j], conditions.gain[j], conditions.spread[j], conditions.peak[j]
+        conditions.length[j],
+        conditions.constant[j],
+        conditions.gain[j],
+        conditions.spread[j],
+        conditions.peak[j],
     )
     rows = tuple((a, b, tuple(c), tuple(d), e) for a, b, c, d, e in parts if a)
     strict = sum(map(bool, conditions.length[j, : conditions.strict]))
     box = tuple(map(Fraction, lower)), tuple(map(Fraction, upper))
     found = _optimum(rows, strict, *box, wall_margin)
-    return found if found[0] is not None or not wall_margin else _optimum(rows, strict, *box, Fraction(0))
+    return (
+        found
+        if found[0] is not None or not wall_margin
+        else _optimum(rows, strict, *box, Fraction(0))
+    )
 
 
 @lru_cache(maxsize=4096)  # an affine plant poses the same few programs in cell after cell
-def _optimum(rows: tuple[Row, ...], strict: int, lower: Point, upper: Point, wall_margin: Fraction) -> Answer:
+def _optimum(
+    rows: tuple[Row, ...], strict: int, lower: Point, upper: Point, wall_margin: Fraction
+) -> Answer:
     """The variables are u - lower, a bound on each |u_j|, a bound on them all, and progress t >= 0."""
     m, matrix, limits = len(lower), [], []
     for i, (length, constant, gain, spread, peak) in enumerate(rows):
@@ -74,7 +86,9 @@ def refute(expanded: Programs, inputs: ConvexSet) -> Record:
         for signs, lower, upper in parts:
             answer: Answer = None, [0] * sum(map(bool, expanded.length[j]))
             if (lower <= upper).all():
-                answer = _answer(in_orthant(expanded[j : j + 1], signs), 0, lower, upper, Fraction(0))
+                answer = _answer(
+                    in_orthant(expanded[j : j + 1], signs), 0, lower, upper, Fraction(0)
+                )
             if answer[0] is not None:
                 witnesses.append(answer[0])
                 break

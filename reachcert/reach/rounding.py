@@ -40,39 +40,65 @@ class Rounding:
     def doubt(self, programs: Programs) -> Array:
         """A generous bound on the difference between a row's value here and in the checker."""
         sizes, used = programs.sizes(self.largest), programs.length > 0
-        pace = (sizes / np.where(used, programs.length, 1))[:, : programs.strict + 1].max(axis=1, keepdims=True)
+        pace = (sizes / np.where(used, programs.length, 1))[:, : programs.strict + 1].max(
+            axis=1, keepdims=True
+        )
         return self._relative * (sizes + pace * programs.length) + 1e-11 * programs.length
 
     def weights(self, programs: Programs, wall_margin: float) -> Array:
         weights = programs.length * wall_margin
         weights[:, programs.strict] = programs.length[:, programs.strict]
         if self.inputs.cuts:
-            pace = programs.sizes(self.largest)[:, programs.strict] / programs.length[:, programs.strict] + 1e-9
+            pace = (
+                programs.sizes(self.largest)[:, programs.strict]
+                / programs.length[:, programs.strict]
+                + 1e-9
+            )
             cuts = slice(programs.strict + 1, None)
-            weights[:, cuts] = programs.length[:, cuts] * (_INPUT_CUT_MARGIN * self.largest.max() / pace[:, None])
+            weights[:, cuts] = programs.length[:, cuts] * (
+                _INPUT_CUT_MARGIN * self.largest.max() / pace[:, None]
+            )
         return weights
 
-    def attempt(self, programs: Programs, wall_margin: float, box: tuple[Array, Array] | None = None) -> Attempt:
+    def attempt(
+        self, programs: Programs, wall_margin: float, box: tuple[Array, Array] | None = None
+    ) -> Attempt:
         """Maximise progress while each wall keeps `wall_margin` times as much; over a part of the inputs if given."""
         lower, upper = box or (self.lower, self.upper)
-        solved, doubt = self.solver(programs, self.weights(programs, wall_margin), lower, upper), self.doubt(programs)
+        solved, doubt = (
+            self.solver(programs, self.weights(programs, wall_margin), lower, upper),
+            self.doubt(programs),
+        )
         inputs = np.clip(np.rint(solved.inputs * self.den), self._least, self._most)
         values = programs.values(inputs / self.den) + doubt
         feasible: Array = values.max(axis=1) <= 0
-        duals, infeasible, failed = np.zeros_like(solved.duals), np.zeros_like(feasible), np.flatnonzero(~feasible)
+        duals, infeasible, failed = (
+            np.zeros_like(solved.duals),
+            np.zeros_like(feasible),
+            np.flatnonzero(~feasible),
+        )
         length, exact = programs.length[failed], solved.duals[failed]
         scale = _DUAL_DIGITS * length.max(axis=1) / ((exact * length).max(axis=1) + 1e-300)
-        duals[failed] = np.rint(np.where(exact > 0, exact * np.minimum(scale, 1e200)[:, None], 0)) * (length > 0)
+        duals[failed] = np.rint(
+            np.where(exact > 0, exact * np.minimum(scale, 1e200)[:, None], 0)
+        ) * (length > 0)
         infeasible[failed] = self.refutes(programs[failed], duals[failed], (lower, upper))
-        return Attempt(solved.margin, inputs, feasible, -values[:, programs.strict], duals, infeasible)
+        return Attempt(
+            solved.margin, inputs, feasible, -values[:, programs.strict], duals, infeasible
+        )
 
-    def refutes(self, programs: Programs, duals: Array, box: tuple[Array, Array] | None = None) -> Array:
+    def refutes(
+        self, programs: Programs, duals: Array, box: tuple[Array, Array] | None = None
+    ) -> Array:
         """Whether the rows, so weighted, are surely positive on the whole box."""
         lower, upper = box or (self.lower, self.upper)
         constant, peak = (
-            (duals * part).sum(axis=1) for part in (programs.constant - self.doubt(programs), programs.peak)
+            (duals * part).sum(axis=1)
+            for part in (programs.constant - self.doubt(programs), programs.peak)
         )
-        gain, spread = (np.einsum("nr,nrj->jn", duals, part) for part in (programs.gain, programs.spread))
+        gain, spread = (
+            np.einsum("nr,nrj->jn", duals, part) for part in (programs.gain, programs.spread)
+        )
         least = np.full(len(programs), np.inf)
         for size in {0.0, *np.abs(lower), *np.abs(upper)}:
             lo, hi = np.maximum(lower, -size), np.minimum(upper, size)

@@ -53,11 +53,18 @@ def _solve(programs: Programs, weights: Array, lower: Array, upper: Array) -> So
         table[:rows, j], table[:rows, m + j] = (spread + gain) * up[j], (spread - gain) * down[j]
         table[rows + j, [j, m + j, -1]] = 1
         if peaked:
-            row = np.array([up[j], down[j], -largest.max(), np.abs(rest).max() - abs(rest[j])]) / largest.max()
+            row = (
+                np.array([up[j], down[j], -largest.max(), np.abs(rest).max() - abs(rest[j])])
+                / largest.max()
+            )
             table[rows + m + j, [j, m + j, 2 * m, -1]] = row[:, None]
     if peaked:
         table[:rows, 2 * m] = programs.peak.T * largest.max() / unit
-    table[:rows, -2], table[:rows, -1], table[-1, -2] = pull, np.maximum(slack - pull * start, 0), -1
+    table[:rows, -2], table[:rows, -1], table[-1, -2] = (
+        pull,
+        np.maximum(slack - pull * start, 0),
+        -1,
+    )
     x, prices = _maximise(table)
     inputs = rest + up * x[:m].T - down * x[m : 2 * m].T
     return Solved((start + x[-1]) * pace, inputs, (np.maximum(prices[:rows], 0) * pace / unit).T)
@@ -73,7 +80,9 @@ def _maximise(start: Array) -> tuple[Array, Array]:
     for _ in range(4 * (rows + columns)):
         entering, cost = _least(table[-1, :-1])
         running = cost < -_TINY
-        if running.sum() <= 0.7 * len(active):  # copying costs as much as a pivot, so wait until it pays
+        if running.sum() <= 0.7 * len(
+            active
+        ):  # copying costs as much as a pivot, so wait until it pays
             done = np.flatnonzero(~running)
             values[basic[:, done], active[done]], prices[free[:, done], active[done]] = (
                 table[:-1, -1, done],
@@ -88,12 +97,18 @@ def _maximise(start: Array) -> tuple[Array, Array]:
         each = np.arange(len(active))
         column = np.take(table.reshape(rows + 1, -1), entering * len(active) + each, axis=1)
         with np.errstate(divide="ignore", invalid="ignore"):
-            leaving, step = _least(np.where(column[:-1] > _TINY, table[:-1, -1] / column[:-1], np.inf))
+            leaving, step = _least(
+                np.where(column[:-1] > _TINY, table[:-1, -1] / column[:-1], np.inf)
+            )
         moving = running & np.isfinite(step)
         pivot = np.where(moving, column[leaving, each], 1.0)
-        positions = (leaving * (columns + 1) * len(active) + each) + np.arange(columns + 1)[:, None] * len(active)
+        positions = (leaving * (columns + 1) * len(active) + each) + np.arange(columns + 1)[
+            :, None
+        ] * len(active)
         lead = np.take(table, positions)
-        lead[entering, each] += 1.0  # with the next line, one outer product makes the whole exchange
+        lead[entering, each] += (
+            1.0  # with the next line, one outer product makes the whole exchange
+        )
         column[leaving, each] -= 1.0
         table -= column[:, None] * (lead * (moving / pivot))
         swap = np.flatnonzero(moving)
@@ -117,4 +132,8 @@ def _carefully(table: Array) -> tuple[Array, Array]:
     from scipy.optimize import linprog
 
     found = linprog(table[-1, :-1], table[:-1, :-1], table[:-1, -1])
-    return (found.x, -found.ineqlin.marginals) if found.success else (table[-1, :-1] * 0, table[:-1, -1] * 0)
+    return (
+        (found.x, -found.ineqlin.marginals)
+        if found.success
+        else (table[-1, :-1] * 0, table[:-1, -1] * 0)
+    )

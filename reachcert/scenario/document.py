@@ -24,7 +24,15 @@ KEYS = {
     "assume": ("lipschitz_df", "lipschitz_g", "lipschitz_f", "max_speed", "disturbance", "noise"),
     "task": ("start", "target", "tolerance"),
     "partition": ("min_size", "kind"),
-    "planner": ("bounds", "uncertain_cost", "exploration", "edge_prior", "relax_angle", "certified_only", "min_hold"),
+    "planner": (
+        "bounds",
+        "uncertain_cost",
+        "exploration",
+        "edge_prior",
+        "relax_angle",
+        "certified_only",
+        "min_hold",
+    ),
     "certify": ("models",),
     "simulation": ("seed",),
 }
@@ -32,7 +40,10 @@ KEYS = {
 
 def bundled() -> dict[str, Path]:
     """The scenarios that come with the package, by name."""
-    installed, in_checkout = Path(__file__).parents[1] / "bundled", Path(__file__).parents[2] / "scenarios"
+    installed, in_checkout = (
+        Path(__file__).parents[1] / "bundled",
+        Path(__file__).parents[2] / "scenarios",
+    )
     folder = installed if installed.is_dir() else in_checkout
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
@@ -42,7 +53,9 @@ def locate(source: str | Path) -> Path:
     if not path.is_file() and (name := str(source).removesuffix(".toml")) in known:
         return known[name]
     if not path.exists():
-        raise InputError(f"{source}: no such file, and no bundled scenario of that name ({', '.join(known)})")
+        raise InputError(
+            f"{source}: no such file, and no bundled scenario of that name ({', '.join(known)})"
+        )
     return path
 
 
@@ -73,7 +86,11 @@ def plain(value: Any, key: str = "", depth: int = 0) -> Any:
     if depth > 8:
         raise InputError(f"{key}: nested too deeply")
     if isinstance(value, Mapping):
-        return {str(k): plain(v, f"{key}.{k}".lstrip("."), depth + 1) for k, v in value.items() if v is not None}
+        return {
+            str(k): plain(v, f"{key}.{k}".lstrip("."), depth + 1)
+            for k, v in value.items()
+            if v is not None
+        }
     if isinstance(value, np.ndarray | np.generic):
         return plain(value.tolist(), key, depth)
     if isinstance(value, list | tuple):
@@ -141,8 +158,18 @@ def problem_of(document: Record) -> Record:
             return [exact(item) for item in value]
         return str(value) if isinstance(value, Decimal) else value
 
-    whole = {key: document[key] for key in ("state", "input", "plant", "assume", "obstacle") if document.get(key)}
-    parts = {"task": ("start", "target"), "partition": ("min_size",), "planner": ("bounds", "relax_angle")}
+    whole = {
+        key: document[key]
+        for key in ("state", "input", "plant", "assume", "obstacle")
+        if document.get(key)
+    }
+    parts = {
+        "task": ("start", "target"),
+        "partition": ("min_size",),
+        "planner": ("bounds", "relax_angle"),
+    }
     for section, keys in parts.items():
-        whole[section] = {key: value for key, value in document.get(section, {}).items() if key in keys}
+        whole[section] = {
+            key: value for key, value in document.get(section, {}).items() if key in keys
+        }
     return dict(exact(whole))

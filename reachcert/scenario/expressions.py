@@ -38,14 +38,26 @@ class Expression:
     def __add__(self, other: "Expression") -> "Expression":
         if self.number is not None and other.number is not None:
             return number(self.value + other.value)
-        return other if self.number == 0 else self if other.number == 0 else Expression("add", (self, other))
+        return (
+            other
+            if self.number == 0
+            else self
+            if other.number == 0
+            else Expression("add", (self, other))
+        )
 
     def __mul__(self, other: "Expression") -> "Expression":
         if self.number is not None and other.number is not None:
             return number(self.value * other.value)
         if self.number == 0 or other.number == 0:
             return number(0)
-        return other if self.number == 1 else self if other.number == 1 else Expression("multiply", (self, other))
+        return (
+            other
+            if self.number == 1
+            else self
+            if other.number == 1
+            else Expression("multiply", (self, other))
+        )
 
     def __neg__(self) -> "Expression":
         return number(-1) * self
@@ -68,7 +80,9 @@ class Expression:
             raise InputError("division by zero")
         if self.number is not None:
             return number(self.value**exponent)
-        return {0: number(1), 1: self}.get(exponent) or Expression("power", (self,), Fraction(exponent))
+        return {0: number(1), 1: self}.get(exponent) or Expression(
+            "power", (self,), Fraction(exponent)
+        )
 
     @cached_property
     def _derivatives(self) -> dict[int, "Expression"]:
@@ -106,7 +120,10 @@ class Expression:
 
 def number(value: Fraction | int) -> Expression:
     value = Fraction(value)
-    if value.numerator.bit_length() + value.denominator.bit_length() > MAX_BITS or abs(value) >= 10**60:
+    if (
+        value.numerator.bit_length() + value.denominator.bit_length() > MAX_BITS
+        or abs(value) >= 10**60
+    ):
         raise InputError("a number is too large or has too many digits")
     return Expression("number", (), value)
 
@@ -116,11 +133,19 @@ def variable(index: int) -> Expression:
 
 
 def call(function: str, argument: Expression) -> Expression:
-    return call("sin", argument) / call("cos", argument) if function == "tan" else Expression(function, (argument,))
+    return (
+        call("sin", argument) / call("cos", argument)
+        if function == "tan"
+        else Expression(function, (argument,))
+    )
 
 
 Arithmetic = Mapping[str, Callable[..., Any]]
-PLAIN: Arithmetic = {"add": lambda a, b: a + b, "multiply": lambda a, b: a * b, "power": lambda a, k: a**k}
+PLAIN: Arithmetic = {
+    "add": lambda a, b: a + b,
+    "multiply": lambda a, b: a * b,
+    "power": lambda a, k: a**k,
+}
 FLOATS: Arithmetic = {
     **PLAIN,
     **{name: getattr(np, name) for name in FUNCTIONS},
@@ -129,7 +154,9 @@ FLOATS: Arithmetic = {
 }
 
 
-def evaluate(expressions: Sequence[Expression], values: Sequence[Any], arithmetic: Arithmetic = FLOATS) -> list[Any]:
+def evaluate(
+    expressions: Sequence[Expression], values: Sequence[Any], arithmetic: Arithmetic = FLOATS
+) -> list[Any]:
     """The expressions at the given values of the variables, each shared branch once."""
     seen: dict[Expression, Any] = {}
 
@@ -138,7 +165,9 @@ def evaluate(expressions: Sequence[Expression], values: Sequence[Any], arithmeti
             if node.operator == "variable":
                 return values[int(node.value)]
             literals: dict[str, list[Any]] = {"number": [node.value], "power": [int(node.value)]}
-            seen[node] = arithmetic[node.operator](*map(visit, node.operands), *literals.get(node.operator, []))
+            seen[node] = arithmetic[node.operator](
+                *map(visit, node.operands), *literals.get(node.operator, [])
+            )
         return seen[node]
 
     return [visit(expression) for expression in expressions]

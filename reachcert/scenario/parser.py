@@ -15,7 +15,20 @@ from .expressions import FUNCTIONS, Expression, call, evaluate, in_library, numb
 MAX_LENGTH, MAX_DEPTH = 9000, 100
 NAME = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(rf"{NAME.pattern}|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\*\*|\S")
-_NOT_SMOOTH = ("abs", "sign", "sgn", "min", "max", "floor", "ceil", "round", "mod", "heaviside", "sat", "clip")
+_NOT_SMOOTH = (
+    "abs",
+    "sign",
+    "sgn",
+    "min",
+    "max",
+    "floor",
+    "ceil",
+    "round",
+    "mod",
+    "heaviside",
+    "sat",
+    "clip",
+)
 _Parsed = tuple[Expression, int]  # with the depth of the operators as written
 
 
@@ -39,13 +52,16 @@ class _Parser:
             if not found:
                 raise InputError(f"{wanted!r} is missing at the end")
             raise InputError(
-                f"unexpected {found[:30]!r}" + "; write a product with *" * (found[0].isalnum() or found == "(")
+                f"unexpected {found[:30]!r}"
+                + "; write a product with *" * (found[0].isalnum() or found == "(")
             )
 
     @staticmethod
     def deeper(*depths: int) -> int:
         if max(depths) >= MAX_DEPTH:
-            raise InputError(f"the expression is nested too deeply: over {MAX_DEPTH} levels of brackets and operators")
+            raise InputError(
+                f"the expression is nested too deeply: over {MAX_DEPTH} levels of brackets and operators"
+            )
         return max(depths) + 1
 
     def sum(self) -> _Parsed:
@@ -88,11 +104,17 @@ class _Parser:
             return self.names.get(token, Expression("pi")), 0
         if NAME.fullmatch(token):
             if not self.take("("):
-                raise InputError(f"unknown symbol {token[:30]!r}{suggestion(token, [*self.names, 'pi'])}")
+                raise InputError(
+                    f"unknown symbol {token[:30]!r}{suggestion(token, [*self.names, 'pi'])}"
+                )
             if token.lower() in _NOT_SMOOTH:
-                raise InputError(f"{token} is not smooth; the dynamics must be twice differentiable")
+                raise InputError(
+                    f"{token} is not smooth; the dynamics must be twice differentiable"
+                )
             if token not in FUNCTIONS:
-                raise InputError(f"unknown function {token[:30]!r}; the functions are {', '.join(FUNCTIONS)}")
+                raise InputError(
+                    f"unknown function {token[:30]!r}; the functions are {', '.join(FUNCTIONS)}"
+                )
             argument, depth = self.bracket()
             return call(token, argument), self.deeper(depth)
         if not re.match(r"\.?[0-9]", token):
@@ -128,7 +150,11 @@ def enclose(expression: Expression, variables: int = 0) -> tuple[Fraction, Fract
     with mpmath.workdps(60):
         arithmetic = in_library(mpmath, lambda x: mpmath.mpf(x.numerator) / x.denominator)
         try:
-            (value,) = evaluate([expression], [mpmath.mpf(0)] * variables, {k: real(f) for k, f in arithmetic.items()})
+            (value,) = evaluate(
+                [expression],
+                [mpmath.mpf(0)] * variables,
+                {k: real(f) for k, f in arithmetic.items()},
+            )
         except ZeroDivisionError:
             raise InputError("division by zero") from None
         nearest = int(mpmath.nint(value * GRID))

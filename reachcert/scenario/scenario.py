@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -13,36 +12,19 @@ import numpy as np
 from ..errors import InputError
 from ..exact import Array, Point, Record, floats, fractions
 from ..geometry.convex import ConvexSet, Enclosure
-from ..geometry.partition import Lattice
+from ..geometry.lattice import Box, Lattice
 from ..geometry.space import Space
 from . import document as documents
 from . import values
-from .expressions import Expression, number, variable
+from .equations import Equations
+from .expressions import number, variable
 from .polytopes import expand_polytopes
 
 LIPSCHITZ = ("lipschitz_df", "lipschitz_g", "lipschitz_f")
 
 
 @dataclass(frozen=True)
-class Equations:
-    """dx/dt = f(x) + g(x)u. The states are the first variables, and the inputs follow."""
-
-    rates: list[Expression]
-    drift: list[Expression]
-    inputs: int
-
-    @cached_property
-    def jacobian(self) -> list[Expression]:
-        """Row after row, like `gain`."""
-        return [f.derivative(k) for f in self.drift for k in range(len(self.drift))]
-
-    @cached_property
-    def gain(self) -> list[Expression]:
-        return [rate.derivative(len(self.rates) + j) for rate in self.rates for j in range(self.inputs)]
-
-
-@dataclass(frozen=True)
-class Planner:
+class PlannerSettings:
     paper: bool
     uncertain_cost: float
     exploration: float
@@ -66,9 +48,13 @@ class Scenario:
         self.space = self._read_space(state)
         self.input_set = values.whole_space(self._section("input"), "input", self.inputs)
         self.equations = self._read_equations()
-        self.stated = {key: self._read_constant(key, value) for key, value in self._section("assume").items()}
+        self.stated = {
+            key: self._read_constant(key, value) for key, value in self._section("assume").items()
+        }
         self.lattice = self._read_lattice()
-        self.uniform = self._choice("partition.kind", "adaptive", ("adaptive", "uniform")) == "uniform"
+        self.uniform = (
+            self._choice("partition.kind", "adaptive", ("adaptive", "uniform")) == "uniform"
+        )
         self.start, self.start_point = self._read_start()
         self.target, self.target_point = self._read_target()
         self.tolerance = self._number("task.tolerance", None, lambda x: x > 0, "positive")
@@ -78,7 +64,8 @@ class Scenario:
 
     @staticmethod
     def load(
-        source: "str | Path | Mapping[str, Any] | Scenario", overrides: Mapping[str, Any] | None = None
+        source: "str | Path | Mapping[str, Any] | Scenario",
+        overrides: Mapping[str, Any] | None = None,
     ) -> "Scenario":
         """From a file, the name of a bundled scenario or a mapping, with some dotted keys replaced."""
         if isinstance(source, Scenario):
@@ -100,7 +87,9 @@ class Scenario:
     def task(self) -> tuple[Enclosure, Enclosure]:
         """The start and the target, for the commands that need both."""
         if self.start is None or self.target is None:
-            raise InputError(f"task.{'start' if self.start is None else 'target'}: this key is required")
+            raise InputError(
+                f"task.{'start' if self.start is None else 'target'}: this key is required"
+            )
         return self.start, self.target
 
     def known_equations(self, remedy: str = "") -> Equations:
@@ -121,7 +110,9 @@ class Scenario:
             wanted = {str: "text in quotes", int: "a whole number", bool: "true or false"}[allowed]
             raise InputError(f"{key}: expected {wanted}, found {str(value)[:40]!r}")
         if not isinstance(allowed, type) and value not in allowed:
-            raise InputError(f"{key}: expected {' or '.join(map(repr, allowed))}, found {str(value)[:40]!r}")
+            raise InputError(
+                f"{key}: expected {' or '.join(map(repr, allowed))}, found {str(value)[:40]!r}"
+            )
         return value
 
     def _number(self, key: str, default: Any, fits: Callable[[float], bool], wanted: str) -> Any:
@@ -134,14 +125,24 @@ class Scenario:
 
     def _read_space(self, state: Record) -> Space:
         wrapping = values.known_names(state.get("periodic", []), "state.periodic", self.states)
-        domain = values.refuse_periodic_cuts(values.whole_space(state, "state", self.states), "state", state)
+        domain = values.refuse_periodic_cuts(
+            values.whole_space(state, "state", self.states), "state", state
+        )
         obstacles = []
         if isinstance(self._get("obstacle"), dict):
-            raise InputError("obstacle: write each obstacle under [[obstacle]], with two pairs of brackets")
+            raise InputError(
+                "obstacle: write each obstacle under [[obstacle]], with two pairs of brackets"
+            )
         for i, spec in enumerate(values.listed(self.document.get("obstacle", []), "obstacle")):
             key = f"obstacle[{i}]"
-            obstacles.append(values.require_solid(values.subset(spec, key, state, widen=True), key, self.states))
-        return Space(domain, tuple(k for k, name in enumerate(self.states) if name in wrapping), tuple(obstacles))
+            obstacles.append(
+                values.require_solid(values.subset(spec, key, state, widen=True), key, self.states)
+            )
+        return Space(
+            domain,
+            tuple(k for k, name in enumerate(self.states) if name in wrapping),
+            tuple(obstacles),
+        )
 
     def _read_equations(self) -> Equations | None:
         if not self._section("plant"):
@@ -149,14 +150,22 @@ class Scenario:
         n, m = len(self.states), len(self.inputs)
         names = {name: variable(i) for i, name in enumerate(self.states + self.inputs)}
         rates, drift = [], []
-        for i, text in enumerate(values.listed(self._get("plant.dynamics"), "plant.dynamics", self.states)):
+        for i, text in enumerate(
+            values.listed(self._get("plant.dynamics"), "plant.dynamics", self.states)
+        ):
             key = f"plant.dynamics[{i}]"
             rates.append(values.expression(text, key, names))
             for j, name in enumerate(self.inputs):
                 with values.blame(key):
-                    if any(rates[-1].derivative(n + j).derivative(n + k).number != 0 for k in range(m)):
-                        raise InputError(f"not affine in the input {name}; write it as f(x) + g(x)*{name}")
-            drift.append(values.expression(text, key, names | dict.fromkeys(self.inputs, number(0))))
+                    if any(
+                        rates[-1].derivative(n + j).derivative(n + k).number != 0 for k in range(m)
+                    ):
+                        raise InputError(
+                            f"not affine in the input {name}; write it as f(x) + g(x)*{name}"
+                        )
+            drift.append(
+                values.expression(text, key, names | dict.fromkeys(self.inputs, number(0)))
+            )
         return Equations(rates, drift, m)
 
     def _read_constant(self, name: str, value: Any) -> Fraction | Array:
@@ -176,22 +185,38 @@ class Scenario:
         for axis, matrix in documents.table(value, key, self.states).items():
             for i, row in enumerate(values.listed(matrix, f"{key}.{axis}", self.states)):
                 where = f"{key}.{axis}[{i}]"
-                slopes[i, :, self.states.index(axis)] = [bound(x, where) for x in values.listed(row, where, columns)]
+                slopes[i, :, self.states.index(axis)] = [
+                    bound(x, where) for x in values.listed(row, where, columns)
+                ]
         return slopes
 
     def _read_lattice(self) -> Lattice:
-        sizes = [lo for lo, _ in values.vector(self._get("partition.min_size"), "partition.min_size", self.states)]
+        sizes = [
+            lo
+            for lo, _ in values.vector(
+                self._get("partition.min_size"), "partition.min_size", self.states
+            )
+        ]
         if min(sizes) <= 0:
             raise InputError("partition.min_size: every size must be positive")
         box = self.space.domain.outer
-        counts = [max(1, math.floor((hi - lo) / size)) for lo, hi, size in zip(box.lower, box.upper, sizes)]
+        counts = [
+            max(1, math.floor((hi - lo) / size))
+            for lo, hi, size in zip(box.lower, box.upper, sizes)
+        ]
         for k, (name, count) in enumerate(zip(self.states, counts)):
             if k in self.space.periodic and count < 3:
-                raise InputError(f"partition.min_size: the periodic axis {name} needs at least 3 cells")
+                raise InputError(
+                    f"partition.min_size: the periodic axis {name} needs at least 3 cells"
+                )
             if k in self.space.periodic and sizes[k] < Fraction(1, 10**9):
-                raise InputError(f"partition.min_size: the periodic axis {name} needs cells of at least 1e-9")
+                raise InputError(
+                    f"partition.min_size: the periodic axis {name} needs cells of at least 1e-9"
+                )
             if count > 1 << 30:
-                raise InputError(f"partition.min_size: {name} would have {count:,} cells; the limit is {1 << 30:,}")
+                raise InputError(
+                    f"partition.min_size: {name} would have {count:,} cells; the limit is {1 << 30:,}"
+                )
         return Lattice(self.space, counts)
 
     def _point(self, value: Any, key: str) -> Point:
@@ -224,27 +249,42 @@ class Scenario:
             return None, None
         if isinstance(value, dict):
             target = values.subset(value, "task.target", self._section("state"), widen=True)
-            part = self.space.domain.inner.cut(*values.require_solid(target, "task.target", self.states).inner.rows)
+            part = self.space.domain.inner.cut(
+                *values.require_solid(target, "task.target", self.states).inner.rows
+            )
             if not part.solid:
                 raise InputError("task.target: the set lies outside the domain")
             return target, floats(part.centre)
         point = self._point(value, "task.target")
         self._clear(ConvexSet(point, point), "task.target")
-        index = self.lattice.index([hi for _, hi in values.vector(value, "task.target", self.states)])
-        cell = self.lattice.region((index, tuple(i + 1 for i in index)))
+        index = self.lattice.index(
+            [hi for _, hi in values.vector(value, "task.target", self.states)]
+        )
+        cell = self.lattice.region(Box(index, tuple(i + 1 for i in index)))
         return Enclosure(*[ConvexSet(cell.lower, cell.upper)] * 2), floats(point)
 
-    def _read_planner(self) -> Planner:
+    def _read_planner(self) -> PlannerSettings:
         paper, angle = self._choice("planner.bounds", "plant", ("plant", "paper")) == "paper", None
-        if self._number("planner.relax_angle", None, lambda x: 0 <= x <= 1.5, "from 0 to 1.5 radians") is not None:
+        if (
+            self._number(
+                "planner.relax_angle", None, lambda x: 0 <= x <= 1.5, "from 0 to 1.5 radians"
+            )
+            is not None
+        ):
             angle = values.bounds(self._get("planner.relax_angle"), "planner.relax_angle")[0]
             if not paper:
-                raise InputError('planner.relax_angle: the relaxation is unsound, so it needs planner.bounds = "paper"')
-        return Planner(
+                raise InputError(
+                    'planner.relax_angle: the relaxation is unsound, so it needs planner.bounds = "paper"'
+                )
+        return PlannerSettings(
             paper=paper,
-            uncertain_cost=self._number("planner.uncertain_cost", 100.0, lambda x: x > 0, "positive"),
+            uncertain_cost=self._number(
+                "planner.uncertain_cost", 100.0, lambda x: x > 0, "positive"
+            ),
             exploration=self._number("planner.exploration", 0.8, lambda x: x >= 0, "at least 0"),
-            edge_prior=self._number("planner.edge_prior", 0.5, lambda x: 0 < x < 1, "between 0 and 1"),
+            edge_prior=self._number(
+                "planner.edge_prior", 0.5, lambda x: 0 < x < 1, "between 0 and 1"
+            ),
             relax_angle=angle,
             certified_only=self._choice("planner.certified_only", False, bool),
             min_hold=self._number("planner.min_hold", 0.0, lambda x: x >= 0, "at least 0"),

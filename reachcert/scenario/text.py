@@ -29,7 +29,9 @@ def read_text(path: Path, limit: int) -> str:
     if len(data) > limit:
         raise InputError(f"{path}: the file is larger than {limit:,} bytes")
     if data.startswith(_WORKBOOKS):
-        raise InputError(f"{path}: this is a workbook or an archive, not text; save it as text, such as CSV")
+        raise InputError(
+            f"{path}: this is a workbook or an archive, not text; save it as text, such as CSV"
+        )
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and data.count(0) > len(data) / 4:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
@@ -39,4 +41,10 @@ def read_text(path: Path, limit: int) -> str:
         if encoding:
             raise InputError(f"{path}: not valid {encoding} at byte {error.start}") from None
         text = data.decode("utf-8", "surrogateescape").translate(_LEGACY)
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return (
+        text.lstrip("\ufeff")
+        .rstrip("\x1a")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+    )

@@ -12,7 +12,9 @@ from sympy.printing.str import StrPrinter
 
 t, s = sympy.symbols("t s", nonnegative=True)
 L, L_f, L_df, L_g = sympy.symbols("L L_f L_df L_g", nonnegative=True)
-r, r_other, R, norm_u, norm_x2, norm_p = sympy.symbols("r r_other R norm_u norm_x2 norm_p", nonnegative=True)
+r, r_other, R, norm_u, norm_x2, norm_p = sympy.symbols(
+    "r r_other R norm_u norm_x2 norm_p", nonnegative=True
+)
 w, delta_f, delta_A, delta_B = sympy.symbols("w delta_f delta_A delta_B", nonnegative=True)
 T, z = sympy.symbols("T z", positive=True)
 
@@ -36,7 +38,11 @@ EPSILON_B = CHANGE.subs(L, L_g)
 EPSILON_C = _TAYLOR + EPSILON_A * norm_x2
 
 # The same from an estimated model, whose offset c = f - A·p errs by at most δ_f + δ_A‖p‖.
-ESTIMATED_EPSILONS = (delta_A + EPSILON_A, delta_B + EPSILON_B, delta_f + delta_A * norm_p + EPSILON_C)
+ESTIMATED_EPSILONS = (
+    delta_A + EPSILON_A,
+    delta_B + EPSILON_B,
+    delta_f + delta_A * norm_p + EPSILON_C,
+)
 
 # ‖dx/dt - (f + A·d + B·u)‖ <= DRIFT_ERROR[order] + GAIN_ERROR·‖u‖, where R >= r is the largest distance on a face.
 DRIFT_ERROR = (w + delta_f + CHANGE.subs(L, L_f), w + delta_f + delta_A * r + _TAYLOR)
@@ -46,17 +52,23 @@ REMAINDER = tuple(error + GAIN_ERROR * norm_u for error in DRIFT_ERROR)
 # A path of duration T whose velocity stays within z of a constant: its mean is within ∫|T/2 - t|·z dt / T of the
 # midpoint of its ends, and it strays from its chord by at most 2·t·(T - t)·z/T, most of all at t = T/2.
 BEND = sympy.expand(2 * _integral((T / 2 - t) * z, t, 0, T / 2) / T)
-SAG = sympy.expand(((1 - t / T) * _integral(z, s, 0, t) + t / T * _integral(z, s, t, T)).subs(t, T / 2))
+SAG = sympy.expand(
+    ((1 - t / T) * _integral(z, s, 0, t) + t / T * _integral(z, s, t, T)).subs(t, T / 2)
+)
 
 
 def _function(arguments: tuple[Any, ...], expression: Any) -> Callable[..., Any]:
     """Printed with plain operators and no float literal, so that it serves arrays of floats and of Fractions."""
-    return sympy.lambdify(arguments, expression, modules=[{}], printer=StrPrinter, docstring_limit=0)
+    return sympy.lambdify(
+        arguments, expression, modules=[{}], printer=StrPrinter, docstring_limit=0
+    )
 
 
 change = _function((L, r), CHANGE)
 curvature = _function((L, r, r_other), CURVATURE)
-epsilons = _function((L_df, L_g, r, norm_x2, norm_p, delta_f, delta_A, delta_B), list(ESTIMATED_EPSILONS))
+epsilons = _function(
+    (L_df, L_g, r, norm_x2, norm_p, delta_f, delta_A, delta_B), list(ESTIMATED_EPSILONS)
+)
 drift_error_of_order_0 = _function((w, delta_f, L_f, r), DRIFT_ERROR[0])
 drift_error_of_order_1 = _function((w, delta_f, delta_A, L_df, r), DRIFT_ERROR[1])
 gain_error = _function((delta_B, L_g, R), GAIN_ERROR)

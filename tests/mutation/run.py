@@ -50,7 +50,14 @@ SWAPS = {
     ast.And: [ast.Or],
     ast.Or: [ast.And],
 }
-PAIRS = [("min", "max"), ("any", "all"), ("floor", "ceil"), ("ROBUST", "EXPANDED"), ("inner", "outer"), ("lo", "hi")]
+PAIRS = [
+    ("min", "max"),
+    ("any", "all"),
+    ("floor", "ceil"),
+    ("ROBUST", "EXPANDED"),
+    ("inner", "outer"),
+    ("lo", "hi"),
+]
 OPPOSITES = dict(PAIRS) | {b: a for a, b in PAIRS}
 MEMORY = 4 << 30
 
@@ -74,12 +81,19 @@ def replacements(node):
     match node:
         case ast.Compare(ops=ops):
             for k, op in enumerate(ops):
-                yield from (changed(node, ops=[*ops[:k], new(), *ops[k + 1 :]]) for new in SWAPS[type(op)])
+                yield from (
+                    changed(node, ops=[*ops[:k], new(), *ops[k + 1 :]]) for new in SWAPS[type(op)]
+                )
         case ast.BinOp(op=op) | ast.BoolOp(op=op) | ast.AugAssign(op=op):
             yield from (changed(node, op=new()) for new in SWAPS.get(type(op), ()))
         case ast.UnaryOp(ast.Not() | ast.USub(), operand) | ast.Call(ast.Name("abs"), [operand]):
             yield operand
-        case ast.Name(name, ast.Load()) if name in OPPOSITES and name not in ("lo", "hi", "inner", "outer"):
+        case ast.Name(name, ast.Load()) if name in OPPOSITES and name not in (
+            "lo",
+            "hi",
+            "inner",
+            "outer",
+        ):
             yield changed(node, id=OPPOSITES[name])
         case ast.Attribute(_, name, ast.Load()) if name in OPPOSITES:
             yield changed(node, attr=OPPOSITES[name])
@@ -127,7 +141,10 @@ def substituted(tree, node, replacement):
     if isinstance(tree, list):
         return [substituted(item, node, replacement) for item in tree]
     if isinstance(tree, ast.AST) and getattr(tree, "end_lineno", node.lineno) >= node.lineno:
-        return changed(tree, **{key: substituted(value, node, replacement) for key, value in ast.iter_fields(tree)})
+        return changed(
+            tree,
+            **{key: substituted(value, node, replacement) for key, value in ast.iter_fields(tree)},
+        )
     return tree
 
 
@@ -156,13 +173,21 @@ class Checker:
 
     def __init__(self, folder):
         self.paths = {path.stem: str(path) for path in sorted(folder.glob("*.py"))}
-        self.trees = {name: ast.parse(Path(path).read_text("utf-8")) for name, path in self.paths.items()}
+        self.trees = {
+            name: ast.parse(Path(path).read_text("utf-8")) for name, path in self.paths.items()
+        }
         self.package = importlib.import_module(folder.name)
         if Path(self.package.__file__).parent != folder:
             sys.exit("the checkout was imported in place of the copy")
-        self.modules = {name.split(".")[1]: m for name, m in sys.modules.items() if name.startswith(folder.name + ".")}
+        self.modules = {
+            name.split(".")[1]: m
+            for name, m in sys.modules.items()
+            if name.startswith(folder.name + ".")
+        }
         self.modules["__init__"] = self.package
-        self.code = {name: compile(self.trees[name], self.paths[name], "exec") for name in self.modules}
+        self.code = {
+            name: compile(self.trees[name], self.paths[name], "exec") for name in self.modules
+        }
 
     def load(self, mutant):
         """Run the mutated module again in place, and then those that may have imported from it."""
@@ -203,7 +228,11 @@ def passes(item):
 
 def survey(checker, items):
     """The seconds that each passing test takes under tracing, and the tests that reach each line."""
-    modules, reach, seconds = {path: name for name, path in checker.paths.items()}, defaultdict(set), {}
+    modules, reach, seconds = (
+        {path: name for name, path in checker.paths.items()},
+        defaultdict(set),
+        {},
+    )
 
     def trace(frame, event, _):
         if frame.f_code.co_filename not in modules:
@@ -256,9 +285,13 @@ def survivors(checker, mutants, items, seconds, reach, listed, arguments):
             if mutant.key in listed and not arguments.listed:
                 yield mutant
                 continue
-            tests = set().union(*(reach[mutant.module, line] for line in mutant.reached_by)) or seconds
+            tests = (
+                set().union(*(reach[mutant.module, line] for line in mutant.reached_by)) or seconds
+            )
             near = killers[mutant.key.split(" | ")[0]]
-            order = sorted(tests, key=lambda k: (seconds[k] + 0.002) / (1 + 50 * near[k] + 5 * totals[k]))
+            order = sorted(
+                tests, key=lambda k: (seconds[k] + 0.002) / (1 + 50 * near[k] + 5 * totals[k])
+            )
             pid, log = start(checker, mutant, items, order, seconds)
             running[pid] = mutant, log
         if running:
@@ -280,19 +313,34 @@ def read_listed():
 
 def main():
     parser = argparse.ArgumentParser(description="Mutation test of proofs_checks.")
-    parser.add_argument("patterns", nargs="*", help="only mutants whose key starts with one of these, such as `tasks`")
+    parser.add_argument(
+        "patterns",
+        nargs="*",
+        help="only mutants whose key starts with one of these, such as `tasks`",
+    )
     parser.add_argument("--workers", type=int, default=1, help="mutants to run at once")
-    parser.add_argument("--listed", action="store_true", help="also run the listed mutants, to find needless entries")
+    parser.add_argument(
+        "--listed",
+        action="store_true",
+        help="also run the listed mutants, to find needless entries",
+    )
     arguments, listed = parser.parse_args(), read_listed()
     wanted = re.compile("|".join(map(re.escape, arguments.patterns))).match
     sys.dont_write_bytecode = True
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name, "proofs_checks").resolve()
-        shutil.copytree(HERE.parents[1] / folder.name, folder, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            HERE.parents[1] / folder.name, folder, ignore=shutil.ignore_patterns("__pycache__")
+        )
         sys.path.insert(0, str(folder.parent))
         tempfile.tempdir = name  # a mutant that runs out of time leaves its files behind
         checker, items = Checker(folder), collect()
-        mutants = [m for module in checker.modules for m in mutants_of(module, checker.trees[module]) if wanted(m.key)]
+        mutants = [
+            m
+            for module in checker.modules
+            for m in mutants_of(module, checker.trees[module])
+            if wanted(m.key)
+        ]
         seconds, reach = survey(checker, items)
         gc.freeze()
         alive = set()
@@ -303,7 +351,9 @@ def main():
     for key in sorted(filter(wanted, listed - alive)):
         print("NEEDLESS ENTRY", key)
     killed, equivalent, left = len(mutants) - len(alive), len(alive & listed), len(alive - listed)
-    print(f"{len(mutants)} mutants: {killed} killed, {equivalent} listed as equivalent, {left} survived")
+    print(
+        f"{len(mutants)} mutants: {killed} killed, {equivalent} listed as equivalent, {left} survived"
+    )
     return int(bool(left or len(seconds) < len(items)))
 
 

@@ -1,0 +1,1 @@
+"""`certify`: from the cells of a partition to its edges."""

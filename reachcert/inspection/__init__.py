@@ -1,0 +1,1 @@
+"""`explain` and `falsify`: second looks at the claims of a result."""

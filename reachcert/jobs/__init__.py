@@ -1,0 +1,1 @@
+"""Each command as a path from a scenario to an audited result."""

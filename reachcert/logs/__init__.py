@@ -1,0 +1,1 @@
+"""Reading a recording of a plant, and learning models from it."""

@@ -1,0 +1,1 @@
+"""`run`: the online planner for a plant that it does not know."""

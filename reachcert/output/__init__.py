@@ -1,1 +1,0 @@
-"""Certificates, result folders, exports and pictures."""

@@ -1,1 +1,0 @@
-"""Graphs, the online mission and whole-task proofs."""

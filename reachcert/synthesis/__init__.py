@@ -1,0 +1,1 @@
+"""`prove`: routes from the start to the target, and traps."""

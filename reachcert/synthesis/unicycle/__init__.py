@@ -1,0 +1,1 @@
+"""Regions and routes for a planar position that is steered by a heading."""
