@@ -12,6 +12,7 @@ import numpy as np
 import z3
 
 from reachcert.exact import Array
+from reachcert.geometry.lattice import Box
 from reachcert.models.linearise import linearise
 from reachcert.models.model import ModelBatch
 from reachcert.reach.obligations import RegionBatch
@@ -28,7 +29,7 @@ def sample_edges(scenario: Scenario, count: int) -> list[PaperEdge]:
     generator, lattice, edges = np.random.default_rng(0), scenario.lattice, []
     for _ in range(count):
         index = [int(generator.integers(1, n - 1)) for n in lattice.counts]
-        cell = lattice.region((tuple(index), tuple(i + 1 for i in index)))
+        cell = lattice.region(Box(tuple(index), tuple(i + 1 for i in index)))
         model, shapes = (
             ModelBatch.of(linearise(scenario.known_equations(), [cell.centre])),
             RegionBatch.of(cell),

@@ -84,7 +84,7 @@ class FinalApproach:
         ):
             raise MissionEnded("stalled", NO_ROOM)
         home = self.lattice.index(self.aim)
-        cell = self.lattice.region((home, tuple(i + 1 for i in home)))
+        cell = self.lattice.region(Box(home, tuple(i + 1 for i in home)))
         legs_only = self.settings.certified_only or self.space.obstructed(cell)
         one_way = self._one_way()
         by_legs = legs_only or one_way or self.lattice.index(self.executor.state) != home

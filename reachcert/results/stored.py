@@ -41,7 +41,7 @@ class Claim:
 
 def box_of(cell: Record) -> Box:
     n = len(cell["box"]) // 2
-    return tuple(cell["box"][:n]), tuple(cell["box"][n:])
+    return Box(tuple(cell["box"][:n]), tuple(cell["box"][n:]))
 
 
 def _cuts(record: Record) -> tuple[HalfSpace, ...]:
