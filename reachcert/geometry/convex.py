@@ -1,81 +1,37 @@
-"""Exact convex polytopes: a box cut by half-spaces, with vertices enumerated in integers."""
+"""Exact convex polytopes: a box cut by half-spaces."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..exact import Array, Point, common_denominator, floats, spell
+from ..exact import Array, Point, floats
+from .halfspace import HalfSpace
 from .rational_lp import maximise
+from .vertex_enumeration import IntegerVertex, box_vertices, cut_vertices, row_excesses
 
-Corner = tuple[
-    tuple[int, ...], int, int
-]  # numerators, their denominator, and a bit for each row it lies on
-
-
-class HalfSpace(NamedTuple):
-    """normal·x <= offset, scaled as the certificate's rules scale it: the normal's entries are coprime integers."""
-
-    normal: tuple[int, ...]
-    offset: Fraction
-
-    @staticmethod
-    def of(normal: Sequence[Fraction | int], offset: Fraction | int) -> "HalfSpace":
-        den = common_denominator(map(Fraction, normal))
-        whole = [int(a * den) for a in normal]
-        divisor = math.gcd(*whole)
-        return HalfSpace(tuple(a // divisor for a in whole), Fraction(offset) * den / divisor)
-
-    @staticmethod
-    def read(cut: Sequence[int | str]) -> "HalfSpace":
-        """From a cut as a certificate writes it."""
-        return HalfSpace.of([Fraction(a) for a in cut[:-1]], Fraction(cut[-1]))
-
-    def written(self) -> list[int | str]:
-        return spell([*self.normal, self.offset])
-
-    @property
-    def opposite(self) -> "HalfSpace":
-        return HalfSpace(tuple(-a for a in self.normal), -self.offset)
-
-    def holds(self, point: Sequence[Fraction]) -> bool:
-        return sum(a * x for a, x in zip(self.normal, point)) <= self.offset
+# A point that is drawn into a set is moved this much further, so that rounding leaves it inside.
+_DRAW_IN_FACTOR = 1 + 1e-12
 
 
-def _excess(row: HalfSpace, corners: Iterable[Corner]) -> list[int]:
-    """Positive for the corners outside the half-space."""
-    normal, limit = [a * row.offset.denominator for a in row.normal], row.offset.numerator
-    return [sum(map(int.__mul__, normal, x)) - limit * den for x, den, _ in corners]
+class UnitInequalities(NamedTuple):
+    """normals·x <= offsets in floats, with normals [row, axis] of length one and offsets [row]."""
 
-
-def _cut(corners: list[Corner], row: HalfSpace, bit: int) -> list[Corner]:
-    excess = _excess(row, corners)
-    result = [(x, den, on | bit * (e == 0)) for (x, den, on), e in zip(corners, excess) if e <= 0]
-    for (x, x_den, x_on), out in zip(corners, excess):
-        for (y, y_den, y_on), within in zip(corners, excess) if out > 0 else ():
-            both = x_on & y_on
-            if (
-                within < 0
-                and both.bit_count() >= len(x) - 1
-                and sum(on & both == both for *_, on in corners) < 3
-            ):
-                numbers = [out * b - within * a for a, b in zip((*x, x_den), (*y, y_den))]
-                divisor = math.gcd(*numbers)
-                result.append(
-                    (tuple(v // divisor for v in numbers[:-1]), numbers[-1] // divisor, both | bit)
-                )
-    return result
+    normals: Array
+    offsets: Array
 
 
 @dataclass(frozen=True)
 class ConvexSet:
-    """Row 2k is the lower side of axis k and row 2k+1 the upper; the cuts follow."""
+    """The closed box from `lower` to `upper`, cut by half-spaces. It may be flat or empty.
+
+    Row 2k is the lower side of axis k and row 2k+1 the upper side; the cuts follow. Everything is
+    exact, except where a method says that it works in floats.
+    """
 
     lower: Point
     upper: Point
@@ -85,21 +41,16 @@ class ConvexSet:
     def from_inequalities(
         matrix: Sequence[Sequence[Fraction]], limits: Sequence[Fraction]
     ) -> "ConvexSet":
-        """The set matrix·x <= limits, which must be bounded and have an inside."""
-        n, split, ends = len(matrix[0]), [[*row, *(-a for a in row)] for row in matrix], []
-        for k, sign in product(range(n), (-1, 1)):
-            direction = [sign * (i == k) for i in range(n)]
-            found = maximise([*direction, *(-a for a in direction)], split, limits)
-            if found.status != "optimal":
-                raise InputError(
-                    "the set is empty" if found.status == "infeasible" else "the set is unbounded"
-                )
-            ends.append(found.x[k] - found.x[n + k])
-        box = ConvexSet(tuple(ends[::2]), tuple(ends[1::2]))
-        rows = dict.fromkeys(
-            HalfSpace.of(row, limit) for row, limit in zip(matrix, limits) if any(row)
-        )
-        result = box.cut(*(row for row in rows if not box.within([row])))
+        """The set matrix·x <= limits. Raises InputError unless it is bounded and has an inside."""
+        box = _bounding_box(matrix, limits)
+        cuts: list[HalfSpace] = []
+        for normal, limit in zip(matrix, limits):
+            if not any(normal):
+                continue
+            row = HalfSpace.of(normal, limit)
+            if row not in cuts and not box.within([row]):
+                cuts.append(row)
+        result = box.cut(*cuts)
         if not result.solid:
             raise InputError("the set is flat")
         return result
@@ -110,126 +61,139 @@ class ConvexSet:
 
     @cached_property
     def rows(self) -> tuple[HalfSpace, ...]:
-        axes = range(self.dimension)
-        sides = (
-            (k, sign, ends[k]) for k in axes for sign, ends in ((-1, self.lower), (1, self.upper))
-        )
-        return (
-            *(
-                HalfSpace(tuple(sign * (i == k) for i in axes), sign * end)
-                for k, sign, end in sides
-            ),
-            *self.cuts,
-        )
+        """The sides of the box, then the cuts."""
+        sides = []
+        for axis, (low, high) in enumerate(zip(self.lower, self.upper)):
+            sides.append(HalfSpace(_axis_direction(self.dimension, axis, -1), -low))
+            sides.append(HalfSpace(_axis_direction(self.dimension, axis, 1), high))
+        return (*sides, *self.cuts)
 
     @cached_property
-    def _corners(self) -> list[Corner]:
-        den, choices = common_denominator((*self.lower, *self.upper)), []
-        for k, (lo, hi) in enumerate(zip(self.lower, self.upper)):
-            ends = [(lo, 1), (hi, 2)] if lo < hi else [(lo, 3)] * (lo == hi)
-            choices.append(
-                [(x.numerator * (den // x.denominator), bits << 2 * k) for x, bits in ends]
-            )
-        corners = [
-            (tuple(x for x, _ in c), den, sum(bits for _, bits in c)) for c in product(*choices)
-        ]
-        for i, row in enumerate(self.cuts, 2 * self.dimension):
-            corners = _cut(corners, row, 1 << i)
-        return corners
-
-    def cut(self, *rows: HalfSpace) -> "ConvexSet":
-        result, corners = ConvexSet(self.lower, self.upper, self.cuts + rows), self._corners
-        for i, row in enumerate(rows, 2 * self.dimension + len(self.cuts)):
-            corners = _cut(corners, row, 1 << i)
-        vars(result)["_corners"] = corners
-        return result
+    def _integer_vertices(self) -> list[IntegerVertex]:
+        """The vertices, in no particular order."""
+        vertices = box_vertices(self.lower, self.upper)
+        for row_number, row in enumerate(self.cuts, start=2 * self.dimension):
+            vertices = cut_vertices(vertices, row, row_number)
+        return vertices
 
     @cached_property
-    def _sorted(self) -> list[tuple[Point, int]]:
-        return sorted((tuple(Fraction(v, den) for v in x), on) for x, den, on in self._corners)
+    def _sorted_vertices(self) -> list[tuple[Point, IntegerVertex]]:
+        """Each vertex in fractions and in integers, in lexicographic order."""
+        return sorted((vertex.point, vertex) for vertex in self._integer_vertices)
 
     @property
     def vertices(self) -> list[Point]:
-        """In lexicographic order, the order of a claim's inputs."""
-        return [vertex for vertex, _ in self._sorted]
+        """The vertices in lexicographic order, which is the order of a claim's inputs."""
+        return [point for point, _ in self._sorted_vertices]
 
     @cached_property
     def points(self) -> Array:
+        """The vertices [vertex, axis] in floats."""
         return floats(self.vertices).reshape(-1, self.dimension)
 
     @cached_property
     def facets(self) -> dict[int, list[bool]]:
         """For each row that bounds the set along a whole facet, which vertices lie on it."""
-        faces = [
-            sum(1 << j for j, (_, on) in enumerate(self._sorted) if on >> i & 1)
-            for i in range(len(self.rows))
-        ]
-        maximal = [
-            i
-            for i, face in enumerate(faces)
-            if not any(face & other == face != other for other in faces)
-        ]
-        return {i: [bool(on >> i & 1) for _, on in self._sorted] for i in maximal}
+        vertices = [vertex for _, vertex in self._sorted_vertices]
+        faces = []
+        for row_number in range(len(self.rows)):
+            faces.append({i for i, vertex in enumerate(vertices) if vertex.lies_on(row_number)})
+
+        facets = {}
+        for row_number, face in enumerate(faces):
+            is_part_of_larger_face = any(face < other for other in faces)
+            if not is_part_of_larger_face:
+                facets[row_number] = [i in face for i in range(len(vertices))]
+        return facets
 
     @cached_property
     def centre(self) -> Point:
-        return tuple(sum(axis, Fraction(0)) / len(axis) for axis in zip(*self.vertices))
+        """The mean of the vertices."""
+        vertices = self.vertices
+        totals = [sum(coordinates, Fraction(0)) for coordinates in zip(*vertices)]
+        return tuple(total / len(vertices) for total in totals)
 
     @cached_property
-    def inequalities(self) -> tuple[Array, Array]:
+    def inequalities(self) -> UnitInequalities:
         """The rows in floats, with unit normals."""
         normals = floats([row.normal for row in self.rows])
+        offsets = floats([row.offset for row in self.rows])
         lengths = np.linalg.norm(normals, axis=1)
-        return normals / lengths[:, None], floats([row.offset for row in self.rows]) / lengths
+        return UnitInequalities(normals / lengths[:, None], offsets / lengths)
 
     def depths(self, points: Array) -> Array:
-        """How far inside each row the points lie, in floats."""
+        """How far points [..., axis] lie inside each row [..., row] in floats; negative outside."""
         normals, offsets = self.inequalities
         return offsets - points @ normals.T
 
     def drawn_in(self, point: Array) -> Array:
-        """The point, moved towards the centre as far as it takes to be inside."""
+        """The point, moved towards the centre as far as it takes to be inside, in floats."""
         centre = self.points.mean(axis=0)
-        excess = (1 - self.depths(point) / self.depths(centre)).max()
-        return point if excess <= 1 else centre + (point - centre) / (excess * (1 + 1e-12))
+        # The gauge is 0 at the centre, 1 on the boundary, and linear along rays from the centre.
+        gauge = (1 - self.depths(point) / self.depths(centre)).max()
+        if gauge <= 1:
+            return point
+        return centre + (point - centre) / (gauge * _DRAW_IN_FACTOR)
+
+    def _excesses(self, row: HalfSpace) -> list[int]:
+        """For each vertex a number that is positive outside the row and negative inside it."""
+        return row_excesses(row, self._integer_vertices)
 
     @property
     def empty(self) -> bool:
-        return not self._corners
+        return not self._integer_vertices
 
     @property
     def solid(self) -> bool:
-        return all(min(_excess(row, self._corners), default=0) < 0 for row in self.rows)
+        """Whether the set has an inside: each row has a vertex strictly inside it."""
+        return all(min(self._excesses(row), default=0) < 0 for row in self.rows)
 
     def contains(self, point: Sequence[Fraction]) -> bool:
+        """Whether the point lies in the set, its boundary included."""
         return all(row.holds(point) for row in self.rows)
 
     def within(self, rows: Iterable[HalfSpace]) -> bool:
-        return all(max(_excess(row, self._corners), default=0) <= 0 for row in rows)
-
-    def touches(self, other: "ConvexSet") -> bool:
-        apart = any(
-            a > d or c > b for a, b, c, d in zip(self.lower, self.upper, other.lower, other.upper)
-        )
-        return not apart and not self.cut(*other.rows).empty
+        """Whether the whole set satisfies all the rows."""
+        return all(max(self._excesses(row), default=0) <= 0 for row in rows)
 
     def enters(self, rows: Sequence[HalfSpace]) -> bool:
         """Whether a point of the set lies strictly inside all the rows."""
         part = self
         for row in rows:
-            excess = _excess(row, part._corners)
-            if min(excess, default=0) >= 0:
+            excesses = part._excesses(row)
+            if min(excesses, default=0) >= 0:
                 return False
-            part = part.cut(row) if max(excess) > 0 else part
+            if max(excesses) > 0:
+                part = part.cut(row)
         return True
 
+    def touches(self, other: "ConvexSet") -> bool:
+        """Whether the two sets share a point, if only on their boundaries."""
+        for axis in range(self.dimension):
+            if self.lower[axis] > other.upper[axis] or other.lower[axis] > self.upper[axis]:
+                return False
+        return not self.cut(*other.rows).empty
+
     def overlaps(self, other: "ConvexSet") -> bool:
-        apart = any(
-            a >= d or c >= b for a, b, c, d in zip(self.lower, self.upper, other.lower, other.upper)
-        )
-        return not apart and self.enters(other.rows)
+        """Whether a point of this set lies strictly inside the other."""
+        for axis in range(self.dimension):
+            if self.lower[axis] >= other.upper[axis] or other.lower[axis] >= self.upper[axis]:
+                return False
+        return self.enters(other.rows)
+
+    def cut(self, *rows: HalfSpace) -> "ConvexSet":
+        """The part of the set that satisfies the rows. They become its last cuts."""
+        vertices = self._integer_vertices
+        row_count = 2 * self.dimension + len(self.cuts)
+        for row_number, row in enumerate(rows, start=row_count):
+            vertices = cut_vertices(vertices, row, row_number)
+        result = ConvexSet(self.lower, self.upper, self.cuts + rows)
+        # Fill the cached property, so that the result does not repeat the earlier cuts.
+        object.__setattr__(result, "_integer_vertices", vertices)
+        return result
 
     def face(self, row: int) -> "ConvexSet":
+        """The part of the set that lies on the row of this number."""
         return self.cut(self.rows[row].opposite)
 
     def uncovered(self, covers: Iterable["ConvexSet"]) -> list["ConvexSet"]:
@@ -238,31 +202,77 @@ class ConvexSet:
         for cover in covers:
             remaining = []
             for piece in pieces:
-                for row in cover.rows:
-                    excess = _excess(row, piece._corners)
-                    if max(excess) > 0:
-                        remaining.append(piece.cut(row.opposite))
-                        if min(excess) >= 0:
-                            break
-                        piece = piece.cut(row)
+                remaining += piece._pieces_outside(cover)
             pieces = remaining
+        return pieces
+
+    def _pieces_outside(self, cover: "ConvexSet") -> list["ConvexSet"]:
+        """What one cover leaves of this non-empty set: the part beyond each of its rows in turn."""
+        pieces = []
+        rest = self
+        for row in cover.rows:
+            excesses = rest._excesses(row)
+            if max(excesses) <= 0:
+                continue
+            pieces.append(rest.cut(row.opposite))
+            if min(excesses) >= 0:
+                break
+            rest = rest.cut(row)
         return pieces
 
     def moved(self, axis: int, least: Fraction, most: Fraction) -> "ConvexSet":
         """The points that the set holds under every shift along the axis from `least` to `most`.
 
-        With the two swapped, a set that holds all those shifted copies.
+        With the two swapped, it is a set that holds all those shifted copies.
         """
-        lower, upper = list(self.lower), list(self.upper)
-        lower[axis], upper[axis] = lower[axis] + most, upper[axis] + least
-        cuts = tuple(
-            HalfSpace(a, b + a[axis] * (least if a[axis] > 0 else most)) for a, b in self.cuts
-        )
-        return ConvexSet(tuple(lower), tuple(upper), cuts)
+        lower = list(self.lower)
+        upper = list(self.upper)
+        lower[axis] += most
+        upper[axis] += least
+        cuts = []
+        for cut in self.cuts:
+            slope = cut.normal[axis]
+            shift = least if slope > 0 else most
+            cuts.append(HalfSpace(cut.normal, cut.offset + slope * shift))
+        return ConvexSet(tuple(lower), tuple(upper), tuple(cuts))
 
 
 class Enclosure(NamedTuple):
-    """Rational sets inside and around a set that may have irrational bounds. Mostly the two are equal."""
+    """Rational sets inside and around a set whose bounds may be irrational; mostly equal."""
 
     inner: ConvexSet
     outer: ConvexSet
+
+
+def _axis_direction(dimension: int, axis: int, sign: int) -> tuple[int, ...]:
+    """The vector with `sign` on the axis and zero elsewhere."""
+    direction = [0] * dimension
+    direction[axis] = sign
+    return tuple(direction)
+
+
+def _bounding_box(matrix: Sequence[Sequence[Fraction]], limits: Sequence[Fraction]) -> ConvexSet:
+    """The least box around matrix·x <= limits. Raises InputError if that is empty or unbounded."""
+    dimension = len(matrix[0])
+    # The simplex method takes no negative variables, so x is written as x⁺ - x⁻.
+    split_matrix = [_with_negatives(row) for row in matrix]
+
+    def farthest_coordinate(axis: int, sign: int) -> Fraction:
+        """The coordinate at which sign·x[axis] is largest."""
+        objective = _with_negatives(_axis_direction(dimension, axis, sign))
+        solution = maximise(objective, split_matrix, limits)
+        if solution.status == "infeasible":
+            raise InputError("the set is empty")
+        if solution.status == "unbounded":
+            raise InputError("the set is unbounded")
+        return solution.x[axis] - solution.x[dimension + axis]
+
+    lower = tuple(farthest_coordinate(axis, -1) for axis in range(dimension))
+    upper = tuple(farthest_coordinate(axis, 1) for axis in range(dimension))
+    return ConvexSet(lower, upper)
+
+
+def _with_negatives(coefficients: Sequence[Fraction | int]) -> list[Fraction | int]:
+    """From the coefficients of x, those of (x⁺, x⁻)."""
+    negatives = [-coefficient for coefficient in coefficients]
+    return [*coefficients, *negatives]

@@ -6,11 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from ..exact import Array, floats
-from .convex import ConvexSet, Enclosure, HalfSpace
+from .convex import ConvexSet, Enclosure
+from .halfspace import HalfSpace
 
 
 @dataclass(frozen=True)
 class Space:
+    """A domain and its obstacles. On the axes in `periodic` the domain's two sides are joined."""
+
     domain: Enclosure
     periodic: tuple[int, ...] = ()
     obstacles: tuple[Enclosure, ...] = ()
@@ -21,82 +24,103 @@ class Space:
 
     @cached_property
     def periods(self) -> Array:
-        """The period of each axis; zero where it does not wrap."""
-        widths = sum(floats(box.upper) - floats(box.lower) for box in self.domain) / 2
-        return np.where(np.isin(np.arange(self.dimension), self.periodic), widths, 0.0)
+        """The period of each axis in floats; zero where it does not wrap."""
+        inner_widths = floats(self.domain.inner.upper) - floats(self.domain.inner.lower)
+        outer_widths = floats(self.domain.outer.upper) - floats(self.domain.outer.lower)
+        wraps = np.isin(np.arange(self.dimension), self.periodic)
+        return np.where(wraps, (inner_widths + outer_widths) / 2, 0.0)
 
     def unwrap(self, states: Array, near: Array) -> Array:
-        """The same states, with periodic coordinates within half a period of `near`."""
+        """The same states [..., axis], with periodic coordinates within half a period of `near`."""
         if not self.periodic:
             return states
-        return states - self.periods * np.round(
-            (states - near) / np.where(self.periods > 0, self.periods, np.inf)
-        )
+        periods_or_infinity = np.where(self.periods > 0, self.periods, np.inf)
+        turns = np.round((states - near) / periods_or_infinity)
+        return states - self.periods * turns
 
     def wrap(self, states: Array) -> Array:
-        box = self.domain.outer
-        return (
-            self.unwrap(states, (floats(box.lower) + floats(box.upper)) / 2)
-            if self.periodic
-            else states
-        )
+        """The same states [..., axis], with periodic coordinates in the domain."""
+        if not self.periodic:
+            return states
+        domain = self.domain.outer
+        middle = (floats(domain.lower) + floats(domain.upper)) / 2
+        return self.unwrap(states, middle)
 
     def images(self, convex: ConvexSet, grow: bool) -> list[ConvexSet]:
-        """The set and its copies one period away, grown or shrunk by the doubt about an irrational period."""
-        found = [convex]
-        for k in self.periodic:
-            short, long = (box.upper[k] - box.lower[k] for box in self.domain)
-            least, most = (long, short) if grow else (short, long)
-            found += [
-                image.moved(k, *shift)
-                for image in found
-                for shift in ((least, most), (-most, -least))
-            ]
-        return found
+        """The set and its copies one period away, along every combination of periodic axes.
+
+        An irrational period is known only within bounds. With `grow` each copy holds the true
+        copy, and otherwise it lies within the true copy.
+        """
+        images = [convex]
+        for axis in self.periodic:
+            shortest = self.domain.inner.upper[axis] - self.domain.inner.lower[axis]
+            longest = self.domain.outer.upper[axis] - self.domain.outer.lower[axis]
+            copies = []
+            for image in images:
+                if grow:
+                    copies.append(image.moved(axis, longest, shortest))
+                    copies.append(image.moved(axis, -shortest, -longest))
+                else:
+                    copies.append(image.moved(axis, shortest, longest))
+                    copies.append(image.moved(axis, -longest, -shortest))
+            images += copies
+        return images
 
     @cached_property
     def obstacle_images(self) -> list[ConvexSet]:
-        return [
-            image for obstacle in self.obstacles for image in self.images(obstacle.outer, grow=True)
-        ]
+        """Sets that hold the obstacles and their copies one period away."""
+        images = []
+        for obstacle in self.obstacles:
+            images += self.images(obstacle.outer, grow=True)
+        return images
 
     @cached_property
     def limits(self) -> ConvexSet:
         """Where regions may lie: the domain, and half a period beyond each seam."""
-        box = self.domain.inner
-        room = [
-            (hi - lo) / 2 * (k in self.periodic)
-            for k, (lo, hi) in enumerate(zip(box.lower, box.upper))
-        ]
-        lower, upper = (
-            tuple(x + s * r for x, r in zip(side, room))
-            for s, side in ((-1, box.lower), (1, box.upper))
-        )
-        return ConvexSet(lower, upper, box.cuts)
+        domain = self.domain.inner
+        lower = list(domain.lower)
+        upper = list(domain.upper)
+        for axis in self.periodic:
+            half_period = (domain.upper[axis] - domain.lower[axis]) / 2
+            lower[axis] = domain.lower[axis] - half_period
+            upper[axis] = domain.upper[axis] + half_period
+        return ConvexSet(tuple(lower), tuple(upper), domain.cuts)
+
+    @cached_property
+    def _wall_numbers(self) -> list[int]:
+        """The numbers of the domain's rows, less the two sides of each periodic axis."""
+        row_count = len(self.domain.outer.rows)
+        return [number for number in range(row_count) if number // 2 not in self.periodic]
 
     @cached_property
     def walls(self) -> list[HalfSpace]:
-        return [row for i, row in enumerate(self.domain.outer.rows) if i // 2 not in self.periodic]
+        """The rows of the domain that a state must not cross: all but the seams."""
+        rows = self.domain.outer.rows
+        return [rows[number] for number in self._wall_numbers]
 
     def obstructed(self, convex: ConvexSet) -> bool:
-        return any(convex.overlaps(hazard) for hazard in self.obstacle_images)
+        """Whether the set meets the inside of an obstacle. It may err only towards True."""
+        return any(convex.overlaps(obstacle) for obstacle in self.obstacle_images)
 
     def admits(self, convex: ConvexSet) -> bool:
+        """Whether the set may be a region: solid, within the limits and clear of obstacles."""
         return convex.solid and convex.within(self.limits.rows) and not self.obstructed(convex)
 
     def wall_distance(self, states: Array) -> Array:
-        """The distance to the domain's boundary; negative outside."""
+        """The distance from states [..., axis] to the nearest wall; negative outside the domain."""
         depths = self.domain.outer.depths(states)
-        return depths[..., [i // 2 not in self.periodic for i in range(depths.shape[-1])]].min(
-            -1, initial=np.inf
-        )
+        return depths[..., self._wall_numbers].min(axis=-1, initial=np.inf)
 
     def obstacle_distance(self, states: Array) -> Array:
         """A lower bound on the distance to the nearest obstacle; negative inside one."""
-        distance, states = np.full(states.shape[:-1], np.inf), self.wrap(states)
-        for hazard in self.obstacle_images:
-            distance = np.minimum(distance, -hazard.depths(states).min(-1))
+        wrapped = self.wrap(states)
+        distance = np.full(states.shape[:-1], np.inf)
+        for obstacle in self.obstacle_images:
+            depth = obstacle.depths(wrapped).min(axis=-1)
+            distance = np.minimum(distance, -depth)
         return distance
 
     def clearance(self, states: Array) -> Array:
+        """A lower bound on the distance to the nearest wall or obstacle; negative beyond one."""
         return np.minimum(self.wall_distance(states), self.obstacle_distance(states))
