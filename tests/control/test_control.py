@@ -11,20 +11,30 @@ from reachcert.mission.path_search import uncertain_weight
 
 
 def square(size):
+    """The square from -size to size."""
     return ConvexSet((Fraction(-size),) * 2, (Fraction(size),) * 2)
 
 
 def controller(drift=-4.5, **options):
+    """The controller of a nearly holonomic plant with this drift on both axes."""
     B = np.array([[1, 0.03], [0.03, 0.97]])
     return ClfCbf(
-        np.full(2, drift), 0.02 * np.eye(2), B, np.zeros(2), square(0.5), square(5), **options
+        drift=np.full(2, drift),
+        A=0.02 * np.eye(2),
+        B=B,
+        target=np.zeros(2),
+        cell=square(0.5),
+        inputs=square(5),
+        **options,
     )
 
 
 def final_distance(control):
+    """The distance from the target after five seconds, all of which must be spent in the cell."""
     state = np.array([0.4, -0.3])
     for _ in range(2500):
-        state = state + 2e-3 * (control.drift + control.A @ state + control.B @ control(state))
+        velocity = control.drift + control.A @ state + control.B @ control(state)
+        state = state + 2e-3 * velocity
         assert np.abs(state).max() <= 0.5 + 1e-6
     return np.linalg.norm(state)
 
