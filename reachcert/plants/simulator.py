@@ -1,4 +1,4 @@
-"""A simulated plant: the true nonlinear dynamics under a library integrator, with seeded disturbance and noise."""
+"""A simulated plant: the true dynamics under SciPy's integrator, with disturbance and noise."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,37 +13,59 @@ from ..scenario.expressions import evaluate, in_library
 Dynamics = Callable[[Array, Array], Any]
 """dx/dt from the state and the input."""
 
+_FLOAT_DIGITS = 17  # decimal digits that determine a float
+_LONGEST_SHARE = 1 - 1e-12  # of a ball's radius, so that rounding leaves a vector inside
+
+# The chance that an input meets a new disturbance. One that lasts does not average out.
+_DISTURBANCE_CHANGE_PROBABILITY = 0.2
+
+# The integrator's tolerances.
+_RELATIVE_TOLERANCE = 1e-12
+_ABSOLUTE_TOLERANCE = 1e-13
+
 
 def compile_equations(equations: Equations) -> Dynamics:
-    """Takes states [axis, ...] and inputs [input, ...], and returns rates [axis, ...]."""
+    """The equations as a NumPy function.
+
+    It takes states [axis, ...] and inputs [input, ...], and returns rates [axis, ...].
+    """
     import sympy
 
-    x, u = (
-        sympy.symbols(f"x:{len(equations.rates)}", real=True),
-        sympy.symbols(f"u:{equations.inputs}", real=True),
-    )
+    x = sympy.symbols(f"x:{len(equations.rates)}", real=True)
+    u = sympy.symbols(f"u:{equations.inputs}", real=True)
+    # Without SymPy's simplifications, the function computes the equations as they are written.
     with sympy.evaluate(False):
-        rates = evaluate(
-            equations.rates,
-            [*x, *u],
-            in_library(sympy, lambda value: sympy.Float(float(value), 17)),
-        )
-    function = sympy.lambdify([x, u], rates, modules=[np], docstring_limit=0)
-    return lambda state, inputs: (
-        function(state, inputs)
-        if state.ndim == 1
-        else np.stack(np.broadcast_arrays(*function(state, inputs), state[0])[:-1])
-    )
+        arithmetic = in_library(sympy, lambda value: sympy.Float(float(value), _FLOAT_DIGITS))
+        expressions = evaluate(equations.rates, [*x, *u], arithmetic)
+    compiled = sympy.lambdify([x, u], expressions, modules=[np], docstring_limit=0)
+
+    def dynamics(states: Array, inputs: Array) -> Any:
+        """dx/dt at one state or at many."""
+        rates = compiled(states, inputs)
+        if states.ndim == 1:
+            return rates
+        # A constant rate comes back as one number, so each is given the shape of a coordinate.
+        *full_rates, _ = np.broadcast_arrays(*rates, states[0])
+        return np.stack(full_rates)
+
+    return dynamics
 
 
 def in_ball(generator: np.random.Generator, shape: tuple[int, ...], radius: float) -> Array:
-    """Vectors [..., axis] no longer than the radius; half of them as long as that."""
+    """Random vectors [..., axis] no longer than the radius; half of them are as long as that."""
     direction = generator.normal(size=shape)
-    length = np.minimum(generator.uniform(0, 2, (*shape[:-1], 1)), 1 - 1e-12)
-    return radius * length * direction / np.linalg.norm(direction, axis=-1, keepdims=True)
+    uncapped_share = generator.uniform(0, 2, (*shape[:-1], 1))
+    length = radius * np.minimum(uncapped_share, _LONGEST_SHARE)
+    return length * direction / np.linalg.norm(direction, axis=-1, keepdims=True)
 
 
 class Simulator:
+    """A `Plant` that integrates dx/dt = dynamics(x, u) + w from `start`.
+
+    The disturbance w is constant while an input is held, with ‖w‖ <= `disturbance`. A reading lies
+    within `noise` of the true `state`. The seed determines both.
+    """
+
     def __init__(
         self,
         dynamics: Dynamics,
@@ -52,47 +74,51 @@ class Simulator:
         noise: float = 0,
         seed: int = 0,
     ) -> None:
-        self.dynamics, self.state = dynamics, np.array(start, dtype=float)
-        self._disturbance, self._noise, self._generator = (
-            disturbance,
-            noise,
-            np.random.default_rng(seed),
-        )
-        self._push = in_ball(self._generator, self.state.shape, disturbance)
+        self.dynamics = dynamics
+        self.state = np.array(start, dtype=float)
+        self._disturbance_bound = disturbance
+        self._noise_bound = noise
+        self._generator = np.random.default_rng(seed)
+        self._disturbance = self._random_vector(disturbance)
 
     def read(self) -> Array:
-        return self.state + (
-            in_ball(self._generator, self.state.shape, self._noise) if self._noise else 0
-        )
+        """The state, with fresh noise."""
+        noise = self._random_vector(self._noise_bound) if self._noise_bound else 0
+        return self.state + noise
 
     def apply(self, u: Array, duration: float) -> None:
-        """The displacement is integrated, not the state, so that the error does not depend on the origin."""
+        """Hold the input for `duration` seconds. Raises PlantError if the integration fails."""
         from scipy.integrate import solve_ivp
 
-        if (
-            self._disturbance and self._generator.random() < 0.2
-        ):  # a push that lasts does not average out
-            self._push = in_ball(self._generator, self.state.shape, self._disturbance)
+        if self._disturbance_bound and self._generator.random() < _DISTURBANCE_CHANGE_PROBABILITY:
+            self._disturbance = self._random_vector(self._disturbance_bound)
 
-        def rate(_: float, moved: Array) -> Array:
-            value = np.asarray(self.dynamics(self.state + moved, u.copy()), dtype=float).reshape(-1)
-            if value.shape != moved.shape or not np.isfinite(value).all():
-                raise PlantError(
-                    f"the dynamics gave {value.tolist()} at the state {(self.state + moved).tolist()}"
-                )
-            return value + self._push
-
-        found = solve_ivp(
-            rate,
-            (0, duration),
-            self.state * 0,
-            "DOP853",
+        # The displacement is integrated, not the state, so the error does not depend on the origin.
+        no_displacement = 0 * self.state
+        solution = solve_ivp(
+            lambda time, displacement: self._velocity(self.state + displacement, u),
+            t_span=(0, duration),
+            y0=no_displacement,
+            method="DOP853",
             first_step=duration,
-            rtol=1e-12,
-            atol=1e-13,
+            rtol=_RELATIVE_TOLERANCE,
+            atol=_ABSOLUTE_TOLERANCE,
         )
-        if not found.success:
+        if not solution.success:
             raise PlantError(
-                f"the integrator failed at the state {self.state.tolist()}: {found.message}"
+                f"the integrator failed at the state {self.state.tolist()}: {solution.message}"
             )
-        self.state = self.state + found.y[:, -1]
+        final_displacement = solution.y[:, -1]
+        self.state = self.state + final_displacement
+
+    def _velocity(self, state: Array, u: Array) -> Array:
+        """dx/dt with the disturbance. Raises PlantError unless the dynamics give a finite one."""
+        # The user's function gets copies, because it may write to its arguments.
+        rates = np.asarray(self.dynamics(state.copy(), u.copy()), dtype=float).reshape(-1)
+        if rates.shape != state.shape or not np.isfinite(rates).all():
+            raise PlantError(f"the dynamics gave {rates.tolist()} at the state {state.tolist()}")
+        return rates + self._disturbance
+
+    def _random_vector(self, radius: float) -> Array:
+        """A random vector of the state's shape, no longer than the radius."""
+        return in_ball(self._generator, self.state.shape, radius)
