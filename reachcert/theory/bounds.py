@@ -1,7 +1,12 @@
-"""Every error bound, derived by integrating a Lipschitz inequality. The producer evaluates these very expressions.
+"""Every error bound, derived by integrating a Lipschitz inequality.
 
-Walk the segment from the model's point p to x = p + d with parameter t in [0, 1]. A Lipschitz constant bounds the
-rate of change along it, and the integral of that bound bounds the change.
+The producer evaluates these very expressions, through the functions at the end. All are upper
+bounds.
+
+The plant is dx/dt = f(x) + g(x)·u plus a disturbance. A model at the point p estimates f(p),
+A = ∇f(p) and B = g(p). Walk the segment from p to x = p + d with the parameter t in [0, 1]. A
+Lipschitz constant bounds the rate of change along it, and the integral of that bound bounds the
+change.
 """
 
 from collections.abc import Callable
@@ -10,67 +15,103 @@ from typing import Any
 import sympy
 from sympy.printing.str import StrPrinter
 
+# Variables of integration.
 t, s = sympy.symbols("t s", nonnegative=True)
+
+# The Lipschitz constants of any function, of f, of ∇f and of g.
 L, L_f, L_df, L_g = sympy.symbols("L L_f L_df L_g", nonnegative=True)
-r, r_other, R, norm_u, norm_x2, norm_p = sympy.symbols(
-    "r r_other R norm_u norm_x2 norm_p", nonnegative=True
-)
+
+# Distances from p: r = ‖d‖, a second such length, and the largest r on a face.
+r, r_other, R = sympy.symbols("r r_other R", nonnegative=True)
+
+# ‖u‖, ‖x₂‖ and ‖p‖.
+norm_u, norm_x2, norm_p = sympy.symbols("norm_u norm_x2 norm_p", nonnegative=True)
+
+# Bounds on the disturbance, and on the errors of the model's f, A and B.
 w, delta_f, delta_A, delta_B = sympy.symbols("w delta_f delta_A delta_B", nonnegative=True)
+
+# The duration of a path, and how far its velocity may differ from a constant.
 T, z = sympy.symbols("T z", positive=True)
 
 
-def _integral(integrand: Any, variable: Any, start: Any, end: Any) -> Any:
+def _integral(integrand: sympy.Expr, variable: sympy.Symbol, start: Any, end: Any) -> sympy.Expr:
+    """The definite integral of a polynomial in the variable, expanded."""
     primitive = sympy.Poly(integrand, variable).integrate().as_expr()
     return sympy.expand(primitive.subs(variable, end) - primitive.subs(variable, start))
 
 
-# ‖h(p + t·d) - h(p)‖ for an L-Lipschitz h and ‖d‖ = r: the rate along the segment is at most L·r.
+# ‖h(p + t·d) - h(p)‖ for an L-Lipschitz h: the rate along the segment is at most L·r.
 _CHANGE_AT_T = _integral(L * r, s, 0, t)
 CHANGE = _CHANGE_AT_T.subs(t, 1)
 
-# ‖f(x) - f(p) - ∇f(p)d‖ = ‖∫(∇f(p + t·d) - ∇f(p))d dt‖. Per entry the two lengths are those of two axes.
+# ‖f(x) - f(p) - ∇f(p)d‖ = ‖∫(∇f(p + t·d) - ∇f(p))d dt‖. In a bound for a single entry, r and
+# r_other are the lengths along two axes.
 CURVATURE = _integral(_CHANGE_AT_T * r_other, t, 0, 1)
-_TAYLOR = CURVATURE.subs({L: L_df, r_other: r})
+_TAYLOR_REMAINDER = CURVATURE.subs({L: L_df, r_other: r})
 
-# Proposition 1, with r = ‖x₂ - x₁‖ and c₂ - c₁ = (f(x₂) - f(x₁) - A₁(x₂ - x₁)) - (A₂ - A₁)x₂.
+# Proposition 1: how much the linearisations A·x + B·u + c at x₁ and x₂ differ. Here r = ‖x₂ - x₁‖
+# and c₂ - c₁ = (f(x₂) - f(x₁) - A₁(x₂ - x₁)) - (A₂ - A₁)x₂.
 EPSILON_A = CHANGE.subs(L, L_df)
 EPSILON_B = CHANGE.subs(L, L_g)
-EPSILON_C = _TAYLOR + EPSILON_A * norm_x2
+EPSILON_C = _TAYLOR_REMAINDER + EPSILON_A * norm_x2
 
-# The same from an estimated model, whose offset c = f - A·p errs by at most δ_f + δ_A‖p‖.
+# The same from an estimated model, whose offset c = f - A·p errs by at most δ_f + δ_A·‖p‖.
 ESTIMATED_EPSILONS = (
     delta_A + EPSILON_A,
     delta_B + EPSILON_B,
     delta_f + delta_A * norm_p + EPSILON_C,
 )
 
-# ‖dx/dt - (f + A·d + B·u)‖ <= DRIFT_ERROR[order] + GAIN_ERROR·‖u‖, where R >= r is the largest distance on a face.
-DRIFT_ERROR = (w + delta_f + CHANGE.subs(L, L_f), w + delta_f + delta_A * r + _TAYLOR)
+# ‖dx/dt - (f + A·d + B·u)‖ <= REMAINDER[order] = DRIFT_ERROR[order] + GAIN_ERROR·‖u‖, for a model
+# of order 0, which has no A, or of order 1. The gain's error takes R >= r, which keeps it convex.
+_DRIFT_ERROR_OF_ORDER_0 = w + delta_f + CHANGE.subs(L, L_f)
+_DRIFT_ERROR_OF_ORDER_1 = w + delta_f + delta_A * r + _TAYLOR_REMAINDER
+DRIFT_ERROR = (_DRIFT_ERROR_OF_ORDER_0, _DRIFT_ERROR_OF_ORDER_1)
 GAIN_ERROR = delta_B + CHANGE.subs({L: L_g, r: R})
-REMAINDER = tuple(error + GAIN_ERROR * norm_u for error in DRIFT_ERROR)
+REMAINDER = tuple(drift_error + GAIN_ERROR * norm_u for drift_error in DRIFT_ERROR)
 
-# A path of duration T whose velocity stays within z of a constant: its mean is within ∫|T/2 - t|·z dt / T of the
-# midpoint of its ends, and it strays from its chord by at most 2·t·(T - t)·z/T, most of all at t = T/2.
+# Take a path of duration T whose velocity stays within z of a constant. Its mean is within
+# ∫|T/2 - t|·z dt / T of the midpoint of its ends, and the two halves of that integral are equal.
 BEND = sympy.expand(2 * _integral((T / 2 - t) * z, t, 0, T / 2) / T)
-SAG = sympy.expand(
-    ((1 - t / T) * _integral(z, s, 0, t) + t / T * _integral(z, s, t, T)).subs(t, T / 2)
-)
+
+# At the time t it strays from its chord by at most 2·t·(T - t)·z/T, most of all at t = T/2.
+_SAG_AT_T = (1 - t / T) * _integral(z, s, 0, t) + t / T * _integral(z, s, t, T)
+SAG = sympy.expand(_SAG_AT_T.subs(t, T / 2))
 
 
-def _function(arguments: tuple[Any, ...], expression: Any) -> Callable[..., Any]:
-    """Printed with plain operators and no float literal, so that it serves arrays of floats and of Fractions."""
+def _as_function(arguments: tuple[sympy.Symbol, ...], expression: Any) -> Callable[..., Any]:
+    """An expression, or a list of them, as a Python function of the arguments.
+
+    It is printed with plain operators and no float literal, so that it serves arrays of floats
+    and of Fractions alike.
+    """
     return sympy.lambdify(
         arguments, expression, modules=[{}], printer=StrPrinter, docstring_limit=0
     )
 
 
-change = _function((L, r), CHANGE)
-curvature = _function((L, r, r_other), CURVATURE)
-epsilons = _function(
+change = _as_function((L, r), CHANGE)
+"""L·r: how much an L-Lipschitz function changes over the distance r."""
+
+curvature = _as_function((L, r, r_other), CURVATURE)
+"""L·r·r_other/2: the Taylor remainder of a function whose derivative is L-Lipschitz."""
+
+epsilons = _as_function(
     (L_df, L_g, r, norm_x2, norm_p, delta_f, delta_A, delta_B), list(ESTIMATED_EPSILONS)
 )
-drift_error_of_order_0 = _function((w, delta_f, L_f, r), DRIFT_ERROR[0])
-drift_error_of_order_1 = _function((w, delta_f, delta_A, L_df, r), DRIFT_ERROR[1])
-gain_error = _function((delta_B, L_g, R), GAIN_ERROR)
-bend = _function((T, z), BEND)
-sag = _function((T, z), SAG)
+"""[ε_A, ε_B, ε_c] of Proposition 1, widened by the errors of an estimated model."""
+
+drift_error_of_order_0 = _as_function((w, delta_f, L_f, r), _DRIFT_ERROR_OF_ORDER_0)
+"""w + δ_f + L_f·r: the error of a constant drift at the distance r."""
+
+drift_error_of_order_1 = _as_function((w, delta_f, delta_A, L_df, r), _DRIFT_ERROR_OF_ORDER_1)
+"""w + δ_f + δ_A·r + L_df·r²/2: the error of an affine drift at the distance r."""
+
+gain_error = _as_function((delta_B, L_g, R), GAIN_ERROR)
+"""δ_B + L_g·R: the error of B within the distance R."""
+
+bend = _as_function((T, z), BEND)
+"""T·z/4: the distance of a path's mean from the midpoint of its ends."""
+
+sag = _as_function((T, z), SAG)
+"""T·z/2: the distance of a path from its chord."""
