@@ -4,11 +4,14 @@ from typing import Any
 
 
 class ReachcertError(Exception):
-    """The base of all of them."""
+    """The base of every error that reachcert raises on purpose."""
 
 
 class InputError(ReachcertError, ValueError):
-    """A scenario, log, result folder or argument is unusable. The message begins with the key or line at fault."""
+    """A scenario, log, result folder or argument is unusable.
+
+    The message begins with the key or line at fault.
+    """
 
 
 class PlantError(ReachcertError):

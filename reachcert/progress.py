@@ -1,10 +1,10 @@
-"""How long work tells its caller where it stands."""
+"""The callback through which a long job reports its progress."""
 
 from collections.abc import Callable
 
 Progress = Callable[[str, int, int], None]
-"""Called with what is being done, how much of it is done and how much there is; the last is 0 if unknown."""
+"""Called with a label for the work, how much of it is done, and the total (0 if unknown)."""
 
 
 def silent(label: str, done: int, total: int) -> None:
-    """The default: no reports."""
+    """The default callback, which reports nothing."""
