@@ -1,121 +1,203 @@
-"""The numbers in a log's cells: their decimal mark, their exact values and how coarsely they were rounded."""
+"""The numbers in a log's cells: their spelling, their exact values and their rounding."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..errors import InputError
 from ..exact import Array
-from .table import is_missing
+from .csv_rows import is_missing
 
-_LONGEST, _LARGEST, _STRETCH = 64, 1e30, 32
-_NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
-_ODD_CELL = re.compile(rf"^(?!(?:{_NUMBER})?$).+", re.MULTILINE)
-_GROUPED = re.compile(
-    r"[+-]?[1-9][0-9]{0,2}([., '’\xa0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?"
+TIME_NAME = "the time"
+"""What messages call the column of times."""
+
+_LONGEST_CELL = 64  # characters
+_LARGEST_VALUE = 1e30
+_CELL_SHOWN = 40  # characters
+_LONG_STRETCH = 32  # changing values; so many do not all end in a zero by chance
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_GROUPED_NUMBER = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}"
+    r"(?P<separator>[., '’\xa0\u202f])[0-9]{3}(?:(?P=separator)[0-9]{3})*"
+    r"(?:(?!(?P=separator))[.,][0-9]+)?"
 )
-_WITH_MARK = {mark: re.compile(rf"^.*[{mark}].*", re.MULTILINE) for mark in ".,"}
-_DECIMAL_COMMA = re.compile(r"^(?![+-]?[1-9][0-9]{0,2},[0-9]{3}$).*,", re.MULTILINE)
+
+# These search a whole column at once, which is a text with one cell to a line.
+_IRREGULAR_CELL = re.compile(rf"^(?!(?:{_NUMBER.pattern})?$).+", re.MULTILINE)
+_CELL_WITH_MARK = {mark: re.compile(rf"^.*[{mark}].*", re.MULTILINE) for mark in ".,"}
+# A comma that cannot be a thousands separator, as that in 1,250 can.
+_CERTAIN_DECIMAL_COMMA = re.compile(r"^(?![+-]?[1-9][0-9]{0,2},[0-9]{3}$).*,", re.MULTILINE)
+
+
+class WrittenDigits(NamedTuple):
+    """How some cells are written. For 0.0120, `last_place` is -4 and `significant` is 3."""
+
+    last_place: Array  # [cell]: the power of ten of the last digit
+    significant: Array  # [cell]: how many digits there are after any leading zeros
 
 
 @dataclass(frozen=True)
 class Column:
-    text: Array  # of bytes, with a decimal point
-    values: Array  # the nearest floats; NaN where a cell is missing
+    """The numbers of one quantity, both as written and as floats."""
+
+    text: Array  # [row] of bytes, in lower case and with a decimal point
+    values: Array  # [row]: the nearest floats; NaN where a cell is missing
+
+    def written(self, row: int) -> str:
+        """The text of one cell."""
+        return str(self.text[row].decode())
 
     def exact(self, row: int) -> Fraction:
-        return Fraction(Decimal(self.text[row].decode()))
+        """The exact value of one cell."""
+        return Fraction(Decimal(self.written(row)))
 
-    def digits(self, rows: Array) -> tuple[Array, Array]:
-        """For each cell, the power of ten of its last digit, and how many significant digits it has."""
+    def digits(self, rows: Array) -> WrittenDigits:
+        """How the cells of these rows are written. None of them may be missing."""
         text = self.text[rows]
-        marker = np.strings.find(text, b"e")
-        end, point = (
-            np.where(marker < 0, np.strings.str_len(text), marker),
-            np.strings.find(text, b"."),
-        )
-        last = np.where(point < 0, 0, point + 1 - end)
-        last[marker >= 0] += np.array(
-            [int(cell.partition(b"e")[2]) for cell in text[marker >= 0]], dtype=int
-        )
-        lead = np.strings.str_len(text) - np.strings.str_len(np.strings.lstrip(text, b"+-0."))
-        return last, end - lead - (point >= lead)
+        exponent_at = np.strings.find(text, b"e")
+        has_exponent = exponent_at >= 0
+        mantissa_end = np.where(has_exponent, exponent_at, np.strings.str_len(text))
+        point_at = np.strings.find(text, b".")
 
-    def last_place(self, rows: Array) -> int:
-        """The power of ten to which these cells may have been rounded.
+        last_place = np.where(point_at < 0, 0, point_at + 1 - mantissa_end)
+        exponents = [int(cell.split(b"e")[-1]) for cell in text[has_exponent]]
+        last_place[has_exponent] += np.array(exponents, dtype=int)
 
-        One cell says little, since trailing zeros get dropped. So take the coarsest of three readings: fixed
-        decimals, fixed significant digits, and the finest cell of any long stretch of changing values.
+        length_from_first_digit = np.strings.str_len(np.strings.lstrip(text, b"+-0."))
+        first_digit_at = np.strings.str_len(text) - length_from_first_digit
+        point_among_digits = point_at >= first_digit_at
+        return WrittenDigits(last_place, mantissa_end - first_digit_at - point_among_digits)
+
+    def rounding_place(self, rows: Array) -> int:
+        """The power of ten to which the cells of these rows may have been rounded.
+
+        One cell says little, since trailing zeros get dropped. So take the coarsest of three
+        readings: fixed decimals, fixed significant digits, and the finest cell of any long stretch
+        of changing values.
         """
-        last, significant = self.digits(rows)
-        places = [int(last.min())]
+        last_place, significant = self.digits(rows)
+        with_fixed_decimals = int(last_place.min())
+        readings = [with_fixed_decimals]
+
         if significant.any():
-            places.append(int((last + significant)[significant > 0].max() - significant.max()))
-        changing = last[1:][np.diff(self.values[rows]) != 0]
-        if len(changing) >= _STRETCH:
-            places.append(
-                int(np.lib.stride_tricks.sliding_window_view(changing, _STRETCH).min(axis=1).max())
-            )
-        return max(places)
+            largest_magnitude = (last_place + significant)[significant > 0].max()
+            with_fixed_significant_digits = int(largest_magnitude - significant.max())
+            readings.append(with_fixed_significant_digits)
+
+        changed = np.diff(self.values[rows]) != 0
+        places_of_changes = last_place[1:][changed]
+        if len(places_of_changes) >= _LONG_STRETCH:
+            finest_by_stretch = sliding_window_view(places_of_changes, _LONG_STRETCH).min(axis=1)
+            readings.append(int(finest_by_stretch.max()))
+        return max(readings)
+
+
+class _FoundCell(NamedTuple):
+    """A cell that a message may point to."""
+
+    line: int
+    text: str
+
+    @staticmethod
+    def of(match: re.Match[str], lines: Sequence[int]) -> "_FoundCell":
+        """From a match of a whole cell in a column's text, whose rows are at `lines`."""
+        row = match.string.count("\n", 0, match.start())
+        return _FoundCell(lines[row], match.group())
 
 
 def read_columns(texts: Sequence[str], names: Sequence[str], lines: Sequence[int]) -> list[Column]:
-    """From each column's cells, one to a line. Raises InputError with a message that begins with the line."""
+    """The columns whose cells are given one to a line, and whose rows are at `lines` in the file.
 
-    def line_of(found: re.Match[str]) -> int:
-        return lines[found.string.count("\n", 0, found.start())]
+    Raises InputError with a message that begins with the line.
+    """
+    regular_texts = [_regularise(text, name, lines) for text, name in zip(texts, names)]
+    _refuse_ambiguous_marks(regular_texts, lines)
+    return [_parse(text, name, lines) for text, name in zip(regular_texts, names)]
 
-    def tidy(found: re.Match[str], name: str) -> str:
-        cell = found[0].strip().removeprefix("'").replace("−", "-")
+
+def _regularise(text: str, name: str, lines: Sequence[int]) -> str:
+    """The column with every cell either empty or a plain number with a point or a comma."""
+
+    def regular_cell(match: re.Match[str]) -> str:
+        """What stands for one irregular cell."""
+        # Spreadsheets put an apostrophe before a number that they hold as text.
+        cell = match.group().strip().removeprefix("'").replace("−", "-")
         if is_missing(cell):
             return ""
-        if not re.fullmatch(_NUMBER, cell) and (grouped := _GROUPED.fullmatch(cell)):
-            cell = cell.replace(grouped[1], "")
-        if not re.fullmatch(_NUMBER, cell):
-            wanted = "a number of seconds" if name == names[0] else "a number"
-            raise InputError(
-                f"line {line_of(found)}: {name} is {found[0].strip()[:40]!r}, which is not {wanted}"
-            )
-        return cell
+        if _NUMBER.fullmatch(cell):
+            return cell
+        grouped = _GROUPED_NUMBER.fullmatch(cell)
+        if grouped:
+            return cell.replace(grouped["separator"], "")
+        raise _not_a_number(_FoundCell.of(match, lines), name)
 
-    texts = [
-        _ODD_CELL.sub(lambda found, name=name: tidy(found, name), text)
-        for text, name in zip(texts, names)
-    ]  # type: ignore[misc]
-    first = {
-        mark: min(
-            filter(None, (pattern.search(text) for text in texts if mark in text)),
-            key=line_of,
-            default=None,
-        )
-        for mark, pattern in _WITH_MARK.items()
-    }
-    if (comma := first[","]) and (point := first["."]):
-        commas_usual = sum(text.count(",") - text.count(".") for text in texts) > 0
-        odd, usual = (point, comma) if commas_usual else (comma, point)
+    return _IRREGULAR_CELL.sub(regular_cell, text)
+
+
+def _not_a_number(cell: _FoundCell, name: str) -> InputError:
+    """The error for text in place of a number."""
+    shown = cell.text.strip()[:_CELL_SHOWN]
+    wanted = "a number of seconds" if name == TIME_NAME else "a number"
+    return InputError(f"line {cell.line}: {name} is {shown!r}, which is not {wanted}")
+
+
+def _refuse_ambiguous_marks(texts: Sequence[str], lines: Sequence[int]) -> None:
+    """Raise InputError if a point or a comma could mark either decimals or thousands."""
+    with_comma = _first_cell_with(",", texts, lines)
+    if with_comma is None:
+        return
+    with_point = _first_cell_with(".", texts, lines)
+    if with_point is not None:
+        commas = sum(text.count(",") for text in texts)
+        points = sum(text.count(".") for text in texts)
+        if commas > points:
+            raise _mixed_marks(odd=with_point, usual=with_comma)
+        raise _mixed_marks(odd=with_comma, usual=with_point)
+    if not any(_CERTAIN_DECIMAL_COMMA.search(text) for text in texts):
         raise InputError(
-            f"line {line_of(odd)}: {odd[0][:40]!r} is ambiguous, since line {line_of(usual)} has {usual[0][:40]!r}; "
-            "use one decimal mark and no thousands separators"
+            f"line {with_comma.line}: {with_comma.text!r} is ambiguous: the comma may mark "
+            "decimals or thousands; write decimal points and no thousands separators"
         )
-    if comma and not any(_DECIMAL_COMMA.search(text) for text in texts):
-        raise InputError(
-            f"line {line_of(comma)}: {comma[0]!r} is ambiguous: the comma may mark decimals or thousands; "
-            "write decimal points and no thousands separators"
-        )
-    return [_column(text, name, lines) for text, name in zip(texts, names)]
 
 
-def _column(text: str, name: str, lines: Sequence[int]) -> Column:
-    cells = [cell or b"nan" for cell in text.replace(",", ".").lower().encode().split(b"\n")]
+def _first_cell_with(mark: str, texts: Sequence[str], lines: Sequence[int]) -> _FoundCell | None:
+    """The topmost cell of any column that holds the mark."""
+    cells = []
+    for text in texts:
+        if mark not in text:  # far quicker than a search that fails
+            continue
+        match = _CELL_WITH_MARK[mark].search(text)
+        if match:
+            cells.append(_FoundCell.of(match, lines))
+    return min(cells, key=lambda cell: cell.line, default=None)
+
+
+def _mixed_marks(odd: _FoundCell, usual: _FoundCell) -> InputError:
+    """The error for a log with both points and commas."""
+    return InputError(
+        f"line {odd.line}: {odd.text[:_CELL_SHOWN]!r} is ambiguous, "
+        f"since line {usual.line} has {usual.text[:_CELL_SHOWN]!r}; "
+        "use one decimal mark and no thousands separators"
+    )
+
+
+def _parse(text: str, name: str, lines: Sequence[int]) -> Column:
+    """A column from regular cells. Raises InputError if one is too large or too long."""
+    cells = text.replace(",", ".").lower().encode().split(b"\n")
+    cells = [cell or b"nan" for cell in cells]
     values = np.array(list(map(float, cells)))
-    excessive = (np.abs(values) > _LARGEST) | (np.fromiter(map(len, cells), dtype=int) > _LONGEST)
+    too_large = np.abs(values) > _LARGEST_VALUE
+    too_long = np.fromiter(map(len, cells), dtype=int) > _LONGEST_CELL
+    excessive = too_large | too_long
     if excessive.any():
         row = int(excessive.argmax())
-        raise InputError(
-            f"line {lines[row]}: {name} is {cells[row].decode()[:40]!r}, which is too large or too long"
-        )
+        shown = cells[row].decode()[:_CELL_SHOWN]
+        raise InputError(f"line {lines[row]}: {name} is {shown!r}, which is too large or too long")
     return Column(np.array(cells), values)

@@ -1,6 +1,10 @@
-"""Refusing a log that contradicts the scenario's constants, with the line that fits worst."""
+"""Refusing a log that contradicts the scenario's constants, with the line that fits worst.
 
-from dataclasses import replace
+All constants here are in floats.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,98 +15,173 @@ from ..geometry.space import Space
 from ..models.consistency import Violation, diagnose, fits_models, fits_slope_of_drift, least_speed
 from ..models.constants import Constants, Slope
 from ..models.identify import Fit, Samples, sample_errors
-from .local_fits import Survey
+from .local_fits import TileModels
 from .recording import Recording
+from .tiles import thinned
 
-_WITNESSES = 512
-_JUMP = "; if a new recording starts here, put a row of NaN before it"
+# What floats may add to a speed; a refusal needs more than this.
+_RELATIVE_TOLERANCE = 1e-6
+_ABSOLUTE_TOLERANCE = 1e-12
+_RESTART_FACTOR = 3  # a motion so many times too fast may be the start of another recording
+_RESTART_HINT = "; if a new recording starts here, put a row of NaN before it"
+
+_MOST_SHARED_SAMPLES = 512
+_WEIGHT_OF_LONG_HOLDS = 0.25  # a single step is blamed sooner, since it points to one line
+_REWEIGHTINGS = 8
+_LARGEST_CONSTANT = 1e12
+_BISECTION_RATIO = 1.0001
 
 
-def _refusal(recording: Recording, sample: int, violation: Violation, hint: str = "") -> InputError:
-    first, last = recording.log.lines[[recording.first[sample], recording.last[sample]]]
-    shown = replace(
-        violation, least=float(decimal(violation.least * 1.0002, violation.least * 1e-4))
-    )
-    return InputError(
-        f"{recording.log.path}, line {last}: {shown}; the motion from line {first} fits worst{hint}"
-    )
+@dataclass(frozen=True)
+class _Contradiction:
+    """A model and some samples that cannot both be right under the stated constants."""
+
+    fit: Fit
+    samples: Samples
+    worst_sample: int  # its number in the recording
+    worst_misfit: float
 
 
 def refuse_too_fast(recording: Recording) -> None:
-    known, samples = recording.constants.floats, recording.samples
-    if (least := least_speed(known, samples)) > known.max_speed * (1 + 1e-6) + 1e-12:
-        worst = int(
-            ((norms(samples.move) - 2 * known.measurement_error) / samples.duration).argmax()
-        )
-        violation = Violation("max_speed", known.max_speed, least, {})
-        raise _refusal(recording, worst, violation, _JUMP * (least > 3 * known.max_speed))
+    """Raise InputError if some sample moves faster than assume.max_speed allows."""
+    constants = recording.constants.floats
+    samples = recording.samples
+    needed = least_speed(constants, samples)
+    allowed = constants.max_speed * (1 + _RELATIVE_TOLERANCE) + _ABSOLUTE_TOLERANCE
+    if needed > allowed:
+        speeds = (norms(samples.move) - 2 * constants.measurement_error) / samples.duration
+        violation = Violation("max_speed", constants.max_speed, needed, {})
+        hint = _RESTART_HINT if needed > _RESTART_FACTOR * constants.max_speed else ""
+        raise _refusal(recording, int(speeds.argmax()), violation, hint)
 
 
-def refuse_inconsistent(survey: Survey) -> None:
-    """The best model of each tile is compared with all samples there, and with some from everywhere else."""
-    recording, known, faults = survey.recording, survey.known, []
-    witnesses = np.unique(np.concatenate([local.chosen for local in survey.best]))
-    witnesses = witnesses[:: len(witnesses) // _WITNESSES + 1]
-    for local, members in zip(survey.best, survey.members):
-        which = np.unique(np.concatenate([members, local.chosen, witnesses]))
-        if not _consistent(known, survey.space, local.fit, samples := recording.samples[which]):
-            misfits = _misfits(survey, local.fit, samples) * np.where(
-                recording.level[which] == 0, 1, 0.25
-            )
-            faults.append((misfits.max(), int(which[misfits.argmax()]), local.fit, samples))
-    faults.sort(key=lambda fault: -fault[0])
-    if not faults or not (found := diagnose(known, survey.space, [faults[0][2]], faults[0][3])):
+def refuse_inconsistent(recording: Recording, tile_models: TileModels) -> None:
+    """Raise InputError if the samples contradict a model, and so one of the constants.
+
+    The worst contradiction decides which constant is blamed, and all of them its least value.
+    """
+    constants = recording.constants.floats
+    space = recording.space
+    contradictions = _contradictions(recording, tile_models)
+    if not contradictions:
         return
-    cases = [fault[2:] for fault in faults[1:]]
-    least = {
-        name: _least_for_all(survey, name, value, cases)
-        for name, value in ({found.constant: found.least} | found.others).items()
-    }
-    blamed = least.pop(found.constant) or found.least
-    others = {name: value for name, value in least.items() if value}
-    raise _refusal(recording, faults[0][1], Violation(found.constant, found.stated, blamed, others))
+    worst, *lesser = sorted(contradictions, key=lambda found: -found.worst_misfit)
+    violation = diagnose(constants, space, [worst.fit], worst.samples)
+    if violation is None:
+        return
+
+    least = _least_for_all(constants, space, violation.constant, violation.least, lesser)
+    if least is None:
+        least = violation.least
+    others = {}
+    for name, least_for_worst in violation.others.items():
+        value = _least_for_all(constants, space, name, least_for_worst, lesser)
+        if value is not None:
+            others[name] = value
+    raise _refusal(recording, worst.worst_sample, replace(violation, least=least, others=others))
+
+
+def _refusal(recording: Recording, sample: int, violation: Violation, hint: str = "") -> InputError:
+    """The error that names a violation and the lines of the sample that fits worst."""
+    log = recording.log
+    first_line = log.lines[recording.holds.first[sample]]
+    last_line = log.lines[recording.holds.last[sample]]
+    # Rounded up, so that the value passes if the user copies it from the message.
+    rounded_up = decimal(violation.least * 1.0002, violation.least * 1e-4)
+    shown = replace(violation, least=float(rounded_up))
+    return InputError(
+        f"{log.path}, line {last_line}: {shown}; the motion from line {first_line} fits worst{hint}"
+    )
+
+
+def _contradictions(recording: Recording, tile_models: TileModels) -> list[_Contradiction]:
+    """Compare each tile's model with all samples there, and with some from everywhere else."""
+    constants = recording.constants.floats
+    space = recording.space
+    in_any_model = np.unique(np.concatenate([best.sample_numbers for best in tile_models.best]))
+    shared = thinned(in_any_model, _MOST_SHARED_SAMPLES)
+
+    contradictions = []
+    for best, members in zip(tile_models.best, tile_models.members):
+        numbers = np.unique(np.concatenate([members, best.sample_numbers, shared]))
+        samples = recording.samples[numbers]
+        if _consistent(constants, space, best.fit, samples):
+            continue
+        is_single_step = recording.holds.level[numbers] == 0
+        weights = np.where(is_single_step, 1, _WEIGHT_OF_LONG_HOLDS)
+        misfits = _misfits(constants, space, best.fit.point, samples) * weights
+        worst_sample = int(numbers[misfits.argmax()])
+        contradictions.append(_Contradiction(best.fit, samples, worst_sample, misfits.max()))
+    return contradictions
 
 
 def _consistent(constants: Constants, space: Space, fit: Fit, samples: Samples) -> bool:
-    return fits_models(constants, space, fit.model(constants), samples) and fits_slope_of_drift(
-        constants, space, samples
-    )
+    """Whether the samples agree with the fit's model and with each other, under the constants."""
+    if not fits_models(constants, space, fit.model(constants), samples):
+        return False
+    return fits_slope_of_drift(constants, space, samples)
+
+
+def _misfits(constants: Constants, space: Space, point: Array, samples: Samples) -> Array:
+    """Each sample's residual from an affine fit about the point, in units of its error bound.
+
+    The fit is a new one, since the model may rest on the faulty sample. It is by iteratively
+    reweighted least squares, so that an outlier pulls at it little.
+    """
+    offsets = space.unwrap(samples.middle, point) - point
+    errors = sample_errors(constants, samples, offsets, 1).max(axis=1, keepdims=True)
+    regressors = np.hstack([np.ones_like(errors), samples.input, offsets]) / errors
+    rates = samples.rate / errors
+    weights = np.ones_like(errors)
+    for _ in range(_REWEIGHTINGS):
+        parameters, *_diagnostics = np.linalg.lstsq(regressors * weights, rates * weights)
+        misfits = norms(rates - regressors @ parameters)
+        weights = 1 / np.sqrt(1 + misfits[:, None])
+    return misfits
 
 
 def _least_for_all(
-    survey: Survey, name: str, least: float, cases: list[tuple[Fit, Samples]]
+    constants: Constants,
+    space: Space,
+    name: str,
+    least: float,
+    contradictions: Sequence[_Contradiction],
 ) -> float | None:
-    """The least value of one constant, from `least` up, with which every case is consistent; None if there is none."""
-    old = getattr(survey.known, name)
+    """The least value of one constant, from `least` up, that resolves all the contradictions.
 
-    def passes(value: float, case: tuple[Fit, Samples]) -> bool:
-        raised: Any = Slope(value, old.table * 0) if isinstance(old, Slope) else value
-        return _consistent(replace(survey.known, **{name: raised}), survey.space, *case)
+    It is found by bisection on a logarithmic scale, and errs upwards. None if there is none.
+    """
 
-    for case in cases:
-        if passes(least, case):
+    def resolves(value: float, contradiction: _Contradiction) -> bool:
+        """Whether the contradiction goes away if the constant has this value."""
+        trial = _with_constant(constants, name, value)
+        return _consistent(trial, space, contradiction.fit, contradiction.samples)
+
+    for contradiction in contradictions:
+        if resolves(least, contradiction):
             continue
-        if not passes(high := 1e12, case):
+        if not resolves(_LARGEST_CONSTANT, contradiction):
             return None
-        while high > least * 1.0001:
-            middle = (least * high) ** 0.5
-            least, high = (least, middle) if passes(middle, case) else (middle, high)
-        least = high
+        too_low = least
+        enough = _LARGEST_CONSTANT
+        while enough > too_low * _BISECTION_RATIO:
+            middle = (too_low * enough) ** 0.5
+            if resolves(middle, contradiction):
+                enough = middle
+            else:
+                too_low = middle
+        least = enough
     return least
 
 
-def _misfits(survey: Survey, fit: Fit, samples: Samples) -> Array:
-    """Each sample's residual in units of its error bound, from a new fit: the model may rest on the faulty one."""
-    offsets = survey.space.unwrap(samples.middle, fit.point) - fit.point
-    errors = sample_errors(survey.known, samples, offsets, 1).max(axis=1, keepdims=True)
-    regressors, rates = (
-        np.hstack([np.ones_like(errors), samples.input, offsets]) / errors,
-        samples.rate / errors,
-    )
-    weights = np.ones_like(errors)
-    for _ in range(8):
-        misfits = norms(
-            rates - regressors @ np.linalg.lstsq(regressors * weights, rates * weights)[0]
-        )
-        weights = 1 / np.sqrt(1 + misfits[:, None])
-    return misfits
+def _with_constant(constants: Constants, name: str, value: float) -> Constants:
+    """The constants with one replaced. A Lipschitz constant becomes a bound on the norm alone."""
+    slopes = {
+        "lipschitz_df": constants.lipschitz_df,
+        "lipschitz_g": constants.lipschitz_g,
+        "lipschitz_f": constants.lipschitz_f,
+    }
+    replacement: Any = value
+    if name in slopes:
+        replacement = Slope(value, np.zeros_like(slopes[name].table))
+    return replace(constants, **{name: replacement})

@@ -1,188 +1,145 @@
-"""Local models from a log: its samples are grouped by place, and each place picks the few that say most about it."""
+"""Local models from a log: some are identified in each tile, and each tile takes the best."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import reduce
+from operator import add
 
 import numpy as np
 
-from ..exact import Array, floats, norms
-from ..geometry.space import Space
-from ..models.identify import Fit, identify, sample_errors
-from ..models.model import Model, ModelBatch
+from ..exact import Array, norms
+from ..models.constants import Constants
+from ..models.identify import Fit, identify
+from ..models.model import Model
 from ..progress import Progress
+from .exact_samples import whole_samples
 from .recording import Recording
-
-_MOST_TILES = 256
-_OWN, _LENT = (
-    48,
-    8,
-)  # how many samples of each length a tile offers to its own model, and to those of other tiles
-_BORROWED, _ADJACENT = 192, 64
-_PER_UNKNOWN, _MOST_SAMPLES = 4, 40
+from .sample_selection import SamplePools, most_informative
+from .tiles import Tiles
 
 
-@dataclass(frozen=True)
-class Tiles:
-    """An even grid on the domain's box."""
+@dataclass(frozen=True, eq=False)
+class IdentifiedModel:
+    """A model with the fit and the samples behind it. It equals only itself."""
 
-    space: Space
-    counts: Array
-
-    @property
-    def origin(self) -> Array:
-        return floats(self.space.domain.outer.lower)
-
-    @property
-    def size(self) -> Array:
-        return (floats(self.space.domain.outer.upper) - self.origin) / self.counts
-
-    def numbers(self, points: Array) -> Array:
-        indices = np.floor((points - self.origin) / self.size).astype(np.int64)
-        return np.asarray(np.ravel_multi_index(tuple(indices.T), tuple(self.counts), mode="clip"))
-
-    def centres(self, numbers: Array) -> Array:
-        return (
-            self.origin
-            + (np.column_stack(np.unravel_index(numbers, tuple(self.counts))) + 0.5) * self.size
-        )
-
-    def group(self, points: Array) -> tuple[Array, list[Array]]:
-        """The tiles that hold points, and which points each holds."""
-        numbers = self.numbers(points)
-        order = np.argsort(numbers, kind="stable")
-        visited, starts = np.unique(numbers[order], return_index=True)
-        return visited, np.split(order, starts[1:])[: len(visited)]
-
-
-@dataclass(frozen=True)
-class Local:
     model: Model
     fit: Fit
-    chosen: Array  # its samples, as the recording numbers them
+    sample_numbers: Array  # in the recording
 
 
-class Survey:
-    """`best[i]` is the model that errs least on visited tile i, whose samples are `members[i]`."""
+@dataclass(frozen=True)
+class TileModels:
+    """For each tile that the log visits, the model that errs least on it."""
 
-    def __init__(self, recording: Recording, progress: Progress) -> None:
-        self.recording, self.known, self.space = (
-            recording,
-            recording.constants.floats,
+    tiles: Tiles
+    centres: Array  # [visited tile, axis]
+    members: list[Array]  # [visited tile]: the numbers of the samples that lie in it
+    best: list[IdentifiedModel]  # [visited tile]; several tiles may share a model
+    errors: Array  # [visited tile]: a bound on the error of that model's velocity there
+
+    def distinct_models(self) -> list[Model]:
+        """Each model once, in the order of the first tile that takes it."""
+        return [identified.model for identified in dict.fromkeys(self.best)]
+
+
+def fit_tile_models(
+    recording: Recording, finest_counts: Sequence[int], progress: Progress
+) -> TileModels | None:
+    """The models for tiles of at most `finest_counts` along each axis; None if there is none."""
+    samples = recording.samples
+    if len(samples) == 0:
+        return None
+    tiles = Tiles.for_points(recording.space, finest_counts, samples.middle)
+    visited = tiles.group(samples.middle)
+    centres = tiles.centres(visited.numbers)
+    largest_input = np.abs(recording.input_set.points).max(axis=0)
+    half_tile = tiles.size / 2
+
+    pools = SamplePools(samples, recording.holds.level, tiles, visited.members, largest_input)
+    identifier = _PoolIdentifier(recording, half_tile, largest_input)
+    candidates = []
+    for tile, centre in enumerate(centres):
+        progress("identifying models", tile, len(centres))
+        for anchor in pools.anchors(tile, centre):
+            candidates += identifier.new_models(pools.pool(tile, anchor), samples.middle[anchor])
+    if not candidates:
+        return None
+
+    fits = [candidate.fit for candidate in candidates]
+    errors = _velocity_errors(fits, recording.constants.floats, centres, half_tile, largest_input)
+    best = [candidates[index] for index in errors.argmin(axis=0)]
+    return TileModels(tiles, centres, visited.members, best, errors.min(axis=0))
+
+
+class _PoolIdentifier:
+    """Identifies models from pools of samples, and never twice from the same choice of samples."""
+
+    def __init__(self, recording: Recording, half_tile: Array, largest_input: Array) -> None:
+        self._recording = recording
+        self._half_tile = half_tile
+        self._largest_input = largest_input
+        self._choices_tried: set[bytes] = set()
+
+    def new_models(self, pool: Array, point: Array) -> list[IdentifiedModel]:
+        """Up to two models near the point, from the samples whose numbers are in the pool.
+
+        The first is from the samples that suit order 1. Unless it has that order, the samples
+        that suit order 0 are tried too.
+        """
+        recording = self._recording
+        samples = recording.samples[pool]
+        constants = recording.constants.floats
+        models = []
+        for order in (1, 0):
+            chosen = pool[most_informative(samples, point, order, constants, recording.space)]
+            if chosen.tobytes() in self._choices_tried:
+                continue
+            self._choices_tried.add(chosen.tobytes())
+            identified = self._identify(chosen, point)
+            if identified is None:
+                continue
+            models.append(identified)
+            if identified.fit.order == 1:
+                break
+        return models
+
+    def _identify(self, chosen: Array, near: Array) -> IdentifiedModel | None:
+        """The model that these samples determine, if they determine one."""
+        recording = self._recording
+        whole = whole_samples(recording, chosen, near)
+        if not whole.rows:
+            return None
+        found = identify(
+            whole.rows,
+            whole.denominator,
+            recording.constants,
             recording.space,
+            self._half_tile,
+            self._largest_input,
         )
-        self.largest = np.abs(recording.scenario.input_set.outer.points).max(axis=0)
-        self.tiles = self._tiles()
-        visited, self.members = self.tiles.group(recording.samples.middle)
-        self.centres = self.tiles.centres(visited)
-        found = list(self._candidates(progress))
-        self.best, self.errors = list[Local](), np.zeros(0)
-        if found:
-            models = reduce(ModelBatch.__add__, (local.fit.model(self.known) for local in found))
-            errors = self._errors(models)
-            self.best, self.errors = [found[i] for i in errors.argmin(axis=0)], errors.min(axis=0)
+        if found is None:
+            return None
+        model, fit = found
+        return IdentifiedModel(model, fit, chosen)
 
-    def _tiles(self) -> Tiles:
-        """The finest cells, or larger tiles if the log visits too many of those."""
-        middles = self.recording.samples.middle
-        middles = middles[:: len(middles) // 50_000 + 1]
-        counts = np.minimum(self.recording.scenario.lattice.counts, 1 << 60 // self.space.dimension)
-        while len(np.unique(Tiles(self.space, counts).numbers(middles))) > _MOST_TILES:
-            counts = np.maximum(counts * 7 // 8, 1)
-        return Tiles(self.space, counts)
 
-    def _errors(self, models: ModelBatch) -> Array:
-        """The worst error of the velocity [model, tile]."""
-        reach = np.abs(self.centres - models.point[:, None]) + self.tiles.size / 2
-        ball, box = models.drift_error(self.known, models.point[:, None] + reach)
-        gain = self.known.lipschitz_g
-        box = box + (models.dB[:, None] + gain.per_entry(reach)) @ self.largest
-        return ball + gain.norm * norms(reach) * norms(self.largest) + box.max(axis=2)
+def _velocity_errors(
+    fits: Sequence[Fit],
+    constants: Constants,
+    centres: Array,
+    half_tile: Array,
+    largest_input: Array,
+) -> Array:
+    """The worst error [model, tile] of any one entry of the velocity, over a tile and all inputs.
 
-    def _liveliness(self) -> Array:
-        """For each sample, how widely the inputs vary around it for the distance travelled meanwhile."""
-        samples = self.recording.samples
-        count, m = samples.input.shape
-        changes = np.diff(
-            samples.input / self.largest, axis=0, prepend=samples.input[:1] / self.largest
-        )
-        start, stop = (np.clip(np.arange(count) + shift, 0, count - 1) for shift in (-2 * m, 2 * m))
-        spread = np.cumsum(changes[:, :, None] * changes[:, None], axis=0)
-        travel = np.linalg.norm(
-            (samples.middle[stop] - samples.middle[start]) / self.tiles.size, axis=1
-        )
-        return np.abs(np.linalg.det(spread[stop] - spread[start])) ** (0.5 / m) / (travel + 0.02)
+    It only ranks models and prompts advice; no claim rests on it. `constants` are floats.
+    """
+    models = reduce(add, [fit.model(constants) for fit in fits])
+    points = models.point[:, None]
+    reach = np.abs(centres - points) + half_tile  # [model, tile, axis]: to the farthest corner
+    drift_norm, drift_entries = models.drift_error(constants, points + reach)
 
-    def _candidates(self, progress: Progress) -> Iterator[Local]:
-        """Models about the middle of each tile, and about its best excited spot."""
-        if not self.members:
-            return
-        middles, level, lively = (
-            self.recording.samples.middle,
-            self.recording.level,
-            self._liveliness(),
-        )
-        generator, seen = np.random.default_rng(0), set[bytes]()
-        by_length = [
-            [
-                generator.permutation(members[level[members] == k])[:_OWN]
-                for k in np.unique(level[members])
-            ]
-            for members in self.members
-        ]
-        lent = np.concatenate([part[:_LENT] for parts in by_length for part in parts])
-        for i, (members, centre) in enumerate(zip(self.members, self.centres)):
-            progress("identifying models", i, len(self.members))
-            central = members[self._distances(middles[members], centre).argmin()]
-            for anchor in dict.fromkeys([central, members[lively[members].argmax()]]):
-                borrowed = lent[
-                    np.argsort(self._distances(middles[lent], middles[anchor]), kind="stable")[
-                        :_BORROWED
-                    ]
-                ]
-                adjacent = np.arange(
-                    max(anchor - _ADJACENT, 0), min(anchor + _ADJACENT, len(middles))
-                )
-                pool = np.unique(np.concatenate([*by_length[i], borrowed, adjacent]))
-                for order in (1, 0):
-                    chosen = self._informative(pool, middles[anchor], order)
-                    if chosen.tobytes() in seen:
-                        continue
-                    seen.add(chosen.tobytes())
-                    if local := self._identify(chosen, middles[anchor]):
-                        yield local
-                        if local.fit.order:
-                            break
-
-    def _distances(self, points: Array, centre: Array) -> Array:
-        return np.linalg.norm(
-            (self.space.unwrap(points, centre) - centre) / self.tiles.size, axis=1
-        )
-
-    def _informative(self, pool: Array, point: Array, order: int) -> Array:
-        """A greedy D-optimal design, in which a sample counts for less the larger its error bound about the point."""
-        samples = self.recording.samples[pool]
-        offsets = self.space.unwrap(samples.middle, point) - point
-        errors = sample_errors(
-            self.known, replace(samples, middle=point + offsets), offsets, order
-        ).sum(axis=1)
-        rows = (
-            np.hstack([np.ones((len(pool), 1)), samples.input, *[offsets] * order])
-            / errors[:, None]
-        )
-        rows = np.linalg.qr(rows)[0] * 1e4  # scaled so that the first picks span the regressors
-        free, unknowns = np.ones(len(pool), dtype=bool), rows.shape[1]
-        for _ in range(
-            min(len(pool), max(min(_PER_UNKNOWN * unknowns, _MOST_SAMPLES), 2 * unknowns))
-        ):
-            news = np.einsum("ij,ij->i", rows, rows)
-            pick = np.where(free, news, -1).argmax()
-            free[pick], grown = False, np.sqrt(1 + news[pick])
-            rows = rows - np.outer(rows @ rows[pick], rows[pick] / (grown * (grown + 1)))
-        return pool[~free]
-
-    def _identify(self, chosen: Array, near: Array) -> Local | None:
-        rows, den = self.recording.exact_rows(chosen, near)
-        constants, reach = self.recording.constants, self.tiles.size / 2
-        found = identify(rows, den, constants, self.space, reach, self.largest) if rows else None
-        return Local(*found, chosen) if found else None
+    gain_slope = constants.lipschitz_g
+    gain_norm = gain_slope.norm * norms(reach) * norms(largest_input)
+    gain_entries = (models.dB[:, None] + gain_slope.per_entry(reach)) @ largest_input
+    return drift_norm + gain_norm + (drift_entries + gain_entries).max(axis=2)

@@ -1,161 +1,185 @@
-"""The samples that a log holds: which steps can be trusted, how exactly, and the longer holds that they add up to."""
+"""The samples that a log holds: the steps that can be trusted, and the longer holds they form."""
 
-import math
-from dataclasses import replace
-from fractions import Fraction
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..exact import Array, decimal, floats, fractions, norms
-from ..models.constants import FOR_SAMPLES
+from ..exact import Array, norms
+from ..geometry.convex import ConvexSet
+from ..geometry.space import Space
+from ..models.constants import FOR_SAMPLES, Constants
 from ..models.derivation import constants_of
 from ..models.identify import Samples
 from ..scenario.scenario import Scenario
 from .log import Log, name_lines
+from .resolution import log_resolution
 
-_LEAST_RESOLUTION = Fraction(1, 10**11)
-_DENOMINATORS = [10**power for power in range(15, 31, 3)]
+_INPUT_TOLERANCE = 1e-14  # relative to the largest input; floats may put one this far outside
 
 
+class HoldRows(NamedTuple):
+    """Hold i leads from row first[i] of a log to row last[i], under one input."""
+
+    first: Array
+    last: Array
+    level: Array  # a hold of level k has more than 2^(k-1) steps and at most 2^k
+
+
+@dataclass(frozen=True)
 class Recording:
-    """Sample i leads from row first[i] to row last[i] under one input. They are in the order of their first rows."""
+    """A log as samples of a plant. Sample i is hold i, in the order of their first rows."""
 
-    def __init__(self, scenario: Scenario, log: Log) -> None:
-        self.scenario, self.log, self.space, self.notes = (
-            scenario,
-            log,
-            scenario.space,
-            list(log.notes),
-        )
-        widths = [fractions(box.upper) - fractions(box.lower) for box in self.space.domain]
-        self._periods = (widths[0] + widths[1]) / 2 * (self.space.periods > 0)
-        self._depth = self.space.wall_distance(log.x)
-        self._set_constants(np.abs(widths[1] - widths[0]))
-        self.first, self.last, self.level = self._holds(self._usable_steps())
-        self.samples = self._between(self.first, self.last)
+    log: Log
+    space: Space
+    input_set: ConvexSet
+    constants: Constants  # with the log's resolution
+    holds: HoldRows
+    samples: Samples
+    resolution_note: str
+    notes: list[str]  # the log's own, then those on the steps that were left out
 
-    def _set_constants(self, period_doubt: Array) -> None:
-        log, constants = self.log, constants_of(self.scenario, FOR_SAMPLES)
+    @staticmethod
+    def of(scenario: Scenario, log: Log) -> "Recording":
+        """Every step on which the scenario's constants hold, and the longer holds among them."""
+        space = scenario.space
+        input_set = scenario.input_set.outer
+        wall_distances = space.wall_distance(log.states)
+
+        constants = constants_of(scenario, FOR_SAMPLES)
         in_a_step = np.append(log.unbroken, False) | np.append(False, log.unbroken)
-        rows, resolution = np.flatnonzero(in_a_step & (self._depth >= 0)), _LEAST_RESOLUTION
-        if len(rows):
-            units = [
-                Fraction(10) ** min(max(column.last_place(rows), -30), 30) for column in log.states
-            ]
-            size = np.abs(log.x[rows]).max(axis=0)
-            slack = 4 * np.spacing(size).sum() + sum(
-                (size[k] / self.space.periods[k] + 2) * float(period_doubt[k])
-                for k in self.space.periodic
-            )
-            # A hold that truly lasted longer or shorter than recorded ends within speed·error of one that did not.
-            of_time = float(constants.speed * log.time_error)
-            total = math.hypot(*map(float, units)) / 2 + of_time + slack + 1e-14
-            resolution = max(resolution, decimal(total * 1.002, total * 1e-3))
-            coarsest = f"{self.scenario.states[units.index(max(units))]} is written to {float(max(units)):.0e}"
-            clock = f"; times may be off by {float(log.time_error):.2g} s, which accounts for {of_time:.2g}"
-            self.assumed = (
-                f"Assumed: rounding moved a state by at most {float(resolution):.3g} "
-                f"({coarsest}{clock * bool(log.time_error)}); {'times and ' * (not log.time_error)}inputs are exact."
-            )
-        self.constants = replace(constants, resolution=resolution)
+        useful_rows = np.flatnonzero(in_a_step & (wall_distances >= 0))
+        resolution = log_resolution(scenario, log, useful_rows, constants.speed)
+        constants = replace(constants, resolution=resolution.bound)
 
-    def _between(self, first: Array, last: Array) -> Samples:
-        start = self.log.x[first]
-        move = self.space.unwrap(self.log.x[last], start) - start
-        return Samples(
-            self.space.wrap(start + move / 2),
-            move,
-            self.log.u[first],
-            self.log.durations(first, last),
+        motions = _Motions(log, space, constants.floats, wall_distances)
+        steps, notes_on_steps = _usable_steps(log, motions, input_set)
+        holds = _merge_steps(steps, log.inputs[steps], motions)
+        return Recording(
+            log=log,
+            space=space,
+            input_set=input_set,
+            constants=constants,
+            holds=holds,
+            samples=motions.samples(holds.first, holds.last),
+            resolution_note=resolution.note,
+            notes=[*log.notes, *notes_on_steps],
         )
 
-    def _doubts(self, first: Array, last: Array) -> tuple[Array, Array]:
-        """Which motions may have left the domain, where the constants say nothing; which may have gone a turn more."""
-        known, samples = self.constants.floats, self._between(first, last)
-        travel, periodic = (
-            known.speed * samples.duration + 2 * known.measurement_error,
-            list(self.space.periodic),
+
+class _Doubts(NamedTuple):
+    """For each of some motions, what the plant may have done unseen between its two ends."""
+
+    may_have_left: Array  # the domain, outside which the constants say nothing
+    may_have_turned: Array  # the other way round a periodic axis
+
+
+@dataclass(frozen=True)
+class _Motions:
+    """The motions between pairs of a log's rows, which are given as two arrays."""
+
+    log: Log
+    space: Space
+    constants: Constants  # in floats
+    wall_distances: Array  # [row]; negative outside the domain
+
+    def samples(self, first: Array, last: Array) -> Samples:
+        """The motions as samples. Each goes the shorter way round a periodic axis."""
+        start = self.log.states[first]
+        move = self.space.unwrap(self.log.states[last], start) - start
+        middle = self.space.wrap(start + move / 2)
+        return Samples(middle, move, self.log.inputs[first], self.log.times.durations(first, last))
+
+    def least_wall_distance(self, first: Array, last: Array) -> Array:
+        """For each motion, the distance to the domain's boundary of the end that is nearer."""
+        return np.minimum(self.wall_distances[first], self.wall_distances[last])
+
+    def doubts(self, first: Array, last: Array) -> _Doubts:
+        """What a path of length speed·duration + 2·(measurement error) leaves possible."""
+        samples = self.samples(first, last)
+        error = self.constants.measurement_error
+        longest_path = self.constants.speed * samples.duration + 2 * error
+
+        may_end_outside = self.least_wall_distance(first, last) < error
+        may_touch_wall = self.wall_distances[first] + self.wall_distances[last] < longest_path
+
+        periodic = list(self.space.periodic)
+        other_way_round = self.space.periods[periodic] - np.abs(samples.move[:, periodic])
+        return _Doubts(
+            may_have_left=may_end_outside | may_touch_wall,
+            may_have_turned=(other_way_round <= longest_path[:, None]).any(axis=1),
         )
-        ends = self._depth[first], self._depth[last]
-        strays = (np.minimum(*ends) < known.measurement_error) | (ends[0] + ends[1] < travel)
-        other_way = self.space.periods[periodic] - np.abs(samples.move[:, periodic])
-        return strays, (other_way <= travel[:, None]).any(axis=1)
 
-    def _usable_steps(self) -> Array:
-        steps, inputs = np.flatnonzero(self.log.unbroken), self.scenario.input_set.outer
-        strays, turns = self._doubts(steps, steps + 1)
-        outside = np.minimum(self._depth[steps], self._depth[steps + 1]) < 0
-        refused = inputs.depths(self.log.u[steps]).min(axis=1) < -1e-14 * float(
-            norms(inputs.points).max()
-        )
-        kept = np.ones(len(steps), dtype=bool)
-        for fault, reason in (
-            (outside, "the state is outside the domain"),
-            (refused, "the input is outside the input set"),
-            (
-                strays,
-                "at assume.max_speed the plant could have left the domain before the next row",
-            ),
-            (
-                turns,
-                "at assume.max_speed a periodic state could have turned either way before the next row",
-            ),
-        ):
-            if (fault & kept).any():
-                self.notes.append(
-                    f"Left out: {name_lines(self.log.lines[steps[fault & kept]])}, where {reason}."
-                )
-            kept &= ~fault
-        return steps[kept]
 
-    def _holds(self, steps: Array) -> tuple[Array, Array, Array]:
-        """The steps, and each run of them under one input cut into pieces of 2, 4, 8, ... steps: rows and level."""
-        u, order = self.log.u[steps], np.arange(len(steps))
-        begins = np.ones(len(steps), dtype=bool)
-        begins[1:] = (np.diff(steps) > 1) | (u[1:] != u[:-1]).any(axis=1)
-        starts, run = np.flatnonzero(begins), np.cumsum(begins) - 1
-        done, left = order - starts[run], np.append(starts[1:], len(steps))[run] - order
-        found = [np.stack([steps, steps + 1, 0 * steps])]
-        for level in range(1, (int(left.max(initial=1)) - 1).bit_length() + 1):
-            chosen = (done % (1 << level) == 0) & (left > 1 << level - 1)
-            first, last = steps[chosen], steps[chosen] + np.minimum(left[chosen], 1 << level)
-            found.append(
-                np.stack([first, last, 0 * first + level])[
-                    :, ~np.logical_or(*self._doubts(first, last))
-                ]
-            )
-        table = np.hstack(found)
-        first, last, levels = table[:, np.argsort(table[0], kind="stable")]
-        return first, last, levels
+def _usable_steps(log: Log, motions: _Motions, input_set: ConvexSet) -> tuple[Array, list[str]]:
+    """The unbroken steps that can serve as samples, and a note for each reason to leave one out."""
+    steps = np.flatnonzero(log.unbroken)
+    doubts = motions.doubts(steps, steps + 1)
+    state_outside = motions.least_wall_distance(steps, steps + 1) < 0
+    tolerance = _INPUT_TOLERANCE * float(norms(input_set.points).max())
+    input_outside = input_set.depths(log.inputs[steps]).min(axis=1) < -tolerance
+    faulty_by_reason = {
+        "the state is outside the domain": state_outside,
+        "the input is outside the input set": input_outside,
+        "at assume.max_speed the plant could have left the domain before the next row": (
+            doubts.may_have_left
+        ),
+        "at assume.max_speed a periodic state could have turned either way before the next row": (
+            doubts.may_have_turned
+        ),
+    }
 
-    def exact_rows(self, chosen: Array, near: Array) -> tuple[list[list[int]], int]:
-        """Samples (x, u, x', T) in whole numbers and their denominator, with periodic states unwrapped near a point."""
-        log, rows = self.log, []
+    kept = np.ones(len(steps), dtype=bool)
+    notes = []
+    for reason, faulty in faulty_by_reason.items():
+        left_out = steps[faulty & kept]  # a step is reported for its first fault only
+        if len(left_out):
+            notes.append(f"Left out: {name_lines(log.lines[left_out])}, where {reason}.")
+        kept &= ~faulty
+    return steps[kept], notes
 
-        def state(row: int, about: Array) -> list[Fraction]:
-            values = [column.exact(row) for column in log.states]
-            for k in self.space.periodic:
-                values[k] -= (
-                    round((log.x[row, k] - about[k]) / self.space.periods[k]) * self._periods[k]
-                )
-            return values
 
-        for first, last in zip(self.first[chosen], self.last[chosen]):
-            before, u = state(first, near), [column.exact(first) for column in log.inputs]
-            rows.append(
-                [
-                    *before,
-                    *u,
-                    *state(last, floats(before)),
-                    int(log.ticks[last] - log.ticks[first]) * log.tick,
-                ]
-            )
-        n, admissible = len(log.states), self.scenario.input_set.outer.contains
-        needed = math.lcm(*(x.denominator for row in rows for x in (*row[n : -n - 1], row[-1])))
-        den = next((den for den in _DENOMINATORS if den % needed == 0), _DENOMINATORS[-1])
-        whole = [[x.numerator * den // x.denominator for x in row] for row in rows]
-        return [
-            row
-            for row in whole
-            if row[-1] and admissible([Fraction(x, den) for x in row[n : -n - 1]])
-        ], den
+def _merge_steps(steps: Array, inputs: Array, motions: _Motions) -> HoldRows:
+    """The steps, and each run of them under one input cut into pieces of 2, 4, 8, ... steps.
+
+    `inputs` is [step, input]. A piece that is open to doubt is dropped.
+    """
+    steps_before, steps_left = _positions_in_runs(steps, inputs)
+    longest_run = int(steps_left.max(initial=1))
+    top_level = (longest_run - 1).bit_length()
+
+    firsts = [steps]
+    lasts = [steps + 1]
+    levels = [np.zeros_like(steps)]
+    for level in range(1, top_level + 1):
+        length = 2**level
+        # What is left of a run at its end is a piece too, unless the level below has it already.
+        begins_piece = (steps_before % length == 0) & (steps_left > length // 2)
+        first = steps[begins_piece]
+        last = first + np.minimum(steps_left[begins_piece], length)
+        doubts = motions.doubts(first, last)
+        trusted = ~(doubts.may_have_left | doubts.may_have_turned)
+        firsts.append(first[trusted])
+        lasts.append(last[trusted])
+        levels.append(np.full(trusted.sum(), level))
+
+    first = np.concatenate(firsts)
+    order = np.argsort(first, kind="stable")
+    return HoldRows(first[order], np.concatenate(lasts)[order], np.concatenate(levels)[order])
+
+
+def _positions_in_runs(steps: Array, inputs: Array) -> tuple[Array, Array]:
+    """For each step, how many of its run come before it, and how many are left, itself included.
+
+    A run is a longest sequence of successive steps under one input.
+    """
+    after_gap = np.diff(steps) > 1
+    input_changed = (inputs[1:] != inputs[:-1]).any(axis=1)
+    begins_run = np.ones(len(steps), dtype=bool)
+    begins_run[1:] = after_gap | input_changed
+
+    run_starts = np.flatnonzero(begins_run)
+    run_stops = np.append(run_starts[1:], len(steps))
+    run_of_step = np.cumsum(begins_run) - 1
+    index = np.arange(len(steps))
+    return index - run_starts[run_of_step], run_stops[run_of_step] - index
