@@ -1,139 +1,205 @@
-"""Do the samples contradict the constants? Every test here is a proven inequality, so honest constants pass."""
+"""Do the samples contradict the constants?
+
+Every test here is a proven inequality, so honest constants pass. The constants are in floats.
+"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from functools import partial, reduce
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from ..exact import norms
+from ..exact import Array, norms
 from ..geometry.space import Space
-from .constants import Constants, Slope
-from .identify import Fit, Samples, sample_errors
+from ..scenario.keys import LIPSCHITZ
+from .constants import Constants
 from .model import ModelBatch
+from .model_fit import Fit
+from .sample_bounds import Samples, sample_errors
 
-_ROUNDING = 1 + 1e-6  # what floats may add to a bound; an alarm needs more than this
-_PAIRS_AT_ONCE = 1 << 16
+# What floats may add to a bound. An alarm needs more than this.
+_ROUNDING = 1 + 1e-6
+_SPEED_ROUNDING = 1e-12
+_PREDICTION_ROUNDING = 1e-12  # relative to the prediction
+
+_PAIRS_AT_ONCE = 1 << 16  # of a model and a sample, which bounds the memory
+_IDLE_SAMPLES_COMPARED = 256  # the newest, each with each
+
+# The constants that may be at fault when the speed is not. Of equal suspects, the first is blamed.
+_SUSPECTS = ("lipschitz_g", "lipschitz_f", "lipschitz_df", "disturbance", "noise")
+
+# The range in which the least value of a constant is sought, and the ratio to which it is found.
+_SMALLEST_TRIAL = 1e-15
+_LARGEST_TRIAL = 1e12
+_SEARCH_RATIO = 1.0001
+
+# A constant that is stated as 0 is compared with one that explains this share of the top speed.
+_TYPICAL_SHARE = 1e-2
+# These keep divisors above zero.
+_LEAST_INPUT = 1e-12
+_TINY = 1e-300
 
 
 @dataclass(frozen=True)
 class Violation:
-    constant: str
+    """A constant that the data contradict."""
+
+    constant: str  # its key in [assume]
     stated: float
-    least: float
-    others: dict[
-        str, float
-    ]  # other single constants that would explain the data, with their least values
+    least: float  # the least value that fits the data
+    others: dict[str, float]  # the least values of other single constants that would explain them
 
     def __str__(self) -> str:
-        text = f"the data contradict assume.{self.constant} = {self.stated:.6g}: "
-        text += f"the least value that fits is {self.least:.6g}"
-        others = " or ".join(f"assume.{name} >= {value:.3g}" for name, value in self.others.items())
-        return text + f" (they would also fit {others})" * bool(others)
+        text = (
+            f"the data contradict assume.{self.constant} = {self.stated:.6g}: "
+            f"the least value that fits is {self.least:.6g}"
+        )
+        if self.others:
+            options = [f"assume.{key} >= {value:.3g}" for key, value in self.others.items()]
+            text += f" (they would also fit {' or '.join(options)})"
+        return text
 
 
 def least_speed(constants: Constants, samples: Samples) -> float:
-    speeds = (norms(samples.move) - 2 * constants.measurement_error) / samples.duration
+    """A lower bound on `max_speed`: the largest (‖move‖ - 2ν)/T of the samples, less w."""
+    distances = norms(samples.move) - 2 * constants.measurement_error
+    speeds = distances / samples.duration
     return float(speeds.max(initial=0) - constants.disturbance)
 
 
 def fits_models(constants: Constants, space: Space, models: ModelBatch, samples: Samples) -> bool:
-    """Whether each sample's rate is within η and the model's own error of each model's prediction."""
-    step = max(_PAIRS_AT_ONCE // max(len(samples), 1), 1)
-    for part in (models[i : i + step] for i in range(0, len(models), step)):
-        offsets = space.unwrap(samples.middle[None], part.point[:, None]) - part.point[:, None]
-        predicted = (
-            part.f[:, None]
-            + offsets @ part.A.swapaxes(1, 2)
-            + samples.input @ part.B.swapaxes(1, 2)
-        )
-        allowed = (
-            part.df[:, None]
-            + np.abs(offsets) @ part.dA.swapaxes(1, 2)
-            + np.abs(samples.input) @ part.dB.swapaxes(1, 2)
-        )
-        allowed += sample_errors(constants, samples, offsets, part.order[:, None]) + 1e-12 * np.abs(
-            predicted
-        )
-        if (np.abs(samples.rate - predicted) > allowed * _ROUNDING).any():
+    """Whether each sample's rate is within η and the model's own error of each model's rate."""
+    models_at_once = max(_PAIRS_AT_ONCE // max(len(samples), 1), 1)
+    for first in range(0, len(models), models_at_once):
+        some_models = models[first : first + models_at_once]
+        if _contradicts_models(constants, space, some_models, samples):
             return False
     return True
 
 
+def _contradicts_models(
+    constants: Constants, space: Space, models: ModelBatch, samples: Samples
+) -> bool:
+    """Whether |rate - (f + A·d + B·u)| > df + dA·|d| + dB·|u| + η for any model and sample."""
+    offsets = _offsets(space, models.point, samples)
+    predicted = (
+        models.f[:, None]
+        + offsets @ models.A.swapaxes(1, 2)
+        + samples.input @ models.B.swapaxes(1, 2)
+    )
+    of_models = (
+        models.df[:, None]
+        + np.abs(offsets) @ models.dA.swapaxes(1, 2)
+        + np.abs(samples.input) @ models.dB.swapaxes(1, 2)
+    )
+    of_samples = sample_errors(constants, samples, offsets, models.order[:, None])
+    of_floats = _PREDICTION_ROUNDING * np.abs(predicted)
+    allowed = of_models + (of_samples + of_floats)
+    return bool((np.abs(samples.rate - predicted) > allowed * _ROUNDING).any())
+
+
 def fits_slope_of_drift(constants: Constants, space: Space, samples: Samples) -> bool:
-    """Whether the rates with no input differ by no more than L_f allows."""
-    idle = samples[np.flatnonzero(~samples.input.any(axis=1))[-256:]]
-    offsets = space.unwrap(idle.middle[None], idle.middle[:, None]) - idle.middle[:, None]
-    own = sample_errors(constants, idle, idle.middle * 0, 0)
-    allowed = sample_errors(constants, idle, offsets, 0) + own[:, None]
-    return bool((np.abs(idle.rate - idle.rate[:, None]) <= allowed * _ROUNDING).all())
+    """Whether the rates with no input differ by no more than L_f allows.
+
+    Two such rates are each within their η of f at the middle of the first.
+    """
+    idle_numbers = np.flatnonzero(~samples.input.any(axis=1))
+    idle = samples[idle_numbers[-_IDLE_SAMPLES_COMPARED:]]
+    of_first = sample_errors(constants, idle, np.zeros_like(idle.middle), 0)
+    of_second = sample_errors(constants, idle, _offsets(space, idle.middle, idle), 0)
+    allowed = of_second + of_first[:, None]
+    differences = np.abs(idle.rate - idle.rate[:, None])
+    return bool((differences <= allowed * _ROUNDING).all())
 
 
-def _with(constants: Constants, name: str, value: float) -> Constants:
-    old = getattr(constants, name)
-    return replace(
-        constants, **{name: Slope(value, old.table * 0) if isinstance(old, Slope) else value}
-    )  # type: ignore[arg-type]
-
-
-def _least(fits: Callable[[float], bool]) -> float | None:
-    """The least value for which a monotone test passes, rounded up, if there is one below 1e12."""
-    low, high = 1e-15, 1e12
-    if not fits(high):
-        return None
-    while high > low * 1.0001:
-        middle = (low * high) ** 0.5
-        low, high = (low, middle) if fits(middle) else (middle, high)
-    return high
+def _offsets(space: Space, points: Array, samples: Samples) -> Array:
+    """The shortest steps [point, sample, axis] from the points to the middles of the samples."""
+    return space.unwrap(samples.middle[None], points[:, None]) - points[:, None]
 
 
 def diagnose(
     constants: Constants, space: Space, fits: Sequence[Fit], samples: Samples
 ) -> Violation | None:
-    """Which constant the samples contradict, and its least value with the others as they are.
-
-    Samples with no input cannot depend on g, so they tell a fault in f's constants from one in g's.
-    """
-    if (speed := least_speed(constants, samples)) > constants.max_speed * _ROUNDING + 1e-12:
+    """Which constant the samples contradict, and its least value with the others as they are."""
+    speed = least_speed(constants, samples)
+    if speed > constants.max_speed * _ROUNDING + _SPEED_ROUNDING:
         return Violation("max_speed", constants.max_speed, speed, {})
-
-    def consistent(trial: Constants) -> bool:
-        if not fits_slope_of_drift(trial, space, samples):
-            return False
-        return not fits or fits_models(
-            trial, space, reduce(ModelBatch.__add__, (fit.model(trial) for fit in fits)), samples
-        )
-
-    def consistent_with(name: str, value: float) -> bool:
-        return consistent(_with(constants, name, value))
-
-    if consistent(constants):
+    if _is_consistent(constants, space, fits, samples):
         return None
-    least, stated = {}, {}
-    for name in ("lipschitz_g", "lipschitz_f", "lipschitz_df", "disturbance", "noise"):
-        value = _least(partial(consistent_with, name))
-        old = getattr(constants, name)
+
+    def is_consistent_with(key: str, value: float) -> bool:
+        """Whether the contradiction goes away if this one constant is changed."""
+        return _is_consistent(constants.with_number(key, value), space, fits, samples)
+
+    least = {}
+    for key in _SUSPECTS:
+        value = _least_passing(partial(is_consistent_with, key))
         if value is not None:
-            least[name], stated[name] = value, float(old.overall if isinstance(old, Slope) else old)
-    suspects = [name for name in least if stated[name] or name.startswith("lipschitz")] or list(
-        least
-    )
-    cleared = (
-        ["lipschitz_f"]
-        if fits_slope_of_drift(constants, space, samples)
-        else ["lipschitz_g", "lipschitz_df"]
-    )
-    suspects = [name for name in suspects if name not in cleared] or suspects
+            least[key] = value
+
+    suspects = _likely_suspects(list(least), constants, space, samples)
+    blamed = min(suspects, key=lambda key: least[key] / _yardstick(key, constants, space, samples))
+    others = {key: value for key, value in least.items() if key != blamed}
+    return Violation(blamed, constants.as_number(blamed), least[blamed], others)
+
+
+def _is_consistent(
+    constants: Constants, space: Space, fits: Sequence[Fit], samples: Samples
+) -> bool:
+    """Whether the samples fit each other, and the models that the fits give with the constants."""
+    if not fits_slope_of_drift(constants, space, samples):
+        return False
+    if not fits:
+        return True
+    models = fits[0].model(constants)
+    for fit in fits[1:]:
+        models += fit.model(constants)
+    return fits_models(constants, space, models, samples)
+
+
+def _least_passing(passes: Callable[[float], bool]) -> float | None:
+    """The least value for which a monotone test passes, rounded up. None if none is in range."""
+    low = _SMALLEST_TRIAL
+    high = _LARGEST_TRIAL
+    if not passes(high):
+        return None
+    while high > low * _SEARCH_RATIO:
+        middle = (low * high) ** 0.5
+        if passes(middle):
+            high = middle
+        else:
+            low = middle
+    return high
+
+
+def _likely_suspects(
+    keys: list[str], constants: Constants, space: Space, samples: Samples
+) -> list[str]:
+    """The likelier of the constants that could explain the data. No step rules them all out."""
+    # A disturbance or noise that the scenario does not have is the last resort.
+    in_use = [key for key in keys if key in LIPSCHITZ or constants.as_number(key) != 0]
+    suspects = in_use or keys
+
+    # Samples with no input cannot depend on g, so they tell a fault in f's constants from one in
+    # g's.
+    if fits_slope_of_drift(constants, space, samples):
+        cleared = ["lipschitz_f"]
+    else:
+        cleared = ["lipschitz_g", "lipschitz_df"]
+    not_cleared = [key for key in suspects if key not in cleared]
+    return not_cleared or suspects
+
+
+def _yardstick(key: str, constants: Constants, space: Space, samples: Samples) -> float:
+    """What a constant's least value is compared with: the stated one, or a typical one for 0."""
+    stated = constants.as_number(key)
+    if stated != 0:
+        return stated
     span = float(np.ptp(space.domain.outer.points, axis=0).max())
-    scale = {
+    largest_input = np.abs(samples.input).max() + _LEAST_INPUT
+    per_unit_of_speed = {
         "lipschitz_df": span**-2,
         "lipschitz_f": 1 / span,
-        "lipschitz_g": 1 / span / (np.abs(samples.input).max() + 1e-12),
+        "lipschitz_g": 1 / span / largest_input,
     }
-    blamed = min(
-        suspects,
-        key=lambda name: (
-            least[name] / (stated[name] or 1e-2 * constants.speed * scale.get(name, 1) + 1e-300)
-        ),
-    )
-    return Violation(blamed, stated[blamed], least.pop(blamed), least)
+    return _TYPICAL_SHARE * constants.speed * per_unit_of_speed.get(key, 1) + _TINY

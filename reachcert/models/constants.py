@@ -1,4 +1,7 @@
-"""The constants that bound the plant everywhere: as stated, or derived from its equations."""
+"""The constants that bound the plant everywhere: as stated, or derived from its equations.
+
+The same code serves Fractions and floats, so a number here has the type `Any`.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,108 +12,184 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..exact import Array, floats, fractions, norms
-from ..scenario.scenario import LIPSCHITZ, Scenario
+from ..scenario.keys import LIPSCHITZ
+from ..scenario.scenario import Scenario
 from ..theory import bounds
 
-FOR_GRAPHS = LIPSCHITZ[:2]
+# The constants that each kind of job needs.
+FOR_GRAPHS = ("lipschitz_df", "lipschitz_g")
 FOR_SAMPLES = (*LIPSCHITZ, "max_speed")
 
 DerivedTables = Mapping[str, Sequence[Sequence[Fraction]]]
 """For each derived constant, by its key, the bounds [axis][entry] that the checker must prove."""
 
 
-class Slope(NamedTuple):
-    """A Lipschitz bound on a matrix: on the norm of its change, or per [row, column, axis]. The other part is zero."""
+class BallAndBox(NamedTuple):
+    """A bound on an error that is the sum of two vectors: one in a ball, and one in a box."""
 
-    norm: Any
-    table: Array
+    ball: Array  # [...]: bounds the norm of the first
+    box: Array  # [..., row]: bounds each entry of the second
+
+
+class Slope(NamedTuple):
+    """A Lipschitz bound on a matrix, in one of two forms. The other form is zero."""
+
+    norm: Any  # bounds the norm of the matrix's change, per unit of distance
+    table: Array  # [row, column, axis]: bounds the slope of each entry along each axis
 
     @property
     def overall(self) -> Any:
+        """A Lipschitz constant in the norm, whichever the form. A table's may be too large."""
         return self.norm + norms(self.table.ravel())
 
+    def in_floats(self) -> "Slope":
+        """The same bound in floats."""
+        return Slope(float(self.norm), floats(self.table))
+
     def per_entry(self, reach: Array) -> Array:
-        """By the table, the most that the entries change [..., row, column] when the axes move by reach [..., axis]."""
+        """By the table, the most that each entry changes: Σ_k table[row, column, k]·reach[k].
+
+        The axes move by at most `reach` [..., axis]. The result is [..., row, column].
+        """
         if not self.table.any():
-            return np.zeros((*reach.shape[:-1], *self.table.shape[:2]), dtype=reach.dtype)
-        return sum(
-            bounds.change(self.table[..., k], reach[..., k, None, None])
-            for k in range(reach.shape[-1])
-        )  # type: ignore[return-value]
+            shape = (*reach.shape[:-1], *self.table.shape[:2])
+            return np.zeros(shape, dtype=reach.dtype)
+        total: Any = 0
+        for axis in range(reach.shape[-1]):
+            total = total + bounds.change(self.table[..., axis], reach[..., axis, None, None])
+        return total
 
 
 @dataclass(frozen=True)
 class Constants:
-    """Held in fractions; `floats` is the same in floats. A constant that the job does not need is zero."""
+    """Bounds on dx/dt = f(x) + g(x)u + d and on its measurement, named by their scenario keys.
+
+    They are held in Fractions. A constant that the job does not need is zero.
+    """
 
     lipschitz_df: Slope
     lipschitz_g: Slope
     lipschitz_f: Slope
-    max_speed: Any
-    disturbance: Any
-    noise: Any
+    max_speed: Any  # bounds ‖f + g·u‖
+    disturbance: Any  # bounds ‖d‖
+    noise: Any  # how far a measured state may be from the true one
     resolution: Any  # how far a recorded state may be from the measured one, through rounding
     derived: DerivedTables
 
     @cached_property
     def floats(self) -> "Constants":
-        slopes = {
-            key: Slope(float(getattr(self, key).norm), floats(getattr(self, key).table))
-            for key in LIPSCHITZ
-        }
-        numbers = {
-            key: float(getattr(self, key))
-            for key in ("max_speed", "disturbance", "noise", "resolution")
-        }
-        return replace(self, **slopes, **numbers)  # type: ignore[arg-type]
+        """The same constants in floats."""
+        return Constants(
+            lipschitz_df=self.lipschitz_df.in_floats(),
+            lipschitz_g=self.lipschitz_g.in_floats(),
+            lipschitz_f=self.lipschitz_f.in_floats(),
+            max_speed=float(self.max_speed),
+            disturbance=float(self.disturbance),
+            noise=float(self.noise),
+            resolution=float(self.resolution),
+            derived=self.derived,
+        )
 
     @property
     def speed(self) -> Any:
+        """A bound on ‖dx/dt‖, with the disturbance."""
         return self.max_speed + self.disturbance
 
     @property
     def measurement_error(self) -> Any:
+        """ν: how far a recorded state may be from the true one."""
         return self.noise + self.resolution
 
-    def drift_error(self, order: Array | int, reach: Array, radius: Array) -> tuple[Array, Array]:
-        """The disturbance, and f less its expansion: a bound on a norm [...] plus one per entry [..., row]."""
-        return self.drift_ball(order, radius), self.drift_box(order, reach)
+    def _by_key(self, key: str) -> Any:
+        """The Slope or the number with this key of [assume]."""
+        constants = {
+            "lipschitz_df": self.lipschitz_df,
+            "lipschitz_g": self.lipschitz_g,
+            "lipschitz_f": self.lipschitz_f,
+            "max_speed": self.max_speed,
+            "disturbance": self.disturbance,
+            "noise": self.noise,
+        }
+        return constants[key]
+
+    def as_number(self, key: str) -> float:
+        """The constant with this key of [assume] as one number, even if it is a table."""
+        constant = self._by_key(key)
+        if isinstance(constant, Slope):
+            return float(constant.overall)
+        return float(constant)
+
+    def with_number(self, key: str, value: float) -> "Constants":
+        """These constants as they would be if [assume] stated this number for the key."""
+        old = self._by_key(key)
+        new: Any = Slope(value, old.table * 0) if isinstance(old, Slope) else value
+        return replace(self, **{key: new})
+
+    def drift_error(self, order: Array | int, reach: Array, radius: Array) -> BallAndBox:
+        """Bounds the disturbance plus the difference between f and its expansion of that order.
+
+        The offset from the point of expansion is at most `reach` [..., axis] on each axis, and
+        at most `radius` [...] in norm.
+        """
+        return BallAndBox(self.drift_ball(order, radius), self.drift_box(order, reach))
 
     def drift_ball(self, order: Array | int, radius: Array) -> Array:
-        first = bounds.drift_error_of_order_1(
+        """The part of `drift_error` in the norm: w + L_f·r at order 0, w + L_df·r²/2 at order 1."""
+        # The zeros stand for a model's own errors, which are added for each entry instead.
+        of_order_0 = bounds.drift_error_of_order_0(
+            self.disturbance, 0, self.lipschitz_f.norm, radius
+        )
+        of_order_1 = bounds.drift_error_of_order_1(
             self.disturbance, 0, 0, self.lipschitz_df.norm, radius
         )
-        return np.where(
-            order,
-            first,
-            bounds.drift_error_of_order_0(self.disturbance, 0, self.lipschitz_f.norm, radius),
-        )
+        return np.where(order, of_order_1, of_order_0)
 
     def drift_box(self, order: Array | int, reach: Array) -> Array:
-        """Not convex in `reach`, so an obligation must pass the largest on its face."""
-        box, curved = np.zeros_like(reach), self.lipschitz_df.table
-        for i, k, other in zip(*np.nonzero(curved)):
-            box[..., i] += bounds.curvature(curved[i, k, other], reach[..., k], reach[..., other])
-        return np.where(
-            np.asarray(order)[..., None], box, self.lipschitz_f.per_entry(reach)[..., 0]
-        )
+        """The part of `drift_error` from tables: Σ L_ik·d_k at order 0, Σ H_ikl·d_k·d_l/2 at 1.
+
+        It is not convex in d = `reach`, so an obligation must pass the largest on its face.
+        """
+        of_order_0 = self.lipschitz_f.per_entry(reach)[..., 0]
+        of_order_1 = np.zeros_like(reach)
+        hessian = self.lipschitz_df.table
+        for row, axis, other_axis in zip(*np.nonzero(hessian)):
+            of_order_1[..., row] += bounds.curvature(
+                hessian[row, axis, other_axis], reach[..., axis], reach[..., other_axis]
+            )
+        return np.where(np.asarray(order)[..., None], of_order_1, of_order_0)
 
 
 def assemble(scenario: Scenario, derived: DerivedTables, resolution: Fraction) -> Constants:
-    """From the stated constants and the derived tables as a certificate holds them."""
-    n, m, known, slopes = len(scenario.states), len(scenario.inputs), dict(scenario.stated), []
-    for name, table in derived.items():
-        known[name] = (
-            norms(fractions(table))[0]
-            if name == "max_speed"
-            else fractions(table).T.reshape(n, -1, n)
-        )
-    for name, columns in zip(LIPSCHITZ, (n, m, 1)):
-        value, zeros = known.get(name, Fraction(0)), fractions(np.zeros((n, columns, n), dtype=int))
-        slopes.append(
-            Slope(Fraction(0), value) if isinstance(value, np.ndarray) else Slope(value, zeros)
-        )
-    numbers = [known.get(name, Fraction(0)) for name in ("max_speed", "disturbance", "noise")]
+    """The constants from those stated, and from the derived tables as a certificate holds them."""
+    states = len(scenario.states)
+    inputs = len(scenario.inputs)
+    known = dict(scenario.stated)
+    for key, table in derived.items():
+        known[key] = _as_if_stated(key, fractions(table), states)
+    zero = Fraction(0)
     return Constants(
-        slopes[0], slopes[1], slopes[2], numbers[0], numbers[1], numbers[2], resolution, derived
+        lipschitz_df=_slope(known.get("lipschitz_df", zero), states, columns=states),
+        lipschitz_g=_slope(known.get("lipschitz_g", zero), states, columns=inputs),
+        lipschitz_f=_slope(known.get("lipschitz_f", zero), states, columns=1),
+        max_speed=known.get("max_speed", zero),
+        disturbance=known.get("disturbance", zero),
+        noise=known.get("noise", zero),
+        resolution=resolution,
+        derived=derived,
     )
+
+
+def _as_if_stated(key: str, table: Array, states: int) -> Fraction | Array:
+    """A derived table [axis, entry] in the form of a stated constant."""
+    if key == "max_speed":
+        (speed,) = norms(table)  # its only row bounds each entry of the velocity
+        return speed
+    return table.T.reshape(states, -1, states)
+
+
+def _slope(value: Fraction | Array, states: int, columns: int) -> Slope:
+    """A number or a table as the Slope of a matrix with that many columns."""
+    if isinstance(value, np.ndarray):
+        return Slope(norm=Fraction(0), table=value)
+    zeros = np.zeros((states, columns, states), dtype=int)
+    return Slope(norm=value, table=fractions(zeros))

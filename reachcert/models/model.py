@@ -1,13 +1,13 @@
-"""Local affine models, many at a time."""
+"""Local affine models: one in exact integers, many in arrays, and the library that numbers them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..exact import Array, floats, fractions, norms
-from .constants import Constants
+from .constants import BallAndBox, Constants
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,9 +22,8 @@ class Estimate:
 class Identification:
     """The raw samples behind a model, and the weights with which the checker combines them."""
 
-    samples: Sequence[
-        Sequence[int]
-    ]  # each is the state before, the input, the state after, the time
+    # Each sample is one flat row: the state before, the input, the state after, the duration.
+    samples: Sequence[Sequence[int]]
     weights: Sequence[Sequence[int]]  # [regressor][sample]
 
 
@@ -45,16 +44,16 @@ class Model:
 
 @dataclass(frozen=True)
 class ModelBatch:
-    """Estimates of f(p), ∇f(p) and g(p) at points p, each entry within its bound. The first index is the model's."""
+    """Estimates of f(p), ∇f(p) and g(p) at points p. Each true entry lies within its error."""
 
-    order: Array  # a model of order 0 has no A
-    point: Array
-    f: Array
-    df: Array
-    A: Array
-    dA: Array
-    B: Array
-    dB: Array
+    order: Array  # [model]: true for order 1; a model of order 0 has zeros for A and dA
+    point: Array  # [model, axis]: p
+    f: Array  # [model, row]: f(p)
+    df: Array  # the error of f
+    A: Array  # [model, row, axis]: ∇f(p)
+    dA: Array  # the error of A
+    B: Array  # [model, row, input]: g(p)
+    dB: Array  # the error of B
 
     @staticmethod
     def of(models: Sequence[Model], exact: bool = False) -> "ModelBatch":
@@ -66,9 +65,11 @@ class ModelBatch:
         jacobians = [model.jacobian or Estimate(zeros, zeros) for model in models]
 
         def vectors(rows: Sequence[Sequence[int]]) -> Array:
+            """One row of numerators for each model, as an array [model, entry]."""
             return convert(rows) / denominators
 
         def matrices(rows: Sequence[Sequence[int]]) -> Array:
+            """One flat matrix of numerators for each model, as an array [model, row, column]."""
             return vectors(rows).reshape(len(models), states, -1)
 
         return ModelBatch(
@@ -86,22 +87,45 @@ class ModelBatch:
         return len(self.point)
 
     def __getitem__(self, which: Any) -> "ModelBatch":
-        return ModelBatch(*(getattr(self, field.name)[which] for field in fields(self)))
+        """The models that a slice, a mask or a list of numbers selects."""
+        return ModelBatch(
+            order=self.order[which],
+            point=self.point[which],
+            f=self.f[which],
+            df=self.df[which],
+            A=self.A[which],
+            dA=self.dA[which],
+            B=self.B[which],
+            dB=self.dB[which],
+        )
 
     def __add__(self, other: "ModelBatch") -> "ModelBatch":
+        """These models, followed by the others."""
         return ModelBatch(
-            *(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self))
+            order=np.concatenate([self.order, other.order]),
+            point=np.concatenate([self.point, other.point]),
+            f=np.concatenate([self.f, other.f]),
+            df=np.concatenate([self.df, other.df]),
+            A=np.concatenate([self.A, other.A]),
+            dA=np.concatenate([self.dA, other.dA]),
+            B=np.concatenate([self.B, other.B]),
+            dB=np.concatenate([self.dB, other.dB]),
         )
 
     def drift(self, points: Array) -> Array:
-        """The estimate of f at points [model, point, axis]."""
-        return self.f[:, None] + (points - self.point[:, None]) @ self.A.swapaxes(1, 2)
+        """The estimate f + A·(x - p) of f(x), at points x [model, point, axis]."""
+        offsets = points - self.point[:, None]
+        return self.f[:, None] + offsets @ self.A.swapaxes(1, 2)
 
-    def drift_error(self, constants: Constants, points: Array) -> tuple[Array, Array]:
-        """Its error there, with the disturbance: a bound on a norm plus a bound per entry."""
+    def drift_error(self, constants: Constants, points: Array) -> BallAndBox:
+        """Bounds the error of `drift` at the same points, with the disturbance.
+
+        It is the error of the true expansion, plus the model's own: df + dA·|x - p|.
+        """
         reach = np.abs(points - self.point[:, None])
-        ball, box = constants.drift_error(self.order[:, None], reach, norms(reach))
-        return ball, box + self.df[:, None] + reach @ self.dA.swapaxes(1, 2)
+        of_expansion = constants.drift_error(self.order[:, None], reach, norms(reach))
+        box = of_expansion.box + self.df[:, None] + reach @ self.dA.swapaxes(1, 2)
+        return BallAndBox(of_expansion.ball, box)
 
 
 class ModelLibrary:
@@ -128,11 +152,12 @@ class ModelLibrary:
 
     @property
     def batch(self) -> ModelBatch:
-        """All the models, in floats."""
+        """All the models, in floats. Each is converted only once."""
         if self._batch is None:
             self._batch = ModelBatch.of(self.models)
         elif len(self._batch) < len(self.models):
-            self._batch += ModelBatch.of(self.models[len(self._batch) :])
+            new_models = self.models[len(self._batch) :]
+            self._batch += ModelBatch.of(new_models)
         return self._batch
 
     def exact(self, numbers: Sequence[int]) -> ModelBatch:

@@ -1,1 +1,1 @@
-"""Reading and validating scenario files and logs."""
+"""Reading and validating scenario files. To add a key, start from keys.py."""

@@ -1,20 +1,33 @@
-"""Text to expression, by recursive descent. Nothing is ever run as Python."""
+"""Text to expression, by recursive descent. Nothing is ever run as Python.
 
-import difflib
+The grammar has one method of `_Parser` for each rule:
+
+    sum     = product {("+" | "-") product}
+    product = factor {("*" | "/") factor}
+    factor  = ("+" | "-") factor | atom [("^" | "**") factor]
+    atom    = number | name | "pi" | "(" sum ")" | function "(" sum ")"
+"""
+
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
-
-import mpmath
+from typing import NamedTuple
 
 from ..errors import InputError
-from ..exact import GRID
-from .expressions import FUNCTIONS, Expression, call, evaluate, in_library, number
+from .expressions import FUNCTIONS, Expression, call, number
+from .faults import MAX_SHOWN_TOKEN, quoted, suggestion
 
-MAX_LENGTH, MAX_DEPTH = 9000, 100
+MAX_LENGTH = 9000  # in characters
+MAX_DEPTH = 100
+_MAX_NUMBER_LENGTH = 400
+_MAX_EXPONENT_DIGITS = 3  # after the e of a number
+
 NAME = re.compile(r"[^\W\d]\w*")
-_TOKEN = re.compile(rf"{NAME.pattern}|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\*\*|\S")
+_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_TOKEN = re.compile(rf"{NAME.pattern}|{_NUMBER.pattern}|\*\*|\S")
+_END = ""  # the token after the last
+
+# Functions that people try, and that deserve a better answer than "unknown".
 _NOT_SMOOTH = (
     "abs",
     "sign",
@@ -29,133 +42,156 @@ _NOT_SMOOTH = (
     "sat",
     "clip",
 )
-_Parsed = tuple[Expression, int]  # with the depth of the operators as written
-
-
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """The nearest known word, for a message."""
-    by_fold = {candidate.lower(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(word.lower()[:80], by_fold, n=1, cutoff=0)
-    return f"; the nearest known one is {by_fold[nearest[0]]!r}" if nearest else ""
-
-
-class _Parser:
-    def __init__(self, text: str, names: Mapping[str, Expression]) -> None:
-        self.tokens, self.names, self.nesting = ["", *reversed(_TOKEN.findall(text))], names, 0
-
-    def take(self, *wanted: str) -> str | None:
-        return self.tokens.pop() if self.tokens[-1] in wanted else None
-
-    def expect(self, wanted: str) -> None:
-        if self.take(wanted) is None:
-            found = self.tokens[-1]
-            if not found:
-                raise InputError(f"{wanted!r} is missing at the end")
-            raise InputError(
-                f"unexpected {found[:30]!r}"
-                + "; write a product with *" * (found[0].isalnum() or found == "(")
-            )
-
-    @staticmethod
-    def deeper(*depths: int) -> int:
-        if max(depths) >= MAX_DEPTH:
-            raise InputError(
-                f"the expression is nested too deeply: over {MAX_DEPTH} levels of brackets and operators"
-            )
-        return max(depths) + 1
-
-    def sum(self) -> _Parsed:
-        left, depth = self.product()
-        while sign := self.take("+", "-"):
-            right, other = self.product()
-            left, depth = left + right if sign == "+" else left - right, self.deeper(depth, other)
-        return left, depth
-
-    def product(self) -> _Parsed:
-        left, depth = self.factor()
-        while sign := self.take("*", "/"):
-            right, other = self.factor()
-            left, depth = left * right if sign == "*" else left / right, self.deeper(depth, other)
-        return left, depth
-
-    def factor(self) -> _Parsed:
-        self.nesting = self.deeper(self.nesting)
-        if sign := self.take("+", "-"):
-            value, depth = self.factor()
-            value, depth = -value if sign == "-" else value, self.deeper(depth)
-        else:
-            value, depth = self.atom()
-            if self.take("^", "**"):
-                exponent, other = self.factor()
-                value, depth = value**exponent, self.deeper(depth, other)
-        self.nesting -= 1
-        return value, depth
-
-    def bracket(self) -> _Parsed:
-        inside = self.sum()
-        self.expect(")")
-        return inside
-
-    def atom(self) -> _Parsed:
-        token = self.tokens.pop()
-        if token == "(":
-            return self.bracket()
-        if token in self.names or token == "pi":
-            return self.names.get(token, Expression("pi")), 0
-        if NAME.fullmatch(token):
-            if not self.take("("):
-                raise InputError(
-                    f"unknown symbol {token[:30]!r}{suggestion(token, [*self.names, 'pi'])}"
-                )
-            if token.lower() in _NOT_SMOOTH:
-                raise InputError(
-                    f"{token} is not smooth; the dynamics must be twice differentiable"
-                )
-            if token not in FUNCTIONS:
-                raise InputError(
-                    f"unknown function {token[:30]!r}; the functions are {', '.join(FUNCTIONS)}"
-                )
-            argument, depth = self.bracket()
-            return call(token, argument), self.deeper(depth)
-        if not re.match(r"\.?[0-9]", token):
-            raise InputError(f"unexpected {token!r}" if token else "the expression ends too early")
-        if len(token) > 400 or len(token.lower().partition("e")[2].lstrip("+-")) > 3:
-            raise InputError("a number is too large or has too many digits")
-        return number(Fraction(token)), 0
 
 
 def parse(text: str, names: Mapping[str, Expression]) -> Expression:
-    if len(text) + text.count("^") > MAX_LENGTH:
+    """The folded expression, with each name replaced by what it stands for."""
+    length = len(text) + text.count("^")  # a ^ counts as the two characters of **
+    if length > MAX_LENGTH:
         raise InputError(f"the expression is too long: over {MAX_LENGTH:,} characters")
     parser = _Parser(text, names)
-    expression, _ = parser.sum()
-    parser.expect("")
-    return expression
+    parsed = parser.sum()
+    parser.expect(_END)
+    return parsed.expression
 
 
-def enclose(expression: Expression, variables: int = 0) -> tuple[Fraction, Fraction]:
-    """Bounds on a constant, by the format's rule: itself if rational as written, else its 12 decimals ± 1e-12."""
-    if expression.number is not None:
-        return expression.value, expression.value
+class _Parsed(NamedTuple):
+    """A part of the text, parsed."""
 
-    def real(function: Callable[..., Any]) -> Callable[..., Any]:
-        def checked(*arguments: Any) -> Any:
-            value = function(*arguments)
-            if not isinstance(value, mpmath.mpf) or not abs(value) < 1e20:
-                raise InputError("the constant is undefined, or beyond 1e20")
-            return value
+    expression: Expression
+    depth: int  # of the operators as written, before any folding
 
-        return checked
 
-    with mpmath.workdps(60):
-        arithmetic = in_library(mpmath, lambda x: mpmath.mpf(x.numerator) / x.denominator)
-        try:
-            (value,) = evaluate(
-                [expression],
-                [mpmath.mpf(0)] * variables,
-                {k: real(f) for k, f in arithmetic.items()},
-            )
-        except ZeroDivisionError:
-            raise InputError("division by zero") from None
-        nearest = int(mpmath.nint(value * GRID))
-    return Fraction(nearest - 1, GRID), Fraction(nearest + 1, GRID)
+class _Parser:
+    """A position in the tokens of one text. Each rule consumes the tokens that it matches."""
+
+    def __init__(self, text: str, names: Mapping[str, Expression]) -> None:
+        self._tokens = [*_TOKEN.findall(text), _END]
+        self._position = 0
+        self._names = names
+        self._nesting = 0  # how many factors are open, which bounds the recursion
+
+    def _peek(self) -> str:
+        """The next token, which stays unread."""
+        return self._tokens[self._position]
+
+    def _take(self) -> str:
+        """Consume the next token."""
+        token = self._peek()
+        self._position += 1
+        return token
+
+    def expect(self, wanted: str) -> None:
+        """Consume the next token, which must be the wanted one."""
+        found = self._take()
+        if found == wanted:
+            return
+        if found == _END:
+            raise InputError(f"{wanted!r} is missing at the end")
+        message = f"unexpected {quoted(found, MAX_SHOWN_TOKEN)}"
+        if found[0].isalnum() or found == "(":
+            message += "; write a product with *"
+        raise InputError(message)
+
+    def sum(self) -> _Parsed:
+        """Products joined by + and -, from left to right."""
+        result = self._product()
+        while self._peek() in ("+", "-"):
+            sign = self._take()
+            result = _combine(result, sign, self._product())
+        return result
+
+    def _product(self) -> _Parsed:
+        """Factors joined by * and /, from left to right."""
+        result = self._factor()
+        while self._peek() in ("*", "/"):
+            sign = self._take()
+            result = _combine(result, sign, self._factor())
+        return result
+
+    def _factor(self) -> _Parsed:
+        """A signed factor or a power. So -a^b is -(a^b), and a^b^c is a^(b^c)."""
+        self._nesting = _one_deeper(self._nesting)
+        if self._peek() in ("+", "-"):
+            sign = self._take()
+            result = _signed(sign, self._factor())
+        else:
+            result = self._atom()
+            if self._peek() in ("^", "**"):
+                sign = self._take()
+                result = _combine(result, sign, self._factor())
+        self._nesting -= 1
+        return result
+
+    def _atom(self) -> _Parsed:
+        """A number, a name, a sum in brackets or a call of a function."""
+        token = self._take()
+        if token == "(":
+            inside = self.sum()
+            self.expect(")")
+            return inside
+        if token in self._names:
+            return _Parsed(self._names[token], depth=0)
+        if token == "pi":
+            return _Parsed(Expression("pi"), depth=0)
+        if NAME.fullmatch(token):
+            return self._call(token)
+        if _NUMBER.fullmatch(token):
+            return _Parsed(_literal(token), depth=0)
+        if token == _END:
+            raise InputError("the expression ends too early")
+        raise InputError(f"unexpected {token!r}")
+
+    def _call(self, name: str) -> _Parsed:
+        """The rest of an atom that begins with a name which is no variable."""
+        shown = quoted(name, MAX_SHOWN_TOKEN)
+        if self._take() != "(":
+            hint = suggestion(name, [*self._names, "pi"])
+            raise InputError(f"unknown symbol {shown}{hint}")
+        if name.lower() in _NOT_SMOOTH:
+            raise InputError(f"{name} is not smooth; the dynamics must be twice differentiable")
+        if name not in FUNCTIONS:
+            raise InputError(f"unknown function {shown}; the functions are {', '.join(FUNCTIONS)}")
+        argument = self.sum()
+        self.expect(")")
+        return _Parsed(call(name, argument.expression), _one_deeper(argument.depth))
+
+
+def _one_deeper(depth: int) -> int:
+    """The depth plus one, which must be within the limit."""
+    if depth >= MAX_DEPTH:
+        raise InputError(
+            "the expression is nested too deeply: "
+            f"over {MAX_DEPTH} levels of brackets and operators"
+        )
+    return depth + 1
+
+
+def _signed(sign: str, operand: _Parsed) -> _Parsed:
+    """Apply a leading + or -."""
+    expression = -operand.expression if sign == "-" else operand.expression
+    return _Parsed(expression, _one_deeper(operand.depth))
+
+
+def _combine(left: _Parsed, sign: str, right: _Parsed) -> _Parsed:
+    """Apply the sign that stands between two operands."""
+    if sign == "+":
+        expression = left.expression + right.expression
+    elif sign == "-":
+        expression = left.expression - right.expression
+    elif sign == "*":
+        expression = left.expression * right.expression
+    elif sign == "/":
+        expression = left.expression / right.expression
+    else:
+        expression = left.expression**right.expression
+    return _Parsed(expression, _one_deeper(max(left.depth, right.depth)))
+
+
+def _literal(token: str) -> Expression:
+    """A number as written. Its size is checked first, as 1e999999999 takes too long to expand."""
+    _, _, exponent = token.lower().partition("e")
+    exponent_digits = exponent.lstrip("+-")
+    if len(token) > _MAX_NUMBER_LENGTH or len(exponent_digits) > _MAX_EXPONENT_DIGITS:
+        raise InputError("a number is too large or has too many digits")
+    return number(Fraction(token))

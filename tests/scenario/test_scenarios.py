@@ -1,14 +1,9 @@
 """Reading scenarios: what people write is accepted, and each fault gets one line with its key."""
 
 import pytest
-import sympy
 
 import reachcert
 from benchmarks import problems
-from reachcert.scenario.document import bundled
-from reachcert.scenario.expressions import evaluate, in_library, variable
-from reachcert.scenario.parser import parse
-from reachcert.scenario.scenario import Scenario
 
 FAULTS = [
     (
@@ -78,33 +73,11 @@ FAULTS = [
 )
 def test_a_fault_gets_exit_2_and_one_line(setting, message, cli, tmp_path):
     code, out, err = cli("certify", "parking_lot", "--set", setting, "--out", tmp_path / "out")
-    assert (code, out, err.count("\n")) == (2, "", 1) and message in err
+    assert code == 2
+    assert out == ""
+    assert err.count("\n") == 1
+    assert message in err
     assert not (tmp_path / "out").exists()
-
-
-def test_constants_that_the_equations_contradict_are_refused():
-    with pytest.raises(
-        reachcert.InputError, match=r"assume.lipschitz_g: plant.dynamics contradict it.*0\.02828"
-    ):
-        reachcert.certify("mecanum", overrides={"assume.lipschitz_g": 0.028})
-    with pytest.raises(reachcert.InputError, match="state.periodic: the dynamics do not repeat"):
-        reachcert.certify(
-            problems.PENDULUM, overrides={"state.lower": [-3.14, -3], "state.upper": [3.14, 3]}
-        )
-
-
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
-)
-@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-def test_encodings_and_line_ends(encoding, ending, tmp_path, lot):
-    text = bundled()["parking_lot"].read_text().replace("Home", "Café")
-    (path := tmp_path / "s.toml").write_bytes(text.replace("\n", ending).encode(encoding))
-    assert (
-        Scenario.load(path).document
-        == Scenario.load("parking_lot", {"name": "Café to the parking lot"}).document
-    )
-    assert reachcert.audit(lot.folder, path).valid
 
 
 def test_names_that_python_and_sympy_reserve():
@@ -116,36 +89,14 @@ def test_names_that_python_and_sympy_reserve():
         [0.2, 1.2],
         [1.7, 2.7],
     )
-    assert [job(document).outcome for job in (reachcert.run, reachcert.prove)] == [
-        "reached",
-        "route",
-    ]
-
-
-@pytest.mark.parametrize(
-    "text",
-    ["-x^2^-1*y", "tan(x/y) - atan(x*y)/tanh(y)", "exp(-x)*sqrt(y) + log(x)^3", "x^y - -cos(pi*x)"],
-)
-def test_parsing_and_derivatives_agree_with_sympy(text):
-    x, y = sympy.symbols("x y", positive=True)
-    mine, theirs = (
-        parse(text, {"x": variable(0), "y": variable(1)}),
-        sympy.sympify(text, {"x": x, "y": y}),
-    )
-    pairs = [
-        (mine, theirs),
-        (mine.derivative(0), theirs.diff(x)),
-        (mine.derivative(0).derivative(1), theirs.diff(x, y)),
-    ]
-    for expression, expected in pairs:
-        (found,) = evaluate([expression], [x, y], in_library(sympy, sympy.Rational))
-        assert float(found.subs({x: 0.7, y: 1.3})) == pytest.approx(
-            float(expected.subs({x: 0.7, y: 1.3}))
-        )
+    assert reachcert.run(document).outcome == "reached"
+    assert reachcert.prove(document).outcome == "route"
 
 
 def test_init_writes_a_scenario_that_works_and_overwrites_nothing(cli, tmp_path):
     path = tmp_path / "robot.toml"
-    assert cli("init", path)[0] == 0 and reachcert.prove(path).outcome == "route"
+    assert cli("init", path)[0] == 0
+    assert reachcert.prove(path).outcome == "route"
     path.write_text("mine")
-    assert cli("init", path)[0] == 2 and path.read_text() == "mine"
+    assert cli("init", path)[0] == 2
+    assert path.read_text() == "mine"

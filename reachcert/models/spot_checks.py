@@ -1,0 +1,110 @@
+"""Testing what a scenario assumes against its equations, at some points of the domain.
+
+A proof from an assumption that the equations break would be valid and worthless. These tests look
+for that. To pass them proves nothing.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..exact import Array, floats
+from ..geometry.convex import ConvexSet
+from ..geometry.space import Space
+from ..scenario.equations import Equations
+from ..scenario.expressions import Expression, evaluate
+from ..scenario.scenario import Scenario
+from .constants import FOR_GRAPHS
+
+_SEED = 0
+_RANDOM_POINTS = 200
+_RANDOM_DIRECTIONS = 12
+# What the rounding of floats may explain.
+_RELATIVE_TOLERANCE = 1e-9
+_ABSOLUTE_TOLERANCE = 1e-12
+
+
+def refuse_contradicted(scenario: Scenario, equations: Equations) -> None:
+    """Raise InputError if the equations are seen to break a stated constant or a period."""
+    generator = np.random.default_rng(_SEED)
+    points = _test_points(scenario.space.domain.outer, generator)
+    directions = _test_directions(len(scenario.states), generator)
+    for key in FOR_GRAPHS:
+        if key in scenario.stated:
+            expressions = equations.bounded_by_constants()[key]
+            slopes = _slopes_at(expressions, points, equations.inputs)
+            _refuse_steeper(key, floats(scenario.stated[key]), slopes, points, directions)
+    _refuse_aperiodic(equations, scenario.space, scenario.states, points)
+
+
+def _test_points(domain: ConvexSet, generator: np.random.Generator) -> Array:
+    """Points [point, axis] of the domain: its vertices, and random ones."""
+    shape = (_RANDOM_POINTS, domain.dimension)
+    in_box = generator.uniform(floats(domain.lower), floats(domain.upper), shape)
+    points = np.vstack([domain.points, in_box])
+    inside = domain.depths(points).min(axis=1) >= 0
+    return points[inside]
+
+
+def _test_directions(states: int, generator: np.random.Generator) -> Array:
+    """Unit vectors [direction, axis]: the axes, and random ones."""
+    random = generator.normal(size=(_RANDOM_DIRECTIONS, states))
+    directions = np.vstack([np.eye(states), random])
+    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
+
+
+def _values_at(expressions: Sequence[Expression], points: Array, inputs: int) -> list[Array]:
+    """Each expression at the points [point, axis], with no input. A constant gives one number."""
+    zero_input = [0.0] * inputs
+    return evaluate(expressions, [*points.T, *zero_input])
+
+
+def _slopes_at(expressions: Array, points: Array, inputs: int) -> Array:
+    """The values [point, row, column, axis] of expressions [row, column, axis]."""
+    values = _values_at(expressions.ravel().tolist(), points, inputs)
+    columns = [np.broadcast_to(value, len(points)) for value in values]
+    return np.stack(columns, axis=1).reshape(len(points), *expressions.shape)
+
+
+def _refuse_steeper(
+    key: str, stated: Array, slopes: Array, points: Array, directions: Array
+) -> None:
+    """Check a stated constant against the slopes [point, row, column, axis] of its matrix.
+
+    A table bounds each of them. A number bounds the norm of the matrix's slope in any direction.
+    """
+    is_table = stated.ndim > 0
+    if is_table:
+        seen = np.abs(slopes)
+    else:
+        along_directions = slopes @ directions.T
+        seen = np.linalg.norm(along_directions, 2, axis=(1, 2))
+    excess = seen - stated * (1 + _RELATIVE_TOLERANCE) - _ABSOLUTE_TOLERANCE
+    if excess.max(initial=0) > 0:
+        worst = np.unravel_index(excess.argmax(), excess.shape)
+        place = points[worst[0]].round(4).tolist()
+        raise InputError(
+            f"assume.{key}: plant.dynamics contradict it: at {place} a slope is {seen[worst]:.4g}; "
+            "raise the constant, or leave it out to have it derived"
+        )
+
+
+def _refuse_aperiodic(
+    equations: Equations, space: Space, names: Sequence[str], points: Array
+) -> None:
+    """Check that f and g are the same one period on from the points, along each periodic axis."""
+    expressions = equations.drift + equations.gain
+    for axis in space.periodic:
+        shift = np.zeros(space.dimension)
+        shift[axis] = space.periods[axis]
+        with np.errstate(all="ignore"):
+            here = _values_at(expressions, points, equations.inputs)
+            one_period_on = _values_at(expressions, points + shift, equations.inputs)
+        for values, repeated in zip(here, one_period_on):
+            tolerance = _RELATIVE_TOLERANCE * (1 + np.abs(values).max())
+            if not np.allclose(values, repeated, rtol=0, atol=tolerance):
+                raise InputError(
+                    f"state.periodic: the dynamics do not repeat over the range of {names[axis]}; "
+                    'write π as "pi"'
+                )
