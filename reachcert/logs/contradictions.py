@@ -5,7 +5,6 @@ All constants here are in floats.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ..errors import InputError
 from ..exact import Array, decimal, norms
 from ..geometry.space import Space
 from ..models.consistency import Violation, diagnose, fits_models, fits_slope_of_drift, least_speed
-from ..models.constants import Constants, Slope
+from ..models.constants import Constants
 from ..models.identify import Fit, Samples, sample_errors
 from .local_fits import TileModels
 from .recording import Recording
@@ -154,7 +153,7 @@ def _least_for_all(
 
     def resolves(value: float, contradiction: _Contradiction) -> bool:
         """Whether the contradiction goes away if the constant has this value."""
-        trial = _with_constant(constants, name, value)
+        trial = constants.with_number(name, value)
         return _consistent(trial, space, contradiction.fit, contradiction.samples)
 
     for contradiction in contradictions:
@@ -172,16 +171,3 @@ def _least_for_all(
                 too_low = middle
         least = enough
     return least
-
-
-def _with_constant(constants: Constants, name: str, value: float) -> Constants:
-    """The constants with one replaced. A Lipschitz constant becomes a bound on the norm alone."""
-    slopes = {
-        "lipschitz_df": constants.lipschitz_df,
-        "lipschitz_g": constants.lipschitz_g,
-        "lipschitz_f": constants.lipschitz_f,
-    }
-    replacement: Any = value
-    if name in slopes:
-        replacement = Slope(value, np.zeros_like(slopes[name].table))
-    return replace(constants, **{name: replacement})
