@@ -25,7 +25,7 @@ bench: .venv/installed-dev
 
 campaign: .venv/installed-dev
 	$(BIN)/reachcert theory --examples 1000
-	REACHCERT_CAMPAIGN=1 $(BIN)/python -m pytest -q tests/test_checker_fuzz.py
+	REACHCERT_CAMPAIGN=1 $(BIN)/python -m pytest -q tests/checker/test_checker_fuzz.py
 
 mutation: .venv/installed-dev
 	$(BIN)/python tests/mutation/run.py

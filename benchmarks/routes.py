@@ -1,157 +1,242 @@
-"""Routes flown on the true plant from random starts, under hostile disturbances: python -m benchmarks.routes"""
+"""Routes flown on the true plant from random starts, under hostile disturbances.
+
+Usage: python -m benchmarks.routes
+"""
 
 import tempfile
-from fractions import Fraction
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 import reachcert
+from reachcert.api import Source
 from reachcert.control.controller import ControlRegion
 from reachcert.exact import Array, floats
+from reachcert.geometry.convex import ConvexSet
+from reachcert.inspection.claim_flight import runge_kutta_step
 from reachcert.plants.simulator import compile_equations
+from reachcert.reach.moves import Move
 from reachcert.results.policy import controller_of
+from reachcert.results.records import RouteEnd
 from reachcert.results.stored import StoredResult
+from reachcert.scenario.scenario import Scenario
 
 from . import problems
-from .common import table
+from .common import print_table, summary_of
 
 _TOLERANCE = 1e-6  # of the integration, in the units of the state
+_AT_EXIT = _TOLERANCE / 10  # the depth behind an exit at which a flight leaves its region
+_CONCENTRATION = 0.4  # of the random weights of the start's corners; below 1 favours its boundary
+
+_WIDTHS_PER_STEP = 0.3  # how far across its region the fastest vertex may move in one step
+_FEWEST_STEPS = 40  # within the time bound of a region
+_SHARE_OF_WAY_TO_EXIT = 0.9  # that one step may cover
+_SLOWEST_CLOSING = 1e-300  # keeps a flight that recedes from an exit from dividing by zero
+_PATIENCE = 3  # a flight is given up after so many times the time bound of its region
+
+# How a flight is pushed. The third kind is one random way throughout.
+_AGAINST_PROGRESS = 0
+_AT_NEAREST_WALL = 1
+_KINDS_OF_PUSH = 3
+
+_IN_TARGET = -1  # in place of the number of a region
 
 
 class Flights(NamedTuple):
+    """How the flights along one route went."""
+
     arrived: int  # within the bound, in the domain and outside all obstacles
-    slowest: float
-    bound: float
+    slowest: float  # in seconds
+    bound: float  # of the route, in seconds
+
+
+class _Facets:
+    """The facets of one region, in floats."""
+
+    def __init__(self, move: Move) -> None:
+        self._region = move.region
+        self._rows = list(move.region.facets)
+        self.normals = move.region.inequalities.normals[self._rows]  # [facet, axis]
+        self.is_exit = np.isin(self._rows, move.exits)  # [facet]
+        self.widths = self.depths(move.region.points).max(axis=0)  # [facet]
+
+    def depths(self, states: Array) -> Array:
+        """How far states [flight, axis] lie inside each facet [flight, facet]."""
+        return self._region.depths(states)[:, self._rows]
+
+    def nearest_wall_normals(self, states: Array) -> Array:
+        """The normal [flight, axis] of the wall that is nearest to each state."""
+        wall_depths = np.where(self.is_exit, np.inf, self.depths(states))
+        return self.normals[wall_depths.argmin(axis=1)]
+
+    def seconds_to_exit(self, states: Array, velocities: Array) -> Array:
+        """The time [flight] in which each state meets an exit if it keeps its velocity."""
+        closing = np.maximum(velocities @ self.normals[self.is_exit].T, _SLOWEST_CLOSING)
+        return (self.depths(states)[:, self.is_exit] / closing).min(axis=1)
 
 
 class _Fleet:
-    """A third of the flights are pushed against progress, a third at the nearest wall, a third one random way."""
+    """Many flights along one route. The disturbance is always at its bound.
 
-    def __init__(self, stored: StoredResult, count: int) -> None:
-        scenario, generator = stored.scenario, np.random.default_rng(0)
-        self.space, self.dynamics = scenario.space, compile_equations(scenario.known_equations())
-        corners = scenario.task()[0].outer.points
-        self.states = np.vstack(
-            [corners, generator.dirichlet(np.full(len(corners), 0.4), count) @ corners]
-        )[:count]
-        self.times, self.safe, self.kinds = (
-            np.zeros(count),
-            np.ones(count, dtype=bool),
-            np.arange(count) % 3,
-        )
-        self.winds, self.strength = (
-            generator.normal(size=self.states.shape),
-            float(stored.constants.disturbance),
-        )
+    It pushes a third of the flights against progress, a third at the nearest wall, and a third one
+    random way. Methods take the numbers of the `flights` that they concern.
 
-    def fly(self, zone: ControlRegion, progress: Array, limit: float, which: Array) -> None:
-        """By the classical Runge-Kutta method, with the last step cut at the exit."""
-        rows = list(zone.region.facets)
-        normals, is_exit = zone.region.inequalities[0][rows], np.isin(rows, zone.exits)
-        self.states[which] = self.space.unwrap(self.states[which], zone.centre)
+    Attributes:
+        places: The number [flight] of the region that each flight is in, or _IN_TARGET.
+        times: The seconds [flight] flown so far.
+        safe: Whether [flight] nothing has gone wrong so far.
+    """
 
-        def rate(states: Array, push: Array | float) -> Array:
-            return floats(self.dynamics(states.T, zone.feedback(states).T)).T + push
+    def __init__(
+        self, scenario: Scenario, zones: Sequence[ControlRegion], disturbance: float, count: int
+    ) -> None:
+        start, target = scenario.task()
+        self._space = scenario.space
+        self._target = target.inner
+        self._dynamics = compile_equations(scenario.known_equations())
+        self._zones = zones
+        self._disturbance = disturbance
 
-        widths = zone.region.depths(zone.region.points)[:, rows].max(axis=0)
-        step = (
-            0.3 / ((np.abs(rate(zone.region.points, 0) @ normals.T) + self.strength) / widths).max()
-        )
-        step, spent = min(step, limit / 40), 0.0
-        while len(
-            which := which[
-                zone.region.depths(self.states[which])[:, zone.exits].min(axis=1) > _TOLERANCE / 10
-            ]
-        ):
-            states, kinds = self.states[which], self.kinds[which, None]
-            depths = zone.region.depths(states)[:, rows]
-            nearest = normals[np.where(is_exit, np.inf, depths).argmin(axis=1)]
-            push = np.where(kinds == 0, -progress, np.where(kinds == 1, nearest, self.winds[which]))
-            slopes = [
-                rate(
-                    states,
-                    push := push * self.strength / np.linalg.norm(push, axis=1, keepdims=True),
-                )
-            ]
-            closing = np.maximum(slopes[0] @ normals[is_exit].T, 1e-300)
-            h = np.minimum(step, 0.9 * (depths[:, is_exit] / closing).min(axis=1))[:, None]
-            for share in (0.5, 0.5, 1):
-                slopes.append(rate(states + share * h * slopes[-1], push))
-            self.states[which] += h * (slopes[0] + 2 * slopes[1] + 2 * slopes[2] + slopes[3]) / 6
-            self.times[which] += h[:, 0]
-            self.safe[which] &= self.space.clearance(self.states[which]) >= -_TOLERANCE
-            if (spent := spent + step) > 3 * limit:
-                self.safe[which] = False
+        generator = np.random.default_rng(0)
+        self._states = _starts(start.outer, generator, count)
+        self._random_directions = generator.normal(size=self._states.shape)
+        self._push_kinds = np.arange(count) % _KINDS_OF_PUSH
+
+        self.places = np.full(count, _IN_TARGET)
+        self.times = np.zeros(count)
+        self.safe = np.ones(count, dtype=bool)
+
+    def hand_over(self, flights: Array, numbers: Sequence[int]) -> None:
+        """Place each flight in the target if that holds it, or in the deepest of these regions."""
+        states = self._states[flights]
+        in_target = self._target.depths(self._space.wrap(states)).min(axis=1) >= -_TOLERANCE
+        options = [np.where(in_target, np.inf, -np.inf)]
+        for number in numbers:
+            zone = self._zones[number]
+            unwrapped = self._space.unwrap(states, zone.centre)
+            options.append(zone.region.depths(unwrapped).min(axis=1))
+
+        depths = np.array(options)  # [option, flight]
+        self.places[flights] = np.array([_IN_TARGET, *numbers])[depths.argmax(axis=0)]
+        self.safe[flights] &= depths.max(axis=0) >= -_TOLERANCE
+
+    def fly(self, flights: Array, number: int, move: Move) -> None:
+        """Follow the feedback of the region with this number, whose claim is `move`, to an exit."""
+        zone = self._zones[number]
+        facets = _Facets(move)
+        self._states[flights] = self._space.unwrap(self._states[flights], zone.centre)
+        full_step = min(self._step_by_pace(zone, facets), move.time / _FEWEST_STEPS)
+
+        spent = 0.0
+        flights = self._short_of_exit(flights, zone)
+        while len(flights):
+            pushes = self._pushes(flights, facets, floats(move.progress))
+            self._step(flights, zone, facets, pushes, full_step)
+            spent += full_step
+            if spent > _PATIENCE * move.time:
+                self.safe[flights] = False
                 return
+            flights = self._short_of_exit(flights, zone)
+
+    def _velocities(self, states: Array, zone: ControlRegion, pushes: Array | float) -> Array:
+        """dx/dt [flight, axis] under the region's feedback."""
+        inputs = zone.feedback(states)
+        return floats(self._dynamics(states.T, inputs.T)).T + pushes
+
+    def _step_by_pace(self, zone: ControlRegion, facets: _Facets) -> float:
+        """The seconds in which the fastest vertex moves _WIDTHS_PER_STEP."""
+        velocities = self._velocities(zone.region.points, zone, pushes=0)
+        speeds = np.abs(velocities @ facets.normals.T) + self._disturbance
+        return float(_WIDTHS_PER_STEP / (speeds / facets.widths).max())
+
+    def _short_of_exit(self, flights: Array, zone: ControlRegion) -> Array:
+        """Those of the flights that have not yet met an exit of the region."""
+        exit_depths = zone.region.depths(self._states[flights])[:, zone.exits]
+        return flights[exit_depths.min(axis=1) > _AT_EXIT]
+
+    def _pushes(self, flights: Array, facets: _Facets, progress: Array) -> Array:
+        """The disturbance [flight, axis] for the next step."""
+        kinds = self._push_kinds[flights, None]
+        at_wall = facets.nearest_wall_normals(self._states[flights])
+        directions = np.where(kinds == _AT_NEAREST_WALL, at_wall, self._random_directions[flights])
+        directions = np.where(kinds == _AGAINST_PROGRESS, -progress, directions)
+        return directions * self._disturbance / np.linalg.norm(directions, axis=1, keepdims=True)
+
+    def _step(
+        self, flights: Array, zone: ControlRegion, facets: _Facets, pushes: Array, full_step: float
+    ) -> None:
+        """Advance the flights by one step, which is cut short for those near an exit."""
+        states = self._states[flights]
+        velocity = partial(self._velocities, zone=zone, pushes=pushes)
+        velocities = velocity(states)
+        to_exit = facets.seconds_to_exit(states, velocities)
+        steps = np.minimum(full_step, _SHARE_OF_WAY_TO_EXIT * to_exit)
+
+        states = runge_kutta_step(velocity, states, velocities, steps[:, None])
+        self._states[flights] = states
+        self.times[flights] += steps
+        self.safe[flights] &= self._space.clearance(states) >= -_TOLERANCE
+
+
+def _starts(start: ConvexSet, generator: np.random.Generator, count: int) -> Array:
+    """That many states [flight, axis]: the corners of the start, then random points in it."""
+    corners = start.points
+    weights = generator.dirichlet(np.full(len(corners), _CONCENTRATION), count)
+    return np.vstack([corners, weights @ corners])[:count]
 
 
 def fly_route(folder: Path, count: int) -> Flights:
+    """Fly the route in a result folder, or in a certificate, that many times."""
     stored = StoredResult(folder)
-    controller, fleet, target = (
-        controller_of(stored),
-        _Fleet(stored, count),
-        stored.scenario.task()[1].inner,
-    )
-    place = np.full(count, -1)
+    if not isinstance(stored.end, RouteEnd):
+        raise ValueError(f"{folder} holds no route")
+    controller = controller_of(stored)
+    fleet = _Fleet(stored.scenario, controller.zones, float(stored.constants.disturbance), count)
 
-    def hand_over(which: Array, numbers: list[int]) -> None:
-        """To the target if it holds the state, else to the listed region that holds it deepest."""
-        states, zones = fleet.states[which], [controller.zones[i] for i in numbers]
-        depths = [
-            zone.region.depths(fleet.space.unwrap(states, zone.centre)).min(axis=1)
-            for zone in zones
-        ]
-        home = target.depths(fleet.space.wrap(states)).min(axis=1) >= -_TOLERANCE
-        options = np.array([np.where(home, np.inf, -np.inf), *depths])
-        place[which] = np.array([-1, *numbers])[options.argmax(axis=0)]
-        fleet.safe[which] &= options.max(axis=0) >= -_TOLERANCE
+    # The successors of a region come before it in the certificate.
+    fleet.hand_over(np.arange(count), controller.first)
+    for number in reversed(range(len(stored.regions))):
+        region = stored.regions[number]
+        flights = np.flatnonzero(fleet.places == number)
+        if len(flights):
+            fleet.fly(flights, number, region.move)
+            fleet.hand_over(flights, region.successors)
 
-    hand_over(np.arange(count), list(controller.first))
-    for number, region in reversed(list(enumerate(stored.regions))):
-        if len(which := np.flatnonzero(place == number)):
-            fleet.fly(
-                controller.zones[number],
-                floats(region["progress"]),
-                region["time"] / region["den"],
-                which,
-            )
-            hand_over(which, region["to"])
-    bound = float(Fraction(stored.end["time"]))
-    return Flights(
-        int((fleet.safe & (fleet.times <= bound)).sum()), float(fleet.times.max()), bound
-    )
+    bound = float(stored.end.time)
+    arrived = fleet.safe & (fleet.times <= bound)
+    return Flights(int(arrived.sum()), float(fleet.times.max()), bound)
 
 
-def main() -> None:
-    scenarios = {
+def route_row(name: str, scenario: Source, count: int) -> list[object]:
+    """Prove a task and fly its route that many times; the row of the table."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        reachcert.prove(scenario, out=folder)
+        regions = summary_of(folder).cells
+        flights = fly_route(folder, count)
+    return [
+        name,
+        regions,
+        f"{flights.bound:.3g} s",
+        f"{flights.slowest:.3g} s",
+        f"{flights.arrived:,} of {count:,}",
+    ]
+
+
+def main(count: int = 1000) -> None:
+    """Print the table of routes."""
+    scenarios: dict[str, Source] = {
         "parking_lot": "parking_lot",
         "3-D wall": problems.WALL,
         "2-D polytopes": problems.CUT,
         "maze": "maze",
     }
-    rows = []
-    for name, scenario in scenarios.items():
-        with tempfile.TemporaryDirectory() as folder:
-            regions, flights = (
-                reachcert.prove(scenario, out=folder).summary["cells"],
-                fly_route(Path(folder), 1000),
-            )  # type: ignore[arg-type]
-        rows.append(
-            [
-                name,
-                regions,
-                f"{flights.bound:.3g} s",
-                f"{flights.slowest:.3g} s",
-                f"{flights.arrived:,} of 1,000",
-            ]
-        )
-    table(
-        "Routes",
-        ["Scenario", "Regions", "Time bound", "Slowest flight", "Arrived safely in time"],
-        rows,
-    )
+    header = ["Scenario", "Regions", "Time bound", "Slowest flight", "Arrived safely in time"]
+    rows = [route_row(name, scenario, count) for name, scenario in scenarios.items()]
+    print_table("Routes", header, rows)
 
 
 if __name__ == "__main__":

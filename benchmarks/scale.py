@@ -1,63 +1,80 @@
-"""A million edges, and how partitions grow with the dimension: python -m benchmarks.scale"""
+"""A million edges, and how partitions grow with the dimension.
 
-import json
+Usage: python -m benchmarks.scale
+"""
+
 import tempfile
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from reachcert.graph.builder import initial_partition
+from reachcert.results.folder import CERTIFICATE
 from reachcert.scenario.document import dumps, plain
 from reachcert.scenario.scenario import Scenario
 
 from . import problems
-from .common import command, table
+from .common import (
+    NO_AUDIT_OR_REPORT,
+    edge_count,
+    measure_command,
+    print_table,
+    uniform_grid_options,
+)
+
+_CELLS_PER_AXIS = 16
+
+# Two points in general position. A task in fewer dimensions takes their first coordinates.
+_START = (1.5, 2.3, 0.7, 3.4, 1.1)
+_TARGET = (14.5, 12.6, 13.2, 15.3, 11.8)
 
 
-def million(folder: Path, name: str, scenario: str | Path, sizes: list[str]) -> list[str]:
-    keys = "--set", "partition.kind=uniform", "--set", f"partition.min_size={json.dumps(sizes)}"
-    made = command("certify", scenario, *keys, "--no-audit", "--no-report", "--out", folder / name)
-    checked, edges = (
-        command("audit", folder / name),
-        sum(json.loads((folder / name / "summary.json").read_text())["edges"].values()),
+def partition_row(dimension: int) -> list[object]:
+    """The cells of the uniform and of the adaptive partition, for one task in a cube."""
+    document = problems.problem(
+        states={f"x{axis}": (0, _CELLS_PER_AXIS) for axis in range(dimension)},
+        inputs={"u": (-1, 1)},
+        dynamics=["u"] * dimension,
+        sizes=[1] * dimension,
+        start=list(_START[:dimension]),
+        target=list(_TARGET[:dimension]),
     )
-    size = (folder / name / "certificate.jsonl").stat().st_size
+    scenario = Scenario(document)
+    adaptive = len(initial_partition(scenario))
+    saved = 1 - adaptive / scenario.uniform_cells
+    return [dimension, f"{scenario.uniform_cells:,}", f"{adaptive:,}", f"{saved:.1%}"]
+
+
+def memory_row(folder: Path, name: str, scenario: str | Path, sizes: Sequence[str]) -> list[str]:
+    """The peak memory to certify and to audit a uniform grid, and the size of its certificate."""
+    out = folder / name
+    options = [*uniform_grid_options(sizes), *NO_AUDIT_OR_REPORT]
+    certify = measure_command("certify", scenario, *options, "--out", out)
+    audit = measure_command("audit", out)
+    edges = edge_count(out)
+    bytes_per_edge = (out / CERTIFICATE).stat().st_size / edges
     return [
         name,
         f"{edges:,}",
-        *(f"{run.megabytes:.0f} MB" for run in (made, checked)),
-        f"{size / edges:.0f}",
+        f"{certify.megabytes:.0f} MB",
+        f"{audit.megabytes:.0f} MB",
+        f"{bytes_per_edge:.0f}",
     ]
 
 
-def growth(n: int) -> list[object]:
-    """16 finest cells an axis, and a task between two points in general position."""
-    names, start, target = (
-        [f"x{k}" for k in range(n)],
-        [1.5, 2.3, 0.7, 3.4, 1.1][:n],
-        [14.5, 12.6, 13.2, 15.3, 11.8][:n],
-    )
-    scenario = Scenario(
-        problems.problem(
-            dict.fromkeys(names, (0, 16)), {"u": (-1, 1)}, ["u"] * n, [1] * n, start, target
-        )
-    )
-    cells = len(initial_partition(scenario))
-    return [
-        n,
-        f"{scenario.uniform_cells:,}",
-        f"{cells:,}",
-        f"{1 - cells / scenario.uniform_cells:.1%}",
-    ]
+def _million_edge_rows(folder: Path) -> Iterator[list[str]]:
+    """The rows for two grids that have about a million edges."""
+    yield memory_row(folder, "2-D", "mecanum", ["16/501", "16/501"])
+    four = folder / "four.toml"
+    four.write_text(dumps(plain(problems.FOUR)))
+    yield memory_row(folder, "4-D", four, ["2/20", "2/19", "2/19", "2/19"])
 
 
 def main(folder: Path) -> None:
-    table("Partitions", ["Dimension", "Uniform", "Adaptive", "Saved"], map(growth, range(2, 6)))
-    (folder / "four.toml").write_text(dumps(plain(problems.FOUR)))
-    jobs = [
-        ("2-D", "mecanum", ["16/501"] * 2),
-        ("4-D", folder / "four.toml", ["2/20", "2/19", "2/19", "2/19"]),
-    ]
-    rows = (million(folder, name, str(scenario), sizes) for name, scenario, sizes in jobs)
-    table("A million edges", ["Plant", "Edges", "`certify`", "`audit`", "Bytes an edge"], rows)
+    """Print both tables. The results are written into the folder."""
+    partition_rows = map(partition_row, range(2, len(_START) + 1))
+    print_table("Partitions", ["Dimension", "Uniform", "Adaptive", "Saved"], partition_rows)
+    header = ["Plant", "Edges", "`certify`", "`audit`", "Bytes an edge"]
+    print_table("A million edges", header, _million_edge_rows(folder))
 
 
 if __name__ == "__main__":

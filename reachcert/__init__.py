@@ -1,4 +1,7 @@
-"""Certified reachability graphs and motion planning under unknown nonlinear dynamics. See docs/api.md."""
+"""Certified reachability graphs and motion planning under unknown nonlinear dynamics.
+
+docs/api.md describes these names.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -28,18 +31,21 @@ __all__ = [
     "run",
 ]
 _HOMES = {
-    "audit": ".jobs.audit",
-    "Verdict": "proofs_checks",
     "Plant": ".plants.protocol",
     "Result": ".jobs.result",
+    "Verdict": "proofs_checks",
+    "audit": ".jobs.audit",
+    "certify": ".api",
+    "prove": ".api",
+    "run": ".api",
 }
 
 
 def __getattr__(name: str) -> Any:
     """NumPy and SymPy load on first use, so that importing the package is quick."""
-    if name not in __all__:
+    if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES.get(name, ".api"), __name__), name)
+    return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 GRID = 10**12  # the format rounds square roots and irrational constants to multiples of 1/GRID
 Array = NDArray[Any]  # of floats, or of Fractions where the same code serves both
-Record = dict[str, Any]
 Point = tuple[Fraction, ...]
 
 _SAFE_FOR_INT64 = 2.0**62  # a whole float of smaller magnitude converts without overflow

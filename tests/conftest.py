@@ -20,7 +20,9 @@ settings.load_profile("seeded")
 
 @pytest.fixture
 def cli(capsys):
-    """Runs a command in this process, and returns its exit code, standard output and standard error."""
+    """Runs a command in this process, and returns its exit code, standard output and standard
+    error.
+    """
 
     def call(*arguments):
         code = main([str(argument) for argument in arguments])

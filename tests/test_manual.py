@@ -1,4 +1,6 @@
-"""The examples in the README and the tutorial are run, and must print the lines that the pages show."""
+"""The examples in the README and the tutorial are run, and must print the lines that the pages
+show.
+"""
 
 import os
 import re

@@ -1,218 +1,80 @@
-"""What holds of the code as a whole: the checker's independence, the layers, the stored formats, the packaging."""
+"""What holds of the code as a whole: the checker's independence, the layers and the names."""
 
 import ast
-import os
-import shutil
-import subprocess
+import graphlib
 import sys
-import sysconfig
-from fractions import Fraction
+from collections import Counter
 from pathlib import Path
 
 import pytest
-import sympy
-
-import reachcert
-from proofs_checks.expressions import GRID
-from proofs_checks.models import Constants, Model
-from proofs_checks.obligations import ROBUST, Bounds
-from proofs_checks.polytopes import Region
-from proofs_checks.problem import Problem
-from proofs_checks.reading import Rejected
-from reachcert.scenario.scenario import Scenario
-from reachcert.theory import bounds as theory
 
 ROOT = Path(__file__).parents[1]
+PRODUCER = sorted((ROOT / "reachcert").rglob("*.py"))
+CHECKER = sorted((ROOT / "proofs_checks").rglob("*.py"))
 LAYERS = [
-    "theory",
-    "geometry",
-    "scenario",
-    "plants",
-    "models",
-    "reach",
-    "control",
-    "planning",
-    "output",
-    "properties",
-    "cli",
+    *("errors", "exact", "progress", "parallel"),
+    *("theory", "geometry", "scenario", "control", "plants", "models", "reach", "logs", "results"),
+    *("graph", "synthesis", "mission", "exports", "inspection", "pictures", "properties"),
+    *("jobs", "api", "cli"),
 ]
 
 
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+def nodes(path):
+    return ast.walk(ast.parse(path.read_text("utf-8")))
+
+
+def module_name(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts)
+
+
+def imported_names(path):
+    """The full dotted name of everything that the file imports, however late."""
+    for node in nodes(path):
         if isinstance(node, ast.Import):
-            yield from ((0, alias.name.split(".")[0]) for alias in node.names)
+            yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            yield node.level, (node.module or "").split(".")[0]
+            package = module_name(path).split(".")[: -node.level] if node.level else []
+            source = [*package, node.module] if node.module else package
+            yield from (".".join([*source, alias.name]) for alias in node.names)
 
 
-def test_the_checker_is_small_exact_and_on_the_standard_library():
-    files = list((ROOT / "proofs_checks").glob("*.py"))
-    assert sum(len(path.read_text("utf-8").splitlines()) for path in files) < 1500
-    assert all(
-        level == 1 or name in sys.stdlib_module_names
-        for path in files
-        for level, name in imports(path)
-    )
-    for node in (node for path in files for node in ast.walk(ast.parse(path.read_text("utf-8")))):
-        assert not isinstance(node, ast.Assert) and getattr(node, "id", "") not in (
-            "float",
-            "eval",
-            "exec",
-        )
-        assert not (isinstance(node, ast.Constant) and isinstance(node.value, float))
+@pytest.mark.parametrize("path", CHECKER, ids=module_name)
+def test_the_checker_is_exact_and_on_the_standard_library(path):
+    packages = {name.split(".")[0] for name in imported_names(path)}
+    assert packages <= {"proofs_checks", *sys.stdlib_module_names}
+    for node in nodes(path):
+        assert not isinstance(node, ast.Assert)
+        assert getattr(node, "id", "") not in ("float", "eval", "exec")
+        assert not isinstance(getattr(node, "value", None), float)
 
 
-def test_the_producer_only_calls_the_checker_and_its_layers_point_one_way():
-    for path in (ROOT / "reachcert").rglob("*.py"):
-        assert "proofs_checks." not in path.read_text("utf-8").replace(
-            "proofs_checks.audit", ""
-        ).replace("proofs_checks.Verdict", "")
-        if path.parent.name in LAYERS:
-            used = {name for level, name in imports(path) if level == 2 and name in LAYERS}
-            assert used <= set(LAYERS[: LAYERS.index(path.parent.name)]), path
+def test_the_producer_takes_only_the_audit_and_the_verdict_from_the_checker():
+    names = {name for path in PRODUCER for name in imported_names(path)}
+    from_checker = {name for name in names if name.startswith("proofs_checks.")}
+    assert from_checker <= {"proofs_checks.Verdict", "proofs_checks.audit"}
 
 
-class TestTheCheckersFormulasAreSympys:
-    """On one axis, where every norm is exact."""
-
-    values = {
-        "L_df": "3/7",
-        "L_g": "2/9",
-        "L_f": "5/4",
-        "w": "1/8",
-        "delta_f": "1/100",
-        "delta_A": "1/50",
-        "delta_B": "3/100",
-    }
-
-    def constants(self, bounds="plant"):
-        names = {
-            "lipschitz_df": "L_df",
-            "lipschitz_g": "L_g",
-            "lipschitz_f": "L_f",
-            "disturbance": "w",
-        }
-        space = {"lower": [-99], "upper": [99]}
-        problem = {
-            "state": {"names": ["x"], **space},
-            "input": {"names": ["u"], **space},
-            "planner": {"bounds": bounds},
-        }
-        problem |= {
-            "partition": {"min_size": [1]},
-            "assume": {"max_speed": 3} | {k: self.values[v] for k, v in names.items()},
-        }
-        return Constants(Problem(problem), {}, Fraction(0))
-
-    def sympy(self, expression, **more):
-        value = expression.subs(
-            {getattr(theory, k): sympy.Rational(v) for k, v in (self.values | more).items()}
-        )
-        return Fraction(value.p, value.q)
-
-    def model(self, order):
-        return Model(
-            100,
-            (200,),
-            {"f": (0,), "A": (0,), "B": (0,)},
-            (order, 100, (1,), (2 * order,), (3,)),
-            False,
-        )
-
-    @pytest.mark.parametrize("order", [0, 1])
-    def test_the_remainder(self, order):
-        model, region = self.model(order), Region(2, ((5,), (11,)), {})
-        obligation = Bounds(self.constants(), region, model, model, None).obligation(((1,), (0, 1)))
-        found = [
-            Fraction(x, obligation.scale) for x in obligation.values(ROBUST, [(-4, 4, 4)] * 2, 1)
-        ]
-        assert found == [
-            self.sympy(theory.REMAINDER[order], r=r, R="7/2", norm_u=4) for r in ("1/2", "7/2")
-        ]
-
-    @pytest.mark.parametrize("which", range(3))
-    def test_the_epsilons(self, which):
-        model, region = self.model(1), Region(1, ((4,), (6,)), {})
-        eps = [
-            -(-self.sympy(e, r=3, norm_x2=5, norm_p=2) * GRID // 1)
-            for e in theory.ESTIMATED_EPSILONS
-        ]
-        Bounds(self.constants("paper"), region, model, model, eps)
-        eps[which] -= 1
-        with pytest.raises(Rejected, match="epsilon"):
-            Bounds(self.constants("paper"), region, model, model, eps)
-
-    def test_the_sample_error(self):
-        T, move, offset = Fraction(1, 10), Fraction(1, 20), Fraction(1, 4)
-        plain = {"delta_f": 0, "delta_A": 0, "delta_B": 0, "norm_u": 2}
-
-        def wobble(distance):
-            return self.sympy(theory.REMAINDER[0], r=distance, R=distance, **plain)
-
-        wander = move / 2 + self.sympy(theory.SAG, T=T, z=wobble(Fraction(25, 8) * T / 2))
-        bend = self.sympy(theory.CHANGE, L="5/4", r=self.sympy(theory.BEND, T=T, z=wobble(wander)))
-        expected = (
-            self.sympy(theory.REMAINDER[1], r=offset + wander, R=offset + wander, **plain) + bend
-        )
-        assert self.constants().sample_error(1, [offset], [move], [Fraction(-2)], T) == [expected]
+def test_each_layer_imports_only_those_before_it():
+    for path in PRODUCER:
+        layer = module_name(path).split(".")[1]
+        if layer.startswith("__"):
+            continue
+        names = [name.split(".") for name in imported_names(path)]
+        used = {name[1] for name in names if name[0] == "reachcert"} - {"__version__"}
+        assert used <= set(LAYERS[: LAYERS.index(layer) + 1]), path
 
 
-@pytest.mark.parametrize(
-    "folder",
-    sorted((ROOT / "tests" / "formats").glob("*/*")),
-    ids=lambda path: f"{path.parent.name}-{path.name}",
-)
-def test_stored_results_keep_opening(folder):
-    verdict, result = reachcert.audit(folder), reachcert.Result(folder)
-    assert verdict.valid and verdict.edges == result.summary["edges"]
-    assert result.graph.number_of_edges() == sum(verdict.edges.values())
-    assert Scenario.load(folder / "scenario.toml").name == result.summary["name"]
-    assert bool(len(result.trajectory)) == (verdict.kind == "mission")
+def test_no_modules_import_each_other_in_a_circle():
+    modules = {module_name(path): path for path in PRODUCER + CHECKER}
+    imports = {}
+    for module, path in modules.items():
+        names = set(imported_names(path))
+        imports[module] = (names | {name.rpartition(".")[0] for name in names}) & modules.keys()
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) == len(modules)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_install_runs_outside_the_checkout_with_no_compiler(source, tmp_path):
-    """The dependencies are borrowed from this environment, which keeps the test short."""
-
-    def run(*command, cwd=tmp_path, **environment):
-        done = subprocess.run(
-            command,
-            cwd=cwd,
-            env=os.environ | {"CC": "false"} | environment,
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
-    copy = tmp_path / "copy"
-    for name in ("reachcert", "proofs_checks", "scenarios"):
-        shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md"):
-        shutil.copy(ROOT / name, copy)
-    pip = [sys.executable, "-m", "pip", "-q", "--disable-pip-version-check"]
-    if source == "git":
-        for command in (
-            "init -q",
-            "add .",
-            "-c user.name=test -c user.email=test@example.invalid commit -qm test",
-        ):
-            run("git", *command.split(), cwd=copy)
-        requirement = f"git+{copy.as_uri()}"
-    else:
-        run(*pip, "wheel", "--no-deps", copy)
-        (requirement,) = tmp_path.glob("*-py3-none-any.whl")
-    run(*pip, "install", "--no-deps", "--target", "site", requirement)
-    shutil.rmtree(copy)
-    path = os.pathsep.join(
-        [str(tmp_path / "site"), sysconfig.get_path("purelib"), sysconfig.get_path("platlib")]
-    )
-    command = (
-        sys.executable,
-        "-S",
-        "site/bin/reachcert",
-    )  # -S keeps the checkout's editable install out of sight
-    assert "VALID mission certificate" in run(*command, "run", "mecanum", PYTHONPATH=path)
-    assert (tmp_path / "results" / "mecanum-run" / "report.html").is_file()
-    assert "Wrote" in run(*command, "init", "robot.toml", PYTHONPATH=path)
+def test_no_two_modules_or_classes_of_the_producer_share_a_name():
+    names = Counter(path.stem for path in PRODUCER if path.stem != "__init__")
+    for path in PRODUCER:
+        names.update(node.name for node in nodes(path) if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []

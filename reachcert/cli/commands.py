@@ -1,4 +1,4 @@
-"""One function for each command. It returns the exit code and the text for standard output.
+"""One function for each command.
 
 Each imports what it needs, so that `audit` and `--help` start without NumPy.
 """
@@ -7,76 +7,113 @@ import json
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from enum import IntEnum
+from functools import partial
 from importlib import resources
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import CertificateRejected, InputError, PlantError
-from ..jobs import audit as auditing
+from ..jobs.audit import audit as audit_path
 from ..progress import Progress
-from .describe import describe
 
-Outcome = tuple[int, str]
+if TYPE_CHECKING:
+    from ..jobs.result import Result
+
 _ACHIEVED = ("graph", "route", "impossible", "reached")
 _COUNTEREXAMPLES_SHOWN = 5
 
 
-def _job(arguments: Namespace, progress: Progress, **options: Any) -> Outcome:
-    from .. import api
-    from ..scenario.document import parse_overrides
+class ExitCode(IntEnum):
+    """docs/commands.md says what each means."""
 
-    job: Callable[..., api.Result] = getattr(api, arguments.command)
-    options |= {
-        "out": arguments.out
-        or Path("results") / f"{Path(arguments.scenario).stem}-{arguments.command}"
-    }
-    options |= {
-        "overrides": parse_overrides(arguments.set),
-        "audit": not arguments.no_audit,
-        "report": not arguments.no_report,
-    }
+    DONE = 0
+    REJECTED = 1
+    BAD_INPUT = 2
+    NOT_ACHIEVED = 3
+    INTERNAL_ERROR = 4
+    INTERRUPTED = 130
+
+
+class Reply(NamedTuple):
+    """How a command ended, and its text for standard output."""
+
+    code: ExitCode
+    text: str = ""
+
+
+def run(arguments: Namespace, progress: Progress) -> Reply:
+    """Steer an unknown plant."""
+    from .. import api
+
+    return _job(api.run, arguments, progress)
+
+
+def certify(arguments: Namespace, progress: Progress) -> Reply:
+    """Build a certified graph."""
+    from .. import api
+
+    job = partial(
+        api.certify,
+        log=arguments.log,
+        solver=arguments.solver,
+        workers=arguments.workers,
+        scheduler=arguments.scheduler,
+    )
+    return _job(job, arguments, progress)
+
+
+def prove(arguments: Namespace, progress: Progress) -> Reply:
+    """Prove a task, or that it is impossible."""
+    from .. import api
+
+    return _job(api.prove, arguments, progress)
+
+
+def _job(job: Callable[..., "Result"], arguments: Namespace, progress: Progress) -> Reply:
+    """Call `run`, `certify` or `prove` with the options that they share."""
+    from ..results.stored import StoredResult
+    from ..scenario.document import parse_overrides
+    from .describe import describe
+
+    default_folder = Path("results") / f"{Path(arguments.scenario).stem}-{arguments.command}"
     try:
-        result = job(arguments.scenario, progress=progress, **options)
+        result = job(
+            arguments.scenario,
+            out=arguments.out or default_folder,
+            overrides=parse_overrides(arguments.set),
+            audit=not arguments.no_audit,
+            report=not arguments.no_report,
+            progress=progress,
+        )
     except PlantError as error:
         result = error.result
-    return 0 if result.outcome in _ACHIEVED else 3, describe(
-        result.summary, result.verdict, result.folder
-    )
+    code = ExitCode.DONE if result.outcome in _ACHIEVED else ExitCode.NOT_ACHIEVED
+    return Reply(code, describe(StoredResult(result.folder).summary, result.verdict, result.folder))
 
 
-run = prove = _job
-
-
-def certify(arguments: Namespace, progress: Progress) -> Outcome:
-    return _job(
-        arguments,
-        progress,
-        **{key: getattr(arguments, key) for key in ("log", "solver", "workers", "scheduler")},
-    )
-
-
-def audit(arguments: Namespace, progress: Progress) -> Outcome:
-    verdict = auditing.audit(
+def audit(arguments: Namespace, progress: Progress) -> Reply:
+    """Check a certificate."""
+    verdict = audit_path(
         arguments.path,
         arguments.scenario,
         workers=arguments.workers,
         scheduler=arguments.scheduler,
         progress=progress,
     )
-    return (
-        0 if verdict.valid else 1,
-        f"{json.dumps(vars(verdict)) if arguments.json else verdict}\n",
-    )
+    text = json.dumps(vars(verdict)) if arguments.json else str(verdict)
+    return Reply(ExitCode.DONE if verdict.valid else ExitCode.REJECTED, text + "\n")
 
 
 def _require_valid(path: str, progress: Progress) -> None:
-    if not (verdict := auditing.audit(path, progress=progress)).valid:
+    verdict = audit_path(path, progress=progress)
+    if not verdict.valid:
         raise CertificateRejected(str(verdict))
 
 
 @contextmanager
 def _unaudited(path: str, progress: Progress) -> Iterator[None]:
-    """A second opinion must not depend on the checker. It is asked only if the certificate cannot even be read."""
+    """A second opinion must not depend on the checker, which only explains an unreadable file."""
     try:
         yield
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
@@ -84,26 +121,28 @@ def _unaudited(path: str, progress: Progress) -> Iterator[None]:
         raise
 
 
-def export(arguments: Namespace, progress: Progress) -> Outcome:
-    from ..exports import formats as exports
+def export(arguments: Namespace, progress: Progress) -> Reply:
+    """Write a result in another format. `smt2` is a second opinion, so it is not audited first."""
+    from ..exports import formats
     from ..results.stored import StoredResult
 
     if not arguments.no_audit and arguments.format != "smt2":
         _require_valid(arguments.path, progress)
     with _unaudited(arguments.path, progress):
         stored = StoredResult(arguments.path)
-        text = exports.export(stored, arguments.format)
+        text = formats.export(stored, arguments.format)
     if arguments.output is None:
-        return 0, text
+        return Reply(ExitCode.DONE, text)
     output = Path(arguments.output)
     if output.exists() and output.samefile(stored.file):
         raise InputError(f"--output: {output} is the certificate itself")
     output.write_text(text, encoding="utf-8")
-    return 0, ""
+    return Reply(ExitCode.DONE)
 
 
-def explain(arguments: Namespace, progress: Progress) -> Outcome:
-    from ..inspection.explain import Explanation, find_claim, node_at
+def explain(arguments: Namespace, progress: Progress) -> Reply:
+    """Say why an edge has its status."""
+    from ..inspection.explain import explain_each_status, explain_edge
     from ..results.stored import StoredResult
 
     if len(arguments.edge) not in (0, 2):
@@ -113,50 +152,63 @@ def explain(arguments: Namespace, progress: Progress) -> Outcome:
     with _unaudited(arguments.path, progress):
         stored = StoredResult(arguments.path)
         if arguments.edge:
-            claims = [find_claim(stored, *(node_at(stored, text) for text in arguments.edge))]
-        else:
-            claims = list({claim.status: claim for claim in stored.claims()}.values())
-        return 0, "\n".join(
-            "\n".join(Explanation(stored, claim).lines()) + "\n" for claim in claims
-        )
+            source, target = arguments.edge
+            return Reply(ExitCode.DONE, explain_edge(stored, source, target))
+        return Reply(ExitCode.DONE, explain_each_status(stored))
 
 
-def falsify(arguments: Namespace, progress: Progress) -> Outcome:
-    from ..inspection import falsify
+def falsify(arguments: Namespace, progress: Progress) -> Reply:
+    """Fly certified claims, and report the first counterexamples."""
+    from ..inspection.falsify import falsify as fly_claims
     from ..results.stored import StoredResult
 
     with _unaudited(arguments.path, progress):
         stored = StoredResult(arguments.path)
-        _ = stored.end
-        found, flown, total = falsify.falsify(
-            stored, arguments.limit, arguments.points, arguments.seed, progress
-        )
-    lines = [
-        f"Flew {flown:,} of {total:,} certified claims: {len(found) or 'no'} counterexample{'s' * (len(found) > 1)}."
-    ]
+        stored.require_whole()
+        search = fly_claims(stored, arguments.limit, arguments.points, arguments.seed, progress)
+
+    found = search.counterexamples
+    noun = "counterexamples" if len(found) > 1 else "counterexample"
+    flown = f"{search.flown:,} of {search.total:,}"
+    lines = [f"Flew {flown} certified claims: {len(found) or 'no'} {noun}."]
     lines += [f"  {counterexample}" for counterexample in found[:_COUNTEREXAMPLES_SHOWN]]
     if found and stored.scenario.planner.paper:
         lines.append(
-            'The paper\'s bounds speak of affine models only; planner.bounds = "plant" covers the plant itself.'
+            "The paper's bounds speak of affine models only; "
+            'planner.bounds = "plant" covers the plant itself.'
         )
-    return int(bool(found)), "\n".join(lines) + "\n"
+    return Reply(ExitCode.REJECTED if found else ExitCode.DONE, "\n".join(lines) + "\n")
 
 
-def theory(arguments: Namespace, progress: Progress) -> Outcome:
+def theory(arguments: Namespace, progress: Progress) -> Reply:
+    """Property-test the propositions."""
     from ..properties.runner import check_theory
 
     passed, text = check_theory(arguments.examples, arguments.seed, progress)
-    return 0 if passed else 1, text
+    return Reply(ExitCode.DONE if passed else ExitCode.REJECTED, text)
 
 
-def init(arguments: Namespace, progress: Progress) -> Outcome:
+def init(arguments: Namespace, progress: Progress) -> Reply:
+    """Write the commented scenario, unless the file exists."""
     path = Path(arguments.file)
+    template = resources.files("reachcert.scenario").joinpath("template.toml").read_text("utf-8")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:
-            file.write(
-                resources.files("reachcert.scenario").joinpath("template.toml").read_text("utf-8")
-            )
+            file.write(template)
     except FileExistsError:
         raise InputError(f"{path}: the file exists already, and is left as it is") from None
-    return 0, f"Wrote {path}. Edit it, then try: reachcert certify {path}\n"
+    return Reply(ExitCode.DONE, f"Wrote {path}. Edit it, then try: reachcert certify {path}\n")
+
+
+COMMANDS: dict[str, Callable[[Namespace, Progress], Reply]] = {
+    "run": run,
+    "certify": certify,
+    "prove": prove,
+    "audit": audit,
+    "explain": explain,
+    "falsify": falsify,
+    "theory": theory,
+    "export": export,
+    "init": init,
+}

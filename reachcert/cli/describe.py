@@ -1,60 +1,57 @@
 """A result in a few lines."""
 
 import math
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 from proofs_checks import Verdict
 
+from ..results.summary import Summary
 
-def _counts(counts: dict[str, int]) -> str:
-    return ", ".join(
-        f"{count:,} {status}" for status, count in counts.items() if count or status == "certified"
-    )
+_NOT_AUDITED = "Not audited: nothing counts as certified until `reachcert audit` accepts it."
 
 
-def describe(summary: dict[str, Any], verdict: Verdict | None, folder: Path) -> str:
-    name, cells, uniform = (
-        "".join(c if c.isprintable() else " " for c in summary["name"]),
-        summary["cells"],
-        summary["uniform_cells"],
-    )
-    rows = {"Detail": summary.get("detail")}
-    if summary.get("final_state"):
-        rows["Final state"] = (
-            "("
-            + ", ".join(f"{x:.6g}" for x in summary["final_state"])
-            + f") after {summary['time']:.3g} s"
-        )
-    if "steps" in summary:
-        rows["Steps"] = _counts(summary["steps"])
-    if "time_bound" in summary:
-        rows["Route"] = (
-            f"{cells:,} regions, at most {math.ceil(summary['time_bound'] * 1000) / 1000} s"
-        )
+def describe(summary: Summary | None, verdict: Verdict | None, folder: Path) -> str:
+    """The summary, the verdict and where the files are."""
+    lines = []
+    if summary is not None:
+        name = "".join(letter if letter.isprintable() else " " for letter in summary.name)
+        lines.append(f"{name}: {summary.outcome}")
+        lines += [f"  {title + ':':<13}{text}" for title, text in _rows(summary)]
+        lines += [f"  {note}" for note in summary.advice]
+    lines.append(_NOT_AUDITED if verdict is None else str(verdict))
+    lines.append(f"Results are in {folder}")
+    return "\n".join(lines) + "\n"
+
+
+def _rows(summary: Summary) -> Iterator[tuple[str, str]]:
+    """The title and the text of each figure that the result has."""
+    if summary.detail:
+        yield "Detail", summary.detail
+    mission = summary.mission
+    if mission is not None:
+        if mission.final_state:
+            state = ", ".join(f"{x:.6g}" for x in mission.final_state)
+            yield "Final state", f"({state}) after {mission.time:.3g} s"
+        yield "Steps", _by_status(mission.steps)
+    if summary.time_bound is not None:
+        rounded_up = math.ceil(summary.time_bound * 1000) / 1000
+        yield "Route", f"{summary.cells:,} regions, at most {rounded_up} s"
     else:
-        rows["Cells"] = (
-            f"{cells:,}"
-            + f", {1 - cells / uniform:.0%} fewer than the uniform grid's {uniform:,}"
-            * (cells < uniform)
-        )
-        rows["Edges"] = _counts(summary["edges"])
-    rows["Derived"] = (
-        summary["derived"] and ", ".join(summary["derived"]) + " (from plant.dynamics)"
-    )
-    lines = [
-        f"{name}: {summary['outcome']}",
-        *(f"  {title + ':':<13}{text}" for title, text in rows.items() if text),
-    ]
-    lines += [f"  {note}" for note in summary.get("advice", ())]
-    return "\n".join(
-        [
-            *lines,
-            str(
-                verdict
-                or "Not audited: nothing counts as certified until `reachcert audit` accepts it."
-            ),
-            f"Results are in {folder}",
-            "",
-        ]
-    )
+        yield "Cells", _cells(summary.cells, summary.uniform_cells)
+        yield "Edges", _by_status(summary.edges)
+    if summary.derived:
+        yield "Derived", ", ".join(summary.derived) + " (from plant.dynamics)"
+
+
+def _cells(cells: int, uniform_cells: int) -> str:
+    if cells >= uniform_cells:
+        return f"{cells:,}"
+    saved = 1 - cells / uniform_cells
+    return f"{cells:,}, {saved:.0%} fewer than the uniform grid's {uniform_cells:,}"
+
+
+def _by_status(counts: Mapping[str, int]) -> str:
+    """The counts that are not zero, and always that of "certified"."""
+    shown = [status for status, count in counts.items() if count or status == "certified"]
+    return ", ".join(f"{counts[status]:,} {status}" for status in shown)

@@ -10,43 +10,54 @@ from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
 from ..errors import CertificateRejected, InputError
-from . import commands
 from .arguments import build_parser
+from .commands import COMMANDS, ExitCode
 from .reporter import Reporter
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments, reporter = build_parser().parse_args(argv), Reporter()
-    if argv is None:  # this process is ours
-        for name in (
-            "OPENBLAS_NUM_THREADS",
-            "OMP_NUM_THREADS",
-        ):  # the matrices are tiny: threads only cost time
-            os.environ.setdefault(name, "1")
-        gc.set_threshold(
-            100_000
-        )  # certificates are millions of short-lived lists, none of them in a cycle
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(errors="backslashreplace")
+    """Run a command, by default that of this process, and return its exit code."""
+    arguments = build_parser().parse_args(argv)
+    reporter = Reporter()
+    if argv is None:
+        _set_up_process()
     try:
-        code, text = getattr(commands, arguments.command)(arguments, reporter)
+        reply = COMMANDS[arguments.command](arguments, reporter)
         reporter.clear()
-        print(text, end="", flush=True)
-        return int(code)
+        print(reply.text, end="", flush=True)
+        return int(reply.code)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except KeyboardInterrupt:
-        code, message = 130, "interrupted; earlier results are untouched"
-    except CertificateRejected as error:
-        code, message = 1, f"error: {error}"
-    except (InputError, OSError) as error:
-        code, message = 2, f"error: {error}"
-    except BrokenExecutor:
-        code, message = 4, "error: a worker process died; earlier results are untouched"
-    except Exception:
-        code, message = 4, f"{traceback.format_exc()}internal error: this is a fault in reachcert"
+        return int(ExitCode.DONE)
+    except (Exception, KeyboardInterrupt) as error:
+        code, message = _failure(error)
     reporter.clear()
     print(message, file=sys.stderr)
-    return code
+    return int(code)
+
+
+def _set_up_process() -> None:
+    """Settings that a library must leave alone, but a process of our own may change."""
+    # The matrices are tiny, so threads only cost time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Certificates are millions of short-lived lists, none of them in a cycle.
+    gc.set_threshold(100_000)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def _failure(error: BaseException) -> tuple[ExitCode, str]:
+    """The exit code and the message for the error that is being handled."""
+    untouched = "earlier results are untouched"
+    if isinstance(error, KeyboardInterrupt):
+        return ExitCode.INTERRUPTED, f"interrupted; {untouched}"
+    if isinstance(error, CertificateRejected):
+        return ExitCode.REJECTED, f"error: {error}"
+    if isinstance(error, InputError | OSError):
+        return ExitCode.BAD_INPUT, f"error: {error}"
+    if isinstance(error, BrokenExecutor):
+        return ExitCode.INTERNAL_ERROR, f"error: a worker process died; {untouched}"
+    trace = traceback.format_exc()
+    return ExitCode.INTERNAL_ERROR, f"{trace}internal error: this is a fault in reachcert"

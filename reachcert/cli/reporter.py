@@ -1,27 +1,38 @@
-"""Progress on standard error: one line that is rewritten on a terminal, an occasional line elsewhere."""
+"""Progress on standard error: one rewritten line on a terminal, an occasional line elsewhere."""
 
 import sys
 import time
 
+_ERASE_LINE = "\r\x1b[K"
+_SECONDS_ON_TERMINAL = 0.2
+_SECONDS_ELSEWHERE = 2.0
+
 
 class Reporter:
+    """A `Progress` for the command line. A job that ends quickly shows nothing."""
+
     def __init__(self) -> None:
-        self._terminal, self._last, self._shown = sys.stderr.isatty(), time.monotonic(), False
+        self._on_terminal = sys.stderr.isatty()
+        self._interval = _SECONDS_ON_TERMINAL if self._on_terminal else _SECONDS_ELSEWHERE
+        self._last_report = time.monotonic()
+        self._has_reported = False
 
     def __call__(self, label: str, done: int, total: int) -> None:
-        if time.monotonic() - self._last < (0.2 if self._terminal else 2.0):
+        if time.monotonic() - self._last_report < self._interval:
             return
-        self._last, self._shown = time.monotonic(), True
-        text = (
-            f"{label}: {done:,} of {total:,}" if total else f"{label}: {done:,}" if done else label
-        )
-        print(
-            f"\r\x1b[K{text}" if self._terminal else text,
-            end="" if self._terminal else "\n",
-            file=sys.stderr,
-            flush=True,
-        )
+        self._last_report = time.monotonic()
+        self._has_reported = True
+        text = label
+        if done or total:
+            text += f": {done:,}"
+        if total:
+            text += f" of {total:,}"
+        self._write(_ERASE_LINE + text if self._on_terminal else text + "\n")
 
     def clear(self) -> None:
-        if self._terminal and self._shown:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        """Make room for the result."""
+        if self._on_terminal and self._has_reported:
+            self._write(_ERASE_LINE)
+
+    def _write(self, text: str) -> None:
+        print(text, end="", file=sys.stderr, flush=True)

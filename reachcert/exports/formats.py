@@ -1,21 +1,25 @@
 """The export formats by name."""
 
+from collections.abc import Callable
+
 from ..errors import InputError
 from ..results.stored import StoredResult
-from . import c_controller as c_export
-from . import graphs, smt
+from .c_controller import to_c
+from .graphs import to_dot, to_graphml, to_json
+from .smt import to_smt2
 
-FORMATS = {
-    "json": graphs.to_json,
-    "graphml": graphs.to_graphml,
-    "dot": graphs.to_dot,
-    "smt2": smt.to_smt2,
-    "c": c_export.to_c,
+FORMATS: dict[str, Callable[[StoredResult], str]] = {
+    "json": to_json,
+    "graphml": to_graphml,
+    "dot": to_dot,
+    "smt2": to_smt2,
+    "c": to_c,
 }
 
 
 def export(stored: StoredResult, format: str) -> str:
+    """The result as text in the named format."""
     if format not in FORMATS:
         raise InputError(f"format: expected one of {', '.join(FORMATS)}, found {format!r}")
-    _ = stored.end  # a truncated certificate must not pass for a smaller one
+    stored.require_whole()
     return FORMATS[format](stored)

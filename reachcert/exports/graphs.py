@@ -5,80 +5,130 @@ import json
 import networkx as nx
 import numpy as np
 
-from ..exact import Record, floats
-from ..results.stored import TARGET, Claim, StoredResult, box_of
+from ..exact import floats
+from ..geometry.convex import ConvexSet
+from ..reach.claims import Certified, Refuted, Uncertain, Unexamined
+from ..reach.moves import Move
+from ..results.encoding import JsonObject
+from ..results.records import RouteEnd
+from ..results.stored import TARGET, CellExit, Exit, MoveExit, StoredResult
 
 _DOT_STYLES = {"certified": "solid", "refuted": "dotted", "uncertain": "dashed", "relaxed": "bold"}
 
 
-def _evidence(stored: StoredResult, claim: Claim) -> Record:
-    """Normals have unit length, and so has the direction of progress."""
-    if claim.status != "certified":
-        return {key: claim.record[key] for key in ("reason", "vertex") if key in claim.record}
-    move, progress = stored.move(claim), floats(stored.exits(claim)[1])
-    normals, offsets = move.region.inequalities
-    return {
-        "vertices": move.region.points.tolist(),
-        "inputs": move.inputs.tolist(),
-        "exits": [
-            {"normal": normals[row].tolist(), "offset": float(offsets[row])} for row in move.exits
-        ],
-        "progress": (progress / np.linalg.norm(progress)).tolist(),
-        "time_bound": move.time,
-    } | ({"partial": True} if claim.cell and "cuts" in claim.record else {})
-
-
 def to_networkx(stored: StoredResult) -> nx.DiGraph:
-    """Nodes are cells or a route's regions, by their number in the certificate, with `lower` and `upper` corners."""
+    """The graph of a result. docs/commands.md lists its attributes.
+
+    The nodes are the cells, or the regions of a route, by their number in the certificate. Each
+    has a `lower` and an `upper` corner.
+    """
     scenario = stored.scenario
-    graph = nx.DiGraph(name=scenario.name, kind=stored.kind, bounds=scenario.bounds)
-    graph.graph |= {"states": list(scenario.states), "inputs": list(scenario.inputs)}
+    graph = nx.DiGraph(
+        name=scenario.name,
+        kind=stored.kind,
+        bounds=scenario.bounds,
+        states=list(scenario.states),
+        inputs=list(scenario.inputs),
+    )
     for number, cell in enumerate(stored.cells()):
-        lower, upper = scenario.lattice.position(np.array(box_of(cell))).tolist()
+        lower, upper = scenario.lattice.position(np.array(cell.box)).tolist()
         graph.add_node(number, lower=lower, upper=upper)
-    for claim in stored.claims():
-        evidence = _evidence(stored, claim)
-        if claim.cell is None:
-            points = np.array(evidence["vertices"])
-            graph.add_node(claim.source, lower=points.min(0).tolist(), upper=points.max(0).tolist())
-            graph.add_node(
-                claim.source, rank=claim.record["rank"], start=claim.source in stored.end["start"]
-            )
-        graph.add_edges_from(
-            ((claim.source, other) for other in claim.successors), status=claim.status, **evidence
-        )
+
+    for way_out in stored.exits():
+        if isinstance(way_out, MoveExit):
+            graph.add_node(way_out.source, **_region_attributes(stored, int(way_out.source)))
+        edges = [(way_out.source, successor) for successor in way_out.successors]
+        graph.add_edges_from(edges, **_edge_attributes(stored, way_out))
+
     if stored.kind == "route":
-        points = scenario.space.domain.outer.cut(*scenario.task()[1].inner.rows).points
-        graph.add_node(TARGET, lower=points.min(0).tolist(), upper=points.max(0).tolist())
+        _, target = scenario.task()
+        target_in_domain = scenario.space.domain.outer.cut(*target.inner.rows)
+        graph.add_node(TARGET, **_corners(target_in_domain))
     return graph
 
 
+def _corners(region: ConvexSet) -> JsonObject:
+    """The corners of the least box around a region."""
+    return {
+        "lower": region.points.min(axis=0).tolist(),
+        "upper": region.points.max(axis=0).tolist(),
+    }
+
+
+def _region_attributes(stored: StoredResult, number: int) -> JsonObject:
+    """The attributes of the node for one region of a route."""
+    if not isinstance(stored.end, RouteEnd):
+        raise ValueError("the certificate does not end like a route")
+    region = stored.regions[number]
+    return _corners(region.move.region) | {"rank": region.rank, "start": number in stored.end.start}
+
+
+def _edge_attributes(stored: StoredResult, way_out: Exit) -> JsonObject:
+    """The status of a claim's edges, and the gist of its evidence."""
+    evidence = way_out.evidence
+    attributes: JsonObject = {"status": evidence.status}
+    if isinstance(evidence, Unexamined):
+        attributes["reason"] = evidence.reason
+    elif isinstance(evidence, Refuted | Uncertain):
+        attributes["vertex"] = evidence.vertex
+    elif isinstance(evidence, Certified):
+        attributes |= _move_attributes(stored.move(way_out))
+        if isinstance(way_out, CellExit) and evidence.cuts:
+            attributes["partial"] = True
+    return attributes
+
+
+def _move_attributes(move: Move) -> JsonObject:
+    """What it takes to fly a certified edge. The normals and `progress` have length one."""
+    normals, offsets = move.region.inequalities
+    exits = [{"normal": normals[row].tolist(), "offset": float(offsets[row])} for row in move.exits]
+    progress = floats(move.progress)
+    return {
+        "vertices": move.region.points.tolist(),
+        "inputs": move.inputs.tolist(),
+        "exits": exits,
+        "progress": (progress / np.linalg.norm(progress)).tolist(),
+        "time_bound": move.time,
+    }
+
+
 def to_json(stored: StoredResult) -> str:
-    return json.dumps(nx.node_link_data(to_networkx(stored), edges="edges")) + "\n"
+    """The graph in NetworkX's node-link format."""
+    data = nx.node_link_data(to_networkx(stored), edges="edges")
+    return json.dumps(data) + "\n"
 
 
 def to_graphml(stored: StoredResult) -> str:
-    """GraphML has no lists, so those are written as JSON text."""
+    """The graph in GraphML. That has no lists, so they are written as JSON text."""
     graph = to_networkx(stored)
-    graph.graph["name"] = "".join(filter(str.isprintable, graph.graph["name"]))
-    for data in (graph.graph, *graph.nodes.values(), *graph.edges.values()):
-        data.update(
-            {key: json.dumps(value) for key, value in data.items() if isinstance(value, list)}
-        )
+    graph.name = _printable(graph.name)
+    for attributes in (graph.graph, *graph.nodes.values(), *graph.edges.values()):
+        for key, value in attributes.items():
+            if isinstance(value, list):
+                attributes[key] = json.dumps(value)
     return "\n".join(nx.generate_graphml(graph)) + "\n"
 
 
 def to_dot(stored: StoredResult) -> str:
-    """Nodes are pinned at the centre of their first two coordinates, for `neato`."""
+    """The graph in DOT, with each node pinned for `neato` at the centre of its first two axes."""
     graph = to_networkx(stored)
-    name = "".join(filter(str.isprintable, graph.name)).replace("\\", "\\\\").replace('"', '\\"')
+    name = _printable(graph.name).replace("\\", "\\\\").replace('"', '\\"')
     lines = [f'digraph "{name}" {{']
-    for node, data in graph.nodes(data=True):
-        x, y = np.append((floats(data["lower"]) + floats(data["upper"])) / 2, 0)[:2]
+    for node, attributes in graph.nodes(data=True):
+        centre = (floats(attributes["lower"]) + floats(attributes["upper"])) / 2
+        x = centre[0]
+        y = centre[1] if len(centre) > 1 else 0
         lines.append(f'  {node} [pos="{x:.9g},{y:.9g}!"];')
-    for a, b, data in graph.edges(data=True):
-        time = f', time_bound="{data["time_bound"]!r}"' if "time_bound" in data else ""
-        lines.append(
-            f"  {a} -> {b} [status={data['status']}, style={_DOT_STYLES[data['status']]}{time}];"
-        )
-    return "\n".join([*lines, "}", ""])
+    for source, successor, attributes in graph.edges(data=True):
+        status = attributes["status"]
+        options = f"status={status}, style={_DOT_STYLES[status]}"
+        if "time_bound" in attributes:
+            options += f', time_bound="{attributes["time_bound"]!r}"'
+        lines.append(f"  {source} -> {successor} [{options}];")
+    lines.append("}")
+    return "\n".join(lines) + "\n"
+
+
+def _printable(text: str) -> str:
+    """The text without control characters, which neither XML nor DOT takes."""
+    return "".join(character for character in text if character.isprintable())

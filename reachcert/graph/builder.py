@@ -1,187 +1,163 @@
-"""The certified graph of a known plant or a log, produced in chunks of cells that are independent of each other."""
+"""The certified graph of a known plant or a log, built in independent chunks of cells."""
 
-import math
 import pickle
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..exact import Array, Record
-from ..geometry.lattice import as_box
+from ..exact import Array
+from ..geometry.lattice import Box, as_box
 from ..geometry.partition import Grid, Partition, Tree
 from ..models.constants import Constants
 from ..models.linearise import linearise
-from ..models.model import ModelLibrary
+from ..models.model import Model, ModelLibrary
 from ..parallel import Mapper
 from ..progress import Progress
-from ..reach.edges import DecisionContext
-from ..reach.simplex import solve
-from ..results import encoding as records
+from ..reach.claims import NO_MODEL, OWN_MODEL, Claim, Uncertain
+from ..reach.context import DecisionContext
+from ..results import encoding
+from ..results.records import Cell, count_edges
+from ..scenario.equations import Equations
 from ..scenario.scenario import Scenario
-from .cells import NO_MODEL, cell_record, decide, geometric_reason, nearest_models
+from .cells import decide, ruled_out
+from .model_choice import NONE, ModelChoice
 
 _VERTICES_PER_CHUNK = 1 << 13
-_SHARED_MODELS = (
-    2048  # every worker of an audit checks these; a grid with more cells shares them among blocks
-)
-_MODELS_TRIED = 4
+_LEAST_CHUNK = 16  # cells
+_MOST_FOR_REFERENCE = 64  # cells in a chunk; CVXPY poses them all as one problem
 
 
 def initial_partition(scenario: Scenario) -> Partition:
-    """Algorithm 2 from start to target, and fine cells along obstacles. With no task, the whole lattice."""
-    lattice = scenario.lattice
+    """Algorithm 2 from start to target, with fine cells along obstacles; or the whole lattice."""
     if scenario.uniform or scenario.start_point is None or scenario.target_point is None:
-        return Grid(lattice)
-    tree = Tree(lattice).refine_around_obstacles()
+        return Grid(scenario.lattice)
+    tree = Tree(scenario.lattice).refine_around_obstacles()
     tree.refine_along(scenario.start_point, scenario.target_point)
     return tree
 
 
-@dataclass
+@dataclass(frozen=True)
 class GraphJob:
-    """Everything that a worker needs. With `linearising`, a cell that shared models leave open gets its own."""
+    """Everything that a worker needs to decide any cells of a graph."""
 
     scenario: Scenario
     constants: Constants
     partition: Partition
-    library: ModelLibrary
-    linearising: bool
+    models: ModelChoice
     reference_solver: bool = False
-    blocks: Array | None = None  # on a large grid: the shared model of each block of cells, or -1
-    block_size: int = 1
-
-    @staticmethod
-    def of_known_plant(
-        scenario: Scenario,
-        constants: Constants,
-        partition: Partition,
-        library: ModelLibrary | None = None,
-    ) -> "GraphJob":
-        equations, lattice = scenario.known_equations(), scenario.lattice
-        if scenario.model_points is not None and library is None:
-            return GraphJob(
-                scenario,
-                constants,
-                partition,
-                ModelLibrary(linearise(equations, scenario.model_points)),
-                False,
-            )
-        job = GraphJob(scenario, constants, partition, library or ModelLibrary(), True)
-        if (
-            isinstance(partition, Grid)
-            and len(partition) > _SHARED_MODELS
-            and not scenario.planner.paper
-        ):
-            while (
-                math.prod(-(-count // job.block_size) for count in lattice.counts) > _SHARED_MODELS
-            ):
-                job.block_size += 1
-            spans = [
-                [(a, min(a + job.block_size, n)) for a in range(0, n, job.block_size)]
-                for n in lattice.counts
-            ]
-            centres = [lattice.middle(as_box(np.array(block).T)) for block in product(*spans)]
-            inside = np.array(
-                [all(cut.holds(centre) for cut in lattice.domain.cuts) for centre in centres]
-            )
-            job.blocks = np.where(inside, len(job.library) + np.cumsum(inside) - 1, -1).reshape(
-                [len(s) for s in spans]
-            )
-            job.library.models += (
-                linearise(equations, [c for c, keep in zip(centres, inside) if keep])
-                if inside.any()
-                else []
-            )
-        return job
 
     @cached_property
     def context(self) -> DecisionContext:
+        """Made where it is used, since CVXPY takes long to import."""
         if self.reference_solver:
             from ..reach.reference import solve_by_sign_enumeration
 
             return DecisionContext(self.scenario, self.constants, solve_by_sign_enumeration)
-        return DecisionContext(self.scenario, self.constants, solve)
+        return DecisionContext(self.scenario, self.constants)
 
-    def _candidates(self, boxes: Array) -> Array:
-        """The shared models [box, attempt] to try, in order."""
-        if self.blocks is not None:
-            return self.blocks[tuple((boxes[:, 0] // self.block_size).T)][:, None]
-        if self.linearising or not len(self.library):
-            return np.zeros((len(boxes), 0), dtype=int)
-        return nearest_models(self.context, self.library, boxes, _MODELS_TRIED)
-
-    def cells(self, numbers: Array) -> list[Record]:
-        """The records of these cells."""
-        boxes, successors = self.partition.boxes(numbers), self.partition.successors(numbers)
-        claims = self._geometric_claims(numbers, successors)
-        unsettled = np.array(
-            [
-                [claim is not None and claim.get("reason") == "no-model" for claim in row]
-                for row in claims
-            ]
-        )
-        result = [
-            cell_record(box, row)
-            for box, row in zip(boxes.reshape(len(boxes), -1).tolist(), claims)
-        ]
-
-        def attempt(library: ModelLibrary, cited: Array, names: list[int] | list[str]) -> None:
-            for i, facet, claim in decide(
-                self.context, boxes, unsettled & (cited >= 0)[:, None], library, cited
-            ):
-                settled = claim["status"] != "uncertain"
-                if settled or "reason" in (claims[i][facet] or {}):
-                    claim["model"], claim["to"] = names[i], successors[i][facet]
-                    claims[i][facet], unsettled[i, facet] = claim, not settled
-
-        for cited in self._candidates(boxes).T:
-            attempt(self.library, cited, cited.tolist())
-        if self.linearising and len(needy := np.flatnonzero(unsettled.any(axis=1))):
-            own = linearise(
-                self.scenario.known_equations(),
-                [self.scenario.lattice.centre(as_box(boxes[i])) for i in needy],
-            )
-            attempt(ModelLibrary(own), np.cumsum(unsettled.any(axis=1)) - 1, ["own"] * len(boxes))
-            for i, model in zip(needy, own):
-                if any(claim and claim.get("model") == "own" for claim in claims[i]):
-                    result[i]["model"] = records.model_json(model)
-        return result
-
-    def _geometric_claims(
-        self, numbers: Array, successors: list[list[list[int]]]
-    ) -> list[list[Record | None]]:
-        """What can be said without a model."""
-        blocked, paper = set(), self.scenario.planner.paper
-        if self.scenario.space.obstacles:
-            nearby = np.unique(
-                [*numbers, *(c for row in successors for others in row for c in others)]
-            )
-            blocked = set(
-                nearby[self.scenario.lattice.obstructed(self.partition.boxes(nearby))].tolist()
-            )
-
-        def claim(cell: int, others: list[int]) -> Record:
-            reason = geometric_reason(
-                cell in blocked or not blocked.isdisjoint(others), len(others), paper
-            )
-            return (reason or NO_MODEL) | {"to": others}
-
-        return [
-            [claim(cell, others) if others else None for others in row]
-            for cell, row in zip(numbers.tolist(), successors)
-        ]
+    def cells(self, numbers: Array) -> list[Cell]:
+        """The cells with these numbers, and their claims."""
+        chunk = _Chunk(self.context, self.partition, numbers)
+        candidates = self.models.shared_candidates(self.scenario.lattice, chunk.boxes)
+        for cited in candidates.T:
+            chunk.try_models(self.models.library, cited, cited.tolist())
+        if self.models.equations is not None:
+            chunk.try_own_models(self.models.equations)
+        return chunk.cells()
 
 
-def count_edges(cells: list[Record]) -> Counter[str]:
-    tally = Counter[str]()
-    for cell in cells:
-        for claim in filter(None, cell["facets"]):
-            tally[claim["status"]] += len(claim["to"])
-    return tally
+class _Chunk:
+    """Some cells of a graph, while models are tried on them."""
+
+    def __init__(self, context: DecisionContext, partition: Partition, numbers: Array) -> None:
+        self.boxes = partition.boxes(numbers)
+        self._context = context
+        self._lattice = context.scenario.lattice
+        self._successors = partition.successors(numbers)  # [cell][side]
+        self._own_models: dict[int, Model] = {}
+
+        # An edge is open until a model certifies or refutes it. It has no claim until one is tried.
+        self._claims: list[list[Claim | None]] = [[None] * len(row) for row in self._successors]
+        self._open = np.array([list(map(bool, row)) for row in self._successors])
+        if context.scenario.space.obstacles or context.paper:
+            self._rule_out(partition, numbers)
+
+    def _rule_out(self, partition: Partition, numbers: Array) -> None:
+        """Close the edges that no model can certify."""
+        nearby = set(numbers.tolist())
+        for sides in self._successors:
+            nearby.update(*sides)
+        in_order = np.array(sorted(nearby))
+        obstructed = set(in_order[self._lattice.obstructed(partition.boxes(in_order))].tolist())
+
+        for place, side in np.argwhere(self._open).tolist():
+            successors = self._successors[place][side]
+            blocked = numbers[place] in obstructed or not obstructed.isdisjoint(successors)
+            reason = ruled_out(blocked, len(successors), self._context.paper)
+            if reason is not None:
+                self._claims[place][side] = Claim(reason, None, successors)
+                self._open[place, side] = False
+
+    def try_models(
+        self, library: ModelLibrary, cited: Array, names: Sequence[int | Literal["own"]]
+    ) -> None:
+        """Try model cited[i] on the open edges of cell i, whose claims then call it names[i].
+
+        An edge that stays uncertain keeps the claim of the first model that was tried.
+        """
+        wanted = self._open & (cited != NONE)[:, None]
+        still_open = np.zeros_like(wanted)
+        for place, side, decision in decide(self._context, self.boxes, wanted, library, cited):
+            claims = self._claims[place]
+            if isinstance(decision, Uncertain):
+                still_open[place, side] = True
+                if claims[side] is not None:
+                    continue
+            claims[side] = Claim(decision, names[place], self._successors[place][side])
+        self._open = np.where(wanted, still_open, self._open)
+
+    def try_own_models(self, equations: Equations) -> None:
+        """Linearise each cell that has an open edge at its centre, and try that model."""
+        places = np.flatnonzero(self._open.any(axis=1)).tolist()
+        if not places:
+            return
+        centres = [self._lattice.centre(as_box(self.boxes[place])) for place in places]
+        models = linearise(equations, centres)
+        cited = np.full(len(self.boxes), NONE)
+        cited[places] = np.arange(len(places))
+        self.try_models(ModelLibrary(models), cited, [OWN_MODEL] * len(self.boxes))
+        for place, model in zip(places, models):
+            if any(claim and claim.model == OWN_MODEL for claim in self._claims[place]):
+                self._own_models[place] = model
+
+    def cells(self) -> list[Cell]:
+        """The cells, once all models have been tried."""
+        for place, side in np.argwhere(self._open).tolist():
+            if self._claims[place][side] is None:
+                self._claims[place][side] = Claim(NO_MODEL, None, self._successors[place][side])
+        cells = []
+        for place, (lower, upper) in enumerate(self.boxes.tolist()):
+            box = Box(tuple(lower), tuple(upper))
+            cells.append(Cell(box, self._claims[place], self._own_models.get(place)))
+        return cells
+
+
+class _Task(NamedTuple):
+    """One chunk for a worker. The job is pickled once, and each worker unpickles it once."""
+
+    pickled_job: bytes
+    cells: range
+
+
+class CellLines(NamedTuple):
+    """A chunk of cells as the certificate writes it, and its number of edges of each status."""
+
+    text: bytes
+    edges: Counter[str]
 
 
 @lru_cache(maxsize=1)
@@ -189,23 +165,24 @@ def _unpickled(job: bytes) -> GraphJob:
     return pickle.loads(job)
 
 
-def _chunk(task: tuple[bytes, range]) -> tuple[bytes, Counter[str]]:
-    cells = _unpickled(task[0]).cells(np.array(task[1]))
-    return records.lines("cell", cells), count_edges(cells)
+def _work(task: _Task) -> CellLines:
+    """What a worker does."""
+    cells = _unpickled(task.pickled_job).cells(np.array(task.cells))
+    return CellLines(encoding.cell_lines(cells), count_edges(cells))
 
 
-def cell_lines(
-    job: GraphJob, tally: Counter[str], mapper: Mapper, progress: Progress
-) -> Iterator[bytes]:
-    """The cells of the certificate. The chunks do not depend on the workers, so neither do the bytes."""
-    total, size = len(job.partition), max(_VERTICES_PER_CHUNK >> len(job.scenario.states), 16)
-    size = min(size, 64) if job.reference_solver else size
-    chunks, packed = (
-        [range(i, min(i + size, total)) for i in range(0, total, size)],
-        pickle.dumps(job),
-    )
+def build_cells(job: GraphJob, mapper: Mapper, progress: Progress) -> Iterator[CellLines]:
+    """All cells of the graph. The chunks do not depend on the workers, so neither do the bytes."""
+    total = len(job.partition)
+    vertices_per_cell = 2 ** len(job.scenario.states)
+    size = max(_VERTICES_PER_CHUNK // vertices_per_cell, _LEAST_CHUNK)
+    if job.reference_solver:
+        size = min(size, _MOST_FOR_REFERENCE)
+    pickled_job = pickle.dumps(job)
+    firsts = range(0, total, size)
+    tasks = [_Task(pickled_job, range(first, min(first + size, total))) for first in firsts]
+
     progress("certifying cells", 0, total)
-    for chunk, (text, counts) in zip(chunks, mapper(_chunk, ((packed, chunk) for chunk in chunks))):
-        tally.update(counts)
-        progress("certifying cells", chunk.stop, total)
-        yield text
+    for task, lines in zip(tasks, mapper(_work, tasks)):
+        progress("certifying cells", task.cells.stop, total)
+        yield lines

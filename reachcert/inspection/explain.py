@@ -1,233 +1,254 @@
 """Why one edge has its status, in words and numbers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
-from ..errors import InputError
 from ..exact import GRID, Array, floats
-from ..geometry.convex import HalfSpace
-from ..models.model import ModelLibrary
-from ..reach.edges import DecisionContext
-from ..reach.moves import Proposal
-from ..reach.obligations import Programs, in_orthant, incident, orthants
+from ..geometry.convex import ConvexSet
+from ..models.model import Model, ModelLibrary
+from ..reach.claims import Certified, Decision, Epsilons, Refuted, Relaxed, Uncertain, Unexamined
+from ..reach.context import DecisionContext
+from ..reach.moves import ModelPair, Proposal
+from ..reach.programs import Errors, InputBox, Programs, orthants
+from ..reach.rounding import RoundingSolver
 from ..reach.simplex import solve
-from ..results.stored import TARGET, Claim, StoredResult, box_of
+from ..results.stored import PROGRESS, Exit, StoredResult
+from .edge_lookup import exit_between, node_named
+from .notation import plane_text, terms_text, vector_text
 
 REASONS = {
     "obstacle": "An obstacle reaches into this cell or into one beyond the facet.",
-    "larger": "The facet borders on several smaller cells, which the paper's conditions cannot tell apart.",
+    "larger": (
+        "The facet borders on several smaller cells, "
+        "which the paper's conditions cannot tell apart."
+    ),
     "no-model": "There is no model of the plant to judge it by.",
 }
+"""Why an edge was not examined, by the reason that the certificate gives."""
+
+_ERROR_CASES = {
+    Errors.HINDER: "if the errors hinder",
+    Errors.IGNORED: "for the model itself",
+    Errors.HELP: "if they help",
+}
+_SHORTEST_LENGTH = 1e-300  # keeps the rows of padding from dividing by zero
+_MICRORADIANS_PER_RADIAN = 10**6
 
 
-def _vector(values: Iterable[float]) -> str:
-    return "(" + ", ".join(f"{x + 0.0:.6g}" for x in values) + ")"
+def explain_edge(stored: StoredResult, source_text: str, target_text: str) -> str:
+    """The explanation of the edge between two nodes, which are named as `node_named` reads them."""
+    source = node_named(stored, source_text)
+    target = node_named(stored, target_text)
+    return _explain(stored, exit_between(stored, source, target))
 
 
-def _linear(coefficients: Iterable[float], names: Iterable[str]) -> str:
-    return " ".join(
-        f"{'-' if a < 0 else '+'} {abs(a):.4g}·{name}"
-        for a, name in zip(coefficients, names)
-        if abs(a) > 1e-9
-    )
+def explain_each_status(stored: StoredResult) -> str:
+    """The explanation of the last edge of each status, with blank lines between them."""
+    examples = {way_out.evidence.status: way_out for way_out in stored.exits()}
+    return "\n".join(_explain(stored, way_out) for way_out in examples.values())
 
 
-def _plane(row: HalfSpace, names: Sequence[str]) -> str:
-    normal = floats(row.normal)
-    k = int(np.abs(normal).argmax())
-    others = _linear(np.delete(normal, k) / normal[k], [*names[:k], *names[k + 1 :]])
-    return f"{names[k]} {others}".strip() + f" = {float(row.offset) / normal[k] + 0.0:.6g}"
+def _explain(stored: StoredResult, way_out: Exit) -> str:
+    """What the claim is about, and then what its evidence shows."""
+    scenario = stored.scenario
+    region = stored.region(way_out)
+    evidence = way_out.evidence
+    successors = ", ".join(map(str, way_out.successors))
+    lines = [
+        f"Edge {way_out.source} -> {successors} is {evidence.status}.",
+        _region_line(region, way_out.exits, scenario.states),
+    ]
+    if isinstance(evidence, Unexamined):
+        lines.append(REASONS[evidence.reason])
+    else:
+        proposal = _pose_again(stored, way_out, region)
+        explanation = _Explanation(proposal, scenario.states, scenario.inputs)
+        lines += explanation.lines(evidence)
+    return "\n".join(lines) + "\n"
 
 
-def node_at(stored: StoredResult, text: str) -> int | str:
-    """A node, from its number or from a point in it written as x,y,…; in one dimension, with a decimal point."""
-    if text == TARGET or text.isdecimal():
-        return text if text == TARGET else int(text)
-    try:
-        point = [Fraction(part) for part in text.strip("()[]").split(",")]
-    except (ValueError, ZeroDivisionError):
-        raise InputError(
-            f"{text!r} is neither the number of a cell nor a point such as 0.5,1.5"
-        ) from None
-    if len(point) != len(stored.scenario.states):
-        raise InputError(f"the point {text} needs {len(stored.scenario.states)} coordinates")
-    regions = (stored.scenario.lattice.region(box_of(cell)) for cell in stored.cells())
-    for number, region in enumerate(
-        map(stored.region, stored.claims()) if stored.kind == "route" else regions
-    ):
-        if region.contains(point):
-            return number
-    raise InputError(f"no cell or region holds the point {text}")
-
-
-def find_claim(stored: StoredResult, source: int | str, target: int | str) -> Claim:
-    leaving = [claim for claim in stored.claims() if claim.source == source]
-    for claim in leaving:
-        if target in claim.successors:
-            return claim
-    others = ", ".join(str(other) for claim in leaving for other in claim.successors)
-    raise InputError(
-        f"there is no edge from {source} to {target}; "
-        + (f"its edges lead to {others}" if others else f"{source} has none")
-    )
+def _region_line(region: ConvexSet, exits: Sequence[int], state_names: Sequence[str]) -> str:
+    """The range of each state in the region, and the planes of its exits."""
+    lower = region.points.min(axis=0)
+    upper = region.points.max(axis=0)
+    ranges = []
+    for name, low, high in zip(state_names, lower, upper):
+        ranges.append(f"{name} in [{low:.6g}, {high:.6g}]")
+    planes = [plane_text(region.rows[row], state_names) for row in exits]
+    return f"Region: {', '.join(ranges)}. Exit: {'; '.join(planes)}."
 
 
 @dataclass
-class _Cited:
-    """The models that a claim cites, in the order of its obligations."""
+class _CitedModels:
+    """Offers the models that a claim cites. The library has f's and g's for each obligation."""
 
     library: ModelLibrary
 
-    def cite(self, points: Array, faces: Array) -> list[tuple[int, int]]:
-        return [(2 * i, 2 * i + 1) for i in range(len(faces))]
+    def cite(self, points: Array, faces: Array) -> list[ModelPair]:
+        """The pairs of the library, in their order."""
+        return [ModelPair(2 * face, 2 * face + 1) for face in range(len(faces))]
 
 
-class Explanation:
-    def __init__(self, stored: StoredResult, claim: Claim) -> None:
-        self.scenario, self.claim, self.region = stored.scenario, claim, stored.region(claim)
-        self.exits, progress = stored.exits(claim)
-        if "reason" not in claim.record:
-            rows = [*(row for row in self.region.facets if row not in self.exits), -1]
-            library = ModelLibrary([model for row in rows for model in stored.cited(claim, row)])
-            self.proposal = Proposal(
-                DecisionContext(self.scenario, stored.constants),
-                _Cited(library),
-                self.region,
-                self.exits,
-                progress,
-            )
+def _pose_again(stored: StoredResult, way_out: Exit, region: ConvexSet) -> Proposal:
+    """The question that the claim answers, with the models that it cites."""
+    walls = [row for row in region.facets if row not in way_out.exits]
+    models: list[Model] = []
+    for row in [*walls, PROGRESS]:
+        models.extend(stored.cited(way_out, row))
+    context = DecisionContext(stored.scenario, stored.constants)
+    cited = _CitedModels(ModelLibrary(models))
+    return Proposal(context, cited, region, way_out.exits, way_out.progress)
 
-    def lines(self) -> list[str]:
-        claim, points, names = self.claim, self.region.points, self.scenario.states
-        extent = ", ".join(
-            f"{name} in [{lo:.6g}, {hi:.6g}]"
-            for name, lo, hi in zip(names, points.min(0), points.max(0))
-        )
-        exits = "; ".join(_plane(self.region.rows[row], names) for row in self.exits)
-        lines = [
-            f"Edge {claim.source} -> {', '.join(map(str, claim.successors))} is {claim.status}.",
-            f"Region: {extent}. Exit: {exits}.",
-        ]
-        if "reason" in claim.record:
-            return [*lines, REASONS[claim.record["reason"]]]
-        lines.append(
-            "Model taken at "
-            + ", ".join(dict.fromkeys(map(_vector, self.proposal.library.batch.point)))
-            + "."
-        )
-        if "eps" in claim.record:
-            eps = ", ".join(
-                f"ε_{name} = {value / GRID:.4g}" for name, value in zip("ABc", claim.record["eps"])
-            )
-            lines.append(
-                f"The paper's bounds, {eps}: the claim is about affine models, not about the plant."
-            )
-        return (
-            lines
-            + {"certified": self._certified, "relaxed": self._relaxed}.get(
-                claim.status, self._infeasible
-            )()
-        )
 
-    def _inequality(self, conditions: Programs, j: int, i: int) -> str:
-        """Row i of vertex j, scaled to a speed."""
-        length, inputs = conditions.length[j, i], self.scenario.inputs
-        coefficients = [*conditions.gain[j, i], *conditions.spread[j, i], conditions.peak[j, i]]
-        terms = _linear(
-            floats(coefficients) / length, [*inputs, *(f"|{u}|" for u in inputs), "max|u|"]
-        )
-        name = "progress" if i == conditions.strict else "input constraint"
-        if i < conditions.strict:
-            name = "wall " + _plane(
-                self.region.rows[self.proposal.walls[incident(self.proposal.faces[:-1])[j, i]]],
-                self.scenario.states,
-            )
-        return f"{name}: {conditions.constant[j, i] / length:.4g} {terms} {'<' if i == conditions.strict else '<='} 0"
+class _Explanation:
+    """Puts the evidence for one edge into words. Margins are speeds."""
 
-    def _certified(self) -> list[str]:
-        record, conditions = self.claim.record, self.proposal.conditions(1)
-        inputs = floats(record["inputs"]).reshape(len(conditions), -1) / record["den"]
-        margins = np.where(
-            conditions.length > 0,
-            -conditions.values(inputs) / np.maximum(conditions.length, 1e-300),
-            np.inf,
-        )
-        lines = [
-            f"From anywhere in the region, feedback reaches the exit within {record['time'] / record['den']:.6g} s."
-        ]
-        for title, columns in (
-            ("Slowest progress", [conditions.strict]),
-            ("Tightest wall", list(range(conditions.strict))),
-        ):
-            if columns and np.isfinite(margins[:, columns].min()):
-                j, i = np.unravel_index(
-                    margins[:, columns].argmin(), (len(conditions), len(columns))
-                )
-                where = (
-                    f"vertex {j} at {_vector(self.region.points[j])}, input {_vector(inputs[j])}"
-                )
-                lines += [
-                    f"{title}: {where}, margin {margins[j, columns[i]]:.4g}",
-                    "  " + self._inequality(conditions, int(j), columns[i]),
-                ]
-        return lines
+    def __init__(
+        self, proposal: Proposal, state_names: Sequence[str], input_names: Sequence[str]
+    ) -> None:
+        self._proposal = proposal
+        self._region = proposal.region
+        self._solver = proposal.context.inner
+        self._state_names = state_names
+        self._input_names = input_names
 
-    def _margin(self, j: int, sign: int) -> float:
-        """The best margin that the inequalities of a vertex can share."""
-        rounding, conditions = (
-            self.proposal.context.inner,
-            self.proposal.conditions(sign)[j : j + 1],
-        )
-        parts = [
-            (in_orthant(conditions, s), lo, hi)
-            for s, lo, hi in orthants(rounding.lower, rounding.upper)
-            if (lo <= hi).all()
-        ]
-        parts = parts if sign < 0 else [(conditions, rounding.lower, rounding.upper)]
-        return max(
-            float(solve(part, rounding.weights(part, 1.0), lo, hi).margin[0])
-            for part, lo, hi in parts
-        )
+    def lines(self, evidence: Decision) -> list[str]:
+        """What the evidence rests on, and what it shows."""
+        model_points = map(vector_text, self._proposal.library.batch.point)
+        distinct_points = dict.fromkeys(model_points)
+        lines = [f"Model taken at {', '.join(distinct_points)}."]
+        if evidence.epsilons is not None:
+            lines.append(_epsilons_line(evidence.epsilons))
+        if isinstance(evidence, Certified):
+            return lines + self._certified(evidence)
+        if isinstance(evidence, Refuted):
+            return lines + self._refuted(evidence)
+        if isinstance(evidence, Uncertain):
+            return lines + self._uncertain(evidence)
+        return lines + self._relaxed(evidence)
 
-    def _infeasible(self) -> list[str]:
-        record, refuted = self.claim.record, self.claim.status == "refuted"
-        j, conditions = record["vertex"], self.proposal.conditions(-1 if refuted else 1)
-        weights = floats(record["duals"] if refuted else [record["dual"]]).sum(axis=0)
-        clash = [
-            self._inequality(conditions, j, int(i))
-            for i, weight in zip(np.flatnonzero(conditions.length[j]), weights)
-            if weight
-        ]
-        how = "even if every error helps" if refuted else "if every error hinders"
-        margins = ", ".join(
-            f"{self._margin(j, sign):.4g} {case}"
-            for sign, case in (
-                (1, "if the errors hinder"),
-                (0, "for the model itself"),
-                (-1, "if they help"),
-            )
-        )
-        moral = (
-            "These conditions are only sufficient: another controller may still cross."
-            if refuted
-            else "A smaller cell or a nearer model may decide it."
-        )
+    def _certified(self, evidence: Certified) -> list[str]:
+        """The time bound, and the inequalities of progress and of a wall with the least margins."""
+        conditions = self._proposal.conditions(Errors.HINDER)
+        inputs = floats(evidence.inputs).reshape(len(conditions), -1) / evidence.denominator
+        speeds = -conditions.values(inputs) / np.maximum(conditions.length, _SHORTEST_LENGTH)
+        margins = np.where(conditions.length > 0, speeds, np.inf)  # [vertex, row]
+
+        def tightest(title: str, rows: list[int]) -> list[str]:
+            """The least margin in these rows, and its inequality; nothing if all are padding."""
+            candidates = margins[:, rows]
+            if not rows or not np.isfinite(candidates.min()):
+                return []
+            vertex, place = divmod(int(candidates.argmin()), len(rows))
+            where = f"{self._vertex_text(vertex)}, input {vector_text(inputs[vertex])}"
+            return [
+                f"{title}: {where}, margin {candidates[vertex, place]:.4g}",
+                "  " + self._inequality(conditions, vertex, rows[place]),
+            ]
+
+        time = f"{evidence.seconds:.6g} s"
         return [
-            f"Deciding vertex {j} at {_vector(self.region.points[j])}: no input meets these together, {how}:",
-            *(f"  {line}" for line in clash),
-            f"Best margin: {margins}.",
-            moral,
+            f"From anywhere in the region, feedback reaches the exit within {time}.",
+            *tightest("Slowest progress", [conditions.progress_row]),
+            *tightest("Tightest wall", list(range(conditions.progress_row))),
         ]
 
-    def _relaxed(self) -> list[str]:
-        lines = [
-            "This proves nothing: some vertices fail their conditions, and are waived with zero input."
+    def _refuted(self, evidence: Refuted) -> list[str]:
+        """The expanded conditions that no input meets."""
+        weights = floats(evidence.duals).sum(axis=0)
+        return [
+            *self._conflict(evidence.vertex, weights, Errors.HELP),
+            "These conditions are only sufficient: another controller may still cross.",
         ]
-        for waiver in self.claim.record["waived"]:
-            j, angle = waiver["vertex"], np.degrees(float(Fraction(waiver["angle"])))
-            facts = f"margin {self._margin(j, 1):.4g}, velocity {angle:.3g}° off the exit's normal"
-            lines.append(f"  vertex {j} at {_vector(self.region.points[j])}: {facts}")
+
+    def _uncertain(self, evidence: Uncertain) -> list[str]:
+        """The robust conditions that no input meets."""
+        return [
+            *self._conflict(evidence.vertex, floats(evidence.dual), Errors.HINDER),
+            "A smaller cell or a nearer model may decide it.",
+        ]
+
+    def _conflict(self, vertex: int, weights: Array, errors: Errors) -> list[str]:
+        """The inequalities of a vertex that a dual weighs, and the best margins at that vertex."""
+        case = "even if every error helps" if errors == Errors.HELP else "if every error hinders"
+        conditions = self._proposal.conditions(errors)
+        lines = [f"Deciding {self._vertex_text(vertex)}: no input meets these together, {case}:"]
+        rows_in_use = np.flatnonzero(conditions.length[vertex]).tolist()
+        for row, weight in zip(rows_in_use, weights):
+            if weight:
+                lines.append("  " + self._inequality(conditions, vertex, row))
+
+        margins = []
+        for other_errors, phrase in _ERROR_CASES.items():
+            margins.append(f"{self._best_margin(vertex, other_errors):.4g} {phrase}")
+        lines.append(f"Best margin: {', '.join(margins)}.")
         return lines
+
+    def _relaxed(self, evidence: Relaxed) -> list[str]:
+        """The waived vertices, and by how much each fails."""
+        lines = [
+            "This proves nothing: some vertices fail their conditions, "
+            "and are waived with zero input."
+        ]
+        for waiver in evidence.waivers:
+            margin = self._best_margin(waiver.vertex, Errors.HINDER)
+            degrees = np.degrees(waiver.microradians / _MICRORADIANS_PER_RADIAN)
+            facts = f"margin {margin:.4g}, velocity {degrees:.3g}° off the exit's normal"
+            lines.append(f"  {self._vertex_text(waiver.vertex)}: {facts}")
+        return lines
+
+    def _best_margin(self, vertex: int, errors: Errors) -> float:
+        """The best margin that the inequalities of a vertex can share."""
+        program = self._proposal.conditions(errors)[vertex : vertex + 1]
+        if errors != Errors.HELP:
+            return _shared_margin(self._solver, program, self._solver.box)
+
+        # The expanded conditions are convex only within an orthant.
+        margins = []
+        for orthant in orthants(self._solver.box):
+            if not orthant.box.empty:
+                part = program.in_orthant(orthant.signs)
+                margins.append(_shared_margin(self._solver, part, orthant.box))
+        return max(margins)
+
+    def _vertex_text(self, vertex: int) -> str:
+        """Such as "vertex 0 at (7, 6)"."""
+        return f"vertex {vertex} at {vector_text(self._region.points[vertex])}"
+
+    def _inequality(self, conditions: Programs, vertex: int, row: int) -> str:
+        """One row of a vertex's program with its name, scaled to a speed."""
+        length = conditions.length[vertex, row]
+        constant = conditions.constant[vertex, row] / length
+        coefficients = [
+            *conditions.gain[vertex, row],
+            *conditions.spread[vertex, row],
+            conditions.peak[vertex, row],
+        ]
+        size_names = [f"|{name}|" for name in self._input_names]
+        variables = [*self._input_names, *size_names, "max|u|"]
+        left = f"{constant:.4g} {terms_text(floats(coefficients) / length, variables)}"
+
+        if row == conditions.progress_row:
+            return f"progress: {left} < 0"
+        if row > conditions.progress_row:
+            return f"input constraint: {left} <= 0"
+        wall = self._proposal.walls[self._proposal.walls_at[vertex, row]]
+        return f"wall {plane_text(self._region.rows[wall], self._state_names)}: {left} <= 0"
+
+
+def _shared_margin(solver: RoundingSolver, program: Programs, box: InputBox) -> float:
+    """The greatest margin that one input in the box gives to all the rows of one program."""
+    weights = solver.weights(program, wall_margin=1.0)
+    return float(solve(program, weights, box).margin[0])
+
+
+def _epsilons_line(epsilons: Epsilons) -> str:
+    """The paper's bounds, with a warning of what they leave out."""
+    values = (
+        f"ε_A = {epsilons.A / GRID:.4g}, "
+        f"ε_B = {epsilons.B / GRID:.4g}, "
+        f"ε_c = {epsilons.c / GRID:.4g}"
+    )
+    return f"The paper's bounds, {values}: the claim is about affine models, not about the plant."

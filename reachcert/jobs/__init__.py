@@ -1,1 +1,4 @@
-"""Each command as a path from a scenario to an audited result."""
+"""Each command as a straight path: scenario, constants, search, certificate, audit, pictures.
+
+`certify`, `prove` and `run` go as far as the certificate, and `delivery` does the rest.
+"""

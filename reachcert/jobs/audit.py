@@ -19,9 +19,10 @@ def audit(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> proofs_checks.Verdict:
-    """Check a certificate file or a result folder; with `scenario`, also that it is about that problem.
+    """Check a certificate or a result folder; with `scenario`, also that it is about that problem.
 
-    A rejection is a verdict whose `valid` is false. Raises InputError only if a file cannot be opened or read.
+    A rejection is a verdict whose `valid` is false. Raises InputError only if a file cannot be
+    opened or read.
     """
     text = None
     if scenario is not None:
@@ -36,6 +37,8 @@ def audit(
 def check(
     path: Path, scenario_text: str | None, mapper: Mapper, progress: Progress
 ) -> proofs_checks.Verdict:
+    """Call the checker, whose batches of cells the mapper spreads over its workers."""
+
     def reporting(function: Callable[[Any], Any], batches: Iterable[Any]) -> Iterator[Any]:
         for cells, tally in mapper(function, batches):
             progress("auditing cells", cells.stop, 0)

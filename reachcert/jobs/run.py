@@ -1,108 +1,100 @@
-"""`run` as the pieces of a result."""
+"""`run`: the online mission, on a plant that the planner does not know."""
 
 import csv
 import io
-import json
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import replace
+from typing import BinaryIO
 
 import numpy as np
 
-from ..graph.builder import count_edges
-from ..graph.cells import NO_MODEL
-from ..mission.loop import Mission, mission_constants
+from ..mission.loop import Mission, MissionLog, mission_constants
+from ..models.constants import Constants
 from ..plants.protocol import Plant
 from ..plants.simulator import Dynamics, Simulator, compile_equations
 from ..progress import Progress
-from ..results import encoding as records
-from ..results import folder
+from ..reach.claims import NO_MODEL, Claim, Unexamined
+from ..results import encoding, folder
+from ..results.records import Cell, Header, Step, count_edges
+from ..results.summary import MissionSummary, Summary
 from ..scenario.scenario import Scenario
-from .offline import Product, head_of
+from .findings import Findings, basic_summary
 
 
-def run(scenario: Scenario, plant: Plant | Dynamics | None, progress: Progress) -> Product:
+def run(
+    scenario: Scenario,
+    certificate: BinaryIO,
+    *,
+    plant: Plant | Dynamics | None,
+    progress: Progress,
+) -> Findings:
     """Without a plant, the scenario's equations are simulated."""
     scenario.task()
     constants = mission_constants(scenario)
     if not isinstance(plant, Plant):
-        dynamics, known = plant or compile_equations(scenario.known_equations()), constants.floats
-        plant = Simulator(
-            dynamics, np.array(scenario.start_point), known.disturbance, known.noise, scenario.seed
-        )
-    return mission_product(Mission(scenario, constants, plant, progress).run())
+        plant = _simulator(scenario, constants, plant)
 
+    log = Mission(scenario, constants, plant, progress).run().log()
+    if log.violation is not None:
+        log = _without_claims(log)
 
-def mission_product(mission: Mission) -> Product:
-    """If the constants are contradicted, the certificate keeps no claim that rests on them."""
-    scenario, steps, robot = mission.scenario, mission.executor.steps, mission.robot
-    cells, models, taken = (
-        mission.roadmap.records(),
-        mission.learner.library.models,
-        [step.record() for step in steps],
-    )
-    if mission.violation:
-        for cell in cells:
-            cell["facets"] = [
-                c if c is None or "reason" in c else NO_MODEL | {"to": c["to"]}
-                for c in cell["facets"]
-            ]
-        models, taken = [], [{"status": "uncertain", "state": step["state"]} for step in taken]
-    head = head_of("mission", scenario, mission.constants, mission.roadmap.tree.splits, models)
-    lines = [
-        head,
-        records.lines("cell", cells),
-        records.lines("step", taken),
-        records.lines("end", [{}]),
-    ]
-    statuses = Counter(step.status for step in steps)
-    extra = {
-        "final_state": scenario.space.wrap(robot.state).tolist() if robot.states else None,
-        "steps": {status: statuses[status] for status in ("certified", "uncertain", "relaxed")},
-        "wrong_exits": sum(step.ending == "wall" for step in steps),
-        "stalls": sum(step.ending == "stall" for step in steps),
-        "models": len(mission.learner.fits),
-        "time": robot.time,
-        "detail": mission.detail,
-        "violation": asdict(mission.violation) if mission.violation else "",
+    header = Header.of("mission", scenario, constants, len(log.models), log.splits)
+    certificate.write(encoding.head_lines(header, log.models))
+    certificate.write(encoding.cell_lines(log.cells))
+    certificate.write(encoding.step_lines(log.steps))
+    certificate.write(encoding.end_line(None))
+
+    files = {
+        folder.TRAJECTORY: _trajectory_text(scenario, log),
+        folder.HISTORY: encoding.history_text(log.history),
     }
-    files = {folder.TRAJECTORY: _trajectory(mission), folder.HISTORY: _history(mission)}
-    return Product(
-        scenario,
-        mission.constants,
-        mission.outcome,
-        len(cells),
-        iter(lines),
-        count_edges(cells),
-        extra,
-        files,
-        mission.error,
+    return Findings(_summary(scenario, constants, log), files, log.plant_error)
+
+
+def _simulator(scenario: Scenario, constants: Constants, dynamics: Dynamics | None) -> Simulator:
+    """The given dynamics, or else the scenario's, at the start of the task."""
+    if dynamics is None:
+        dynamics = compile_equations(scenario.known_equations())
+    known = constants.floats
+    start = np.array(scenario.start_point)
+    return Simulator(dynamics, start, known.disturbance, known.noise, scenario.seed)
+
+
+def _without_claims(log: MissionLog) -> MissionLog:
+    """Once the constants are contradicted, nothing that rests on them may be claimed."""
+
+    def withdrawn(claim: Claim | None) -> Claim | None:
+        if claim is None or isinstance(claim.evidence, Unexamined):
+            return claim
+        return Claim(NO_MODEL, None, claim.successors)
+
+    cells = [Cell(cell.box, list(map(withdrawn, cell.claims))) for cell in log.cells]
+    steps = [Step("uncertain", step.state) for step in log.steps]
+    return replace(log, models=[], cells=cells, steps=steps)
+
+
+def _summary(scenario: Scenario, constants: Constants, log: MissionLog) -> Summary:
+    statuses = Counter(step.status for step in log.history)
+    endings = Counter(step.ending for step in log.history)
+    mission = MissionSummary(
+        final_state=scenario.space.wrap(log.states[-1]).tolist() if log.states else None,
+        steps={status: statuses[status] for status in ("certified", "uncertain", "relaxed")},
+        wrong_exits=endings["wall"],
+        stalls=endings["stall"],
+        models=log.identifications,
+        time=log.times[-1],
     )
+    edges = count_edges(log.cells)
+    summary = basic_summary(scenario, constants, log.outcome, len(log.cells), edges)
+    return replace(summary, mission=mission, detail=log.detail, violation=log.violation)
 
 
-def _trajectory(mission: Mission) -> str:
+def _trajectory_text(scenario: Scenario, log: MissionLog) -> str:
     """Each row's input is held until the next row's time; the last row repeats the last input."""
-    robot, scenario, text = mission.robot, mission.scenario, io.StringIO()
-    inputs = [*robot.inputs, robot.inputs[-1] if robot.inputs else np.zeros(len(scenario.inputs))]
-    rows = (
-        [t, *scenario.space.wrap(x).tolist(), *u.tolist()]
-        for t, x, u in zip(robot.times, robot.states, inputs)
-    )
-    csv.writer(text, lineterminator="\n").writerows(
-        [["t", *scenario.states, *scenario.inputs], *rows]
-    )
+    last_input = log.inputs[-1] if log.inputs else np.zeros(len(scenario.inputs))
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["t", *scenario.states, *scenario.inputs])
+    for time, state, held in zip(log.times, log.states, [*log.inputs, last_input]):
+        writer.writerow([time, *scenario.space.wrap(state).tolist(), *held.tolist()])
     return text.getvalue()
-
-
-def _history(mission: Mission) -> str:
-    steps = [
-        {
-            "status": step.status,
-            "ending": step.ending,
-            "row": step.first_hold,
-            "plan": step.plan.tolist(),
-            "vertices": step.region.points.tolist(),
-            **changes,
-        }
-        for step, changes in zip(mission.executor.steps, mission.changes)
-    ]
-    return json.dumps({"version": 1, "steps": steps}, separators=(",", ":")) + "\n"

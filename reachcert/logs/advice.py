@@ -9,7 +9,7 @@ import numpy as np
 
 from ..exact import Array
 from ..models.constants import Constants
-from ..models.identify import Samples
+from ..models.sample_bounds import Samples
 from ..scenario.scenario import Scenario
 from .local_fits import TileModels
 from .tiles import Tiles, VisitedTiles, thinned

@@ -13,7 +13,8 @@ from ..exact import Array, decimal, norms
 from ..geometry.space import Space
 from ..models.consistency import Violation, diagnose, fits_models, fits_slope_of_drift, least_speed
 from ..models.constants import Constants
-from ..models.identify import Fit, Samples, sample_errors
+from ..models.model_fit import Fit
+from ..models.sample_bounds import Samples, sample_errors
 from .local_fits import TileModels
 from .recording import Recording
 from .tiles import thinned

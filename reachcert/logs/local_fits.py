@@ -9,8 +9,9 @@ import numpy as np
 
 from ..exact import Array, norms
 from ..models.constants import Constants
-from ..models.identify import Fit, identify
+from ..models.identify import identify
 from ..models.model import Model
+from ..models.model_fit import Fit
 from ..progress import Progress
 from .exact_samples import whole_samples
 from .recording import Recording

@@ -10,7 +10,7 @@ from ..geometry.convex import ConvexSet
 from ..geometry.space import Space
 from ..models.constants import FOR_SAMPLES, Constants
 from ..models.derivation import constants_of
-from ..models.identify import Samples
+from ..models.sample_bounds import Samples
 from ..scenario.scenario import Scenario
 from .log import Log, name_lines
 from .resolution import log_resolution

@@ -8,7 +8,7 @@ import numpy as np
 from ..exact import Array
 from ..geometry.space import Space
 from ..models.constants import Constants
-from ..models.identify import Samples, sample_errors
+from ..models.sample_bounds import Samples, sample_errors
 from .tiles import Tiles
 
 # How many samples of each level a tile offers to its own models, and to those of other tiles.

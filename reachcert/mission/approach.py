@@ -20,8 +20,8 @@ def _distance(executor: Executor, target: Array) -> float:
 
 
 def _sure(executor: Executor, tolerance: float) -> float:
-    """The measured distance at which the true one is within the tolerance, where the noise allows that."""
-    return max(0.95 * tolerance - executor.learner.known.measurement_error, tolerance / 4)
+    """The measured distance at which the true one is within the tolerance, if noise allows."""
+    return max(0.95 * tolerance - executor.known.measurement_error, tolerance / 4)
 
 
 def is_near(executor: Executor, target: Array, tolerance: float) -> bool:
@@ -29,7 +29,10 @@ def is_near(executor: Executor, target: Array, tolerance: float) -> bool:
 
 
 def fly_leg(executor: Executor, target: Array, tolerance: float) -> bool:
-    """One certified leg straight towards the point, with a new model if need be. False if there is none."""
+    """One certified leg straight towards the point, with a new model if need be.
+
+    False if there is none.
+    """
     accuracy = _sure(executor, tolerance) / (2 * np.sqrt(len(target)))
     move = leg_to_point(executor, target, accuracy)
     if not move and not executor.knows_here() and executor.learner.identify() is not None:
@@ -56,7 +59,7 @@ def approach_by_clf_cbf(
     executor: Executor, cell: ConvexSet, target: Array, tolerance: float
 ) -> None:
     """Steer with a model taken on the way, and take a new one when progress ends."""
-    learner, inputs, best = executor.learner, executor.context.inner.inputs, np.inf
+    learner, inputs, best = executor.learner, executor.input_set, np.inf
     for _ in range(_ROUNDS):
         if is_near(executor, target, tolerance) or _distance(executor, target) > 0.9 * best:
             break
@@ -71,7 +74,10 @@ def approach_by_clf_cbf(
         )
         learner.check()
     if not is_near(executor, target, tolerance):
-        detail = f"the robot came to {_distance(pilot, target):.3g} from the target point, not within {tolerance:g}"
+        detail = (
+            f"the robot came to {_distance(executor, target):.3g} from the target point, "
+            f"not within {tolerance:g}"
+        )
         remark = learner.fits and holding_remark(executor, target)
         raise MissionEnded("stalled", f"{detail}; {remark}" if remark else detail)
 

@@ -1,4 +1,4 @@
-"""Flying one region at a time, with inputs held for short whiles, and keeping the record of the steps."""
+"""Following one region at a time, with briefly held inputs, and recording the steps."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -7,35 +7,41 @@ from fractions import Fraction
 import numpy as np
 
 from ..control.affine import AffineFeedback
-from ..exact import GRID, Array, Point, Record, floats, spell
+from ..exact import GRID, Array, Point
 from ..geometry.convex import ConvexSet
 from ..reach.moves import Move, Proposal
+from ..results.records import Step
 from .learner import Learner
 
-STEP_WALL_MARGIN = Fraction(
-    1, 4
-)  # of the progress: held inputs and noise need more room than rounding does
+# Of the progress: held inputs and noise need more room than rounding does.
+STEP_WALL_MARGIN = Fraction(1, 4)
 _SHARE_PER_HOLD = 0.04  # of a finest cell, and of the way to the exit
-_STABLE_SHARE = (
-    0.2  # of the region, at the fastest vertex's speed: held feedback must not overshoot
-)
+# Of the region, at the fastest vertex's speed: held feedback must not overshoot.
+_STABLE_SHARE = 0.2
 _OVERSHOOT = 2e-3  # of the region's width
 _PATIENCE = 200  # holds without progress, after which a step without a certificate has stalled
 _MAX_HOLDS = 20_000
 
 
+@dataclass(frozen=True)
+class UncertifiedMove:
+    """A region with an input for each vertex, of which nothing is proved."""
+
+    region: ConvexSet
+    exits: tuple[int, ...]
+    inputs: Array
+    time: float = np.inf
+
+
 @dataclass
-class Step:
-    status: str
-    state: Point
+class FlownStep:
+    """A step of the certificate, and how its flight went."""
+
+    step: Step
     first_hold: int
     plan: Array  # the points of the plan at the time
     region: ConvexSet
-    evidence: Record | None
     ending: str = "interrupted"  # or "exit", "wall", "stall"
-
-    def record(self) -> Record:
-        return {"status": self.status, "state": spell(self.state), **(self.evidence or {})}
 
 
 class Executor:
@@ -46,7 +52,16 @@ class Executor:
             learner.context,
             learner.space,
         )
-        self.steps: list[Step] = []
+        self.scenario = self.context.scenario
+        self.spacing = self.scenario.lattice.spacing
+        self.known = learner.known
+        self.noise = self.known.noise
+        self.library = learner.library
+        solver = self.context.inner
+        self.input_set = solver.inputs
+        self.input_box = solver.box
+        self.largest_input = solver.largest
+        self.steps: list[FlownStep] = []
         self.plan = np.zeros((0, self.space.dimension))
         self._on_step = on_step
 
@@ -64,28 +79,33 @@ class Executor:
     def certify(
         self, region: ConvexSet, exits: Sequence[int], progress: Sequence[int]
     ) -> Move | None:
-        """A certified move on a region of free space that holds the state, unless it would only crawl."""
+        """A certified move on a region of free space that holds the state.
+
+        None if there is none, or if it is too slow to be of use.
+        """
         if not self.space.admits(region) or not region.contains(self.exact_state(region.points)):
             return None
         proposal = Proposal(self.context, self.learner, region, exits, progress)
         move, model = (
             proposal.certify(STEP_WALL_MARGIN),
-            self.learner.library.batch[[proposal.cited[-1][1]]],
+            self.library.batch[[proposal.cited[-1].gain]],
         )
         return move if move and move.time <= self.context.useful_time(model)[0] else None
 
-    def fly(self, move: Move, status: str = "certified", bounds: ConvexSet | None = None) -> bool:
-        """Follow the move's feedback until the robot leaves `bounds`, by default its region. True if by an exit."""
+    def fly(
+        self,
+        move: Move | UncertifiedMove,
+        status: str = "certified",
+        bounds: ConvexSet | None = None,
+    ) -> bool:
+        """Follow the move's feedback until the robot leaves `bounds`, by default its region.
+
+        True if it leaves by an exit.
+        """
         region = bounds or move.region
-        evidence = move.evidence if status == "certified" else None
-        step = Step(
-            status,
-            self.exact_state(region.points),
-            len(self.robot.inputs),
-            self.plan,
-            move.region,
-            evidence,
-        )
+        proof = move if isinstance(move, Move) else None
+        record = Step(status, self.exact_state(region.points), proof)
+        step = FlownStep(record, len(self.robot.inputs), self.plan, move.region)
         self.steps.append(step)
         self._on_step()
         try:
@@ -93,13 +113,14 @@ class Executor:
                 move, region, proven=status == "certified" and not self.context.paper
             )
         finally:
-            self.learner.check()  # broken assumptions explain a wrong exit or a crash, so they are named first
+            # Broken assumptions explain a wrong exit or a crash, so they are named first.
+            self.learner.check()
         return step.ending == "exit"
 
-    def _follow(self, move: Move, region: ConvexSet, proven: bool) -> str:
+    def _follow(self, move: Move | UncertifiedMove, region: ConvexSet, proven: bool) -> str:
         robot, known, feedback = (
             self.robot,
-            self.learner.known,
+            self.known,
             AffineFeedback(move.region, move.inputs),
         )
         rows, points = list(region.facets), move.region.points
@@ -112,7 +133,7 @@ class Executor:
         )
         longest, spacing = (
             _STABLE_SHARE / max((rates / widths).max(), 1e-9),
-            self.context.scenario.lattice.spacing,
+            self.spacing,
         )
         slack = 2 * known.noise + widths * (0.02 if proven else 0.1)
         deadline, nearest, idle = (
@@ -139,7 +160,7 @@ class Executor:
             if not proven and self.heads_for_harm(state, 2 * duration * velocity):
                 return "wall"
             robot.hold(
-                np.clip(feedback(state), self.context.inner.lower, self.context.inner.upper),
+                np.clip(feedback(state), self.input_box.lower, self.input_box.upper),
                 duration,
             )
             if count % 64 == 63:
@@ -149,14 +170,19 @@ class Executor:
     def heads_for_harm(self, state: Array, move: Array) -> bool:
         """Whether the move would take the robot out of the free space, or further out."""
         now, then = self.space.clearance(np.array([state, state + move]))
-        return bool(then < min(0, now) - self.learner.known.noise)
+        return bool(then < min(0, now) - self.noise)
 
-    def best_effort_move(self, region: ConvexSet, exit_row: int, hard: Sequence[int]) -> Move:
-        """The inputs that come nearest to the vertex conditions of the best model. The `hard` walls give way last."""
+    def best_effort_move(
+        self, region: ConvexSet, exit_row: int, hard: Sequence[int]
+    ) -> UncertifiedMove:
+        """The inputs that come nearest to the vertex conditions of the best model.
+
+        The `hard` walls give way last.
+        """
         proposal = Proposal(
             self.context, self.learner, region, [exit_row], region.rows[exit_row].normal
         )
-        return Move(region, (exit_row,), proposal.best_effort(hard), np.inf)
+        return UncertifiedMove(region, (exit_row,), proposal.best_effort(hard))
 
     def knows_here(self) -> bool:
         """Whether probing again would teach nothing: the newest model was taken on this spot."""
@@ -165,6 +191,6 @@ class Executor:
         point = self.learner.fits[-1].point
         reach = np.maximum(
             2 * np.abs(self.learner.fits[-1].offsets).max(axis=0),
-            floats(self.context.scenario.lattice.sizes) / 50,
+            self.spacing / 50,
         )
         return bool((np.abs(self.state_near(point[None]) - point) <= reach).all())

@@ -1,4 +1,4 @@
-"""How a mission on box cells ends: when the robot has arrived, and by which means it covers the last stretch."""
+"""How a mission on box cells ends: when it has arrived, and how it covers the last stretch."""
 
 from collections import Counter
 
@@ -22,30 +22,34 @@ class FinalApproach:
         self.executor, self.space, self.scenario = (
             executor,
             executor.space,
-            executor.context.scenario,
+            executor.scenario,
         )
         self.settings, self.lattice = self.scenario.planner, self.scenario.lattice
         self.target, self.aim = self.scenario.task()[1].inner, floats(self.scenario.target_point)
+        self.learner = executor.learner
+        self.noise = executor.noise
+        self.domain = self.space.domain.inner
         self._legs_from = Counter[Box]()
 
     def in_target(self) -> bool:
         near = self.scenario.tolerance is not None and is_near(
             self.executor, self.aim, self.scenario.tolerance
         )
-        return near or bool(
-            self.target.depths(self.executor.state).min() >= self.executor.learner.known.noise
-        )
+        return near or bool(self.target.depths(self.executor.state).min() >= self.noise)
 
     def _one_way(self) -> bool:
-        """Whether the drift at the target point is so strong that an overshoot may never be undone."""
+        """Whether the drift at the target point is so strong that an overshoot may be final."""
         return bool(
-            self.executor.learner.fits
+            self.learner.fits
             and not self.settings.paper
             and holding_remark(self.executor, self.aim, _RESERVE)
         )
 
     def home_in(self, path: list[Box]) -> bool:
-        """A step may end anywhere in a cell. In one-way terrain, a robot level with its target flies legs to it."""
+        """Under a one-way drift, a robot that is level with its target takes legs to it.
+
+        A step would not do, since it may end anywhere in a cell.
+        """
         gaps = np.abs(np.subtract(path[0][0], path[-1][0]))
         if (
             self.scenario.tolerance is None
@@ -61,12 +65,12 @@ class FinalApproach:
         return aim is not None and fly_leg(self.executor, aim, self.scenario.tolerance)
 
     def finish(self) -> str:
-        """From the last cell into the target set, and on to the target point if a tolerance is given."""
+        """From the last cell into the target set, and to its point if a tolerance is given."""
         tolerance, executor = self.scenario.tolerance, self.executor
         if tolerance is None:
             if self.in_target():
                 return ""
-            part = self.space.domain.inner.cut(*self.target.rows)
+            part = self.domain.cut(*self.target.rows)
             self.aim = (
                 part.points.mean(axis=0)
                 if self.space.clearance(part.points.mean(axis=0)) > 0
@@ -78,9 +82,9 @@ class FinalApproach:
                 )
             )
         if (
-            not executor.learner.fits
+            not self.learner.fits
             and not is_near(executor, self.aim, tolerance)
-            and executor.learner.identify() is None
+            and self.learner.identify() is None
         ):
             raise MissionEnded("stalled", NO_ROOM)
         home = self.lattice.index(self.aim)
@@ -94,6 +98,6 @@ class FinalApproach:
             approach_by_clf_cbf(executor, around_state(executor, cell), self.aim, tolerance)
         return (
             holding_remark(executor, self.aim)
-            if executor.learner.fits and self.scenario.tolerance
+            if self.learner.fits and self.scenario.tolerance
             else ""
         )

@@ -1,15 +1,17 @@
-"""What the robot has learnt: it probes, keeps the models, picks among them and watches the assumptions."""
+"""Probing the plant, keeping the models, choosing among them and watching the assumptions."""
 
 from fractions import Fraction
 
 import numpy as np
 
-from ..exact import Array, floats, norms
+from ..exact import Array, norms
 from ..models.consistency import Violation, diagnose, fits_models, fits_slope_of_drift, least_speed
-from ..models.identify import Fit, error_within, identify, shifted
+from ..models.identify import error_within, identify, shifted
 from ..models.model import ModelLibrary
+from ..models.model_fit import Fit
 from ..models.probing import probing_inputs, probing_time
-from ..reach.edges import DecisionContext
+from ..reach.context import DecisionContext
+from ..reach.moves import ModelPair
 from .robot import MissionEnded, Robot
 
 _MODELS_COMPARED = 24  # the newest ones: a far model allows so much that it contradicts nothing
@@ -25,15 +27,17 @@ class Learner:
             context.constants.floats,
         )
         self.library, self.fits = ModelLibrary(), list[Fit]()
-        self._inputs = probing_inputs(context.inner.inputs, context.inner.den)
-        self._den = max(10**15, context.inner.den)
-        self._sizes, self._speed = floats(context.scenario.lattice.sizes), self.known.speed
+        self._inputs = probing_inputs(context.inner.inputs, context.inner.denominator)
+        self._input_denominator = context.inner.denominator
+        self._largest_input = context.inner.largest
+        self._den = max(10**15, context.inner.denominator)
+        self._sizes, self._speed = context.scenario.lattice.spacing, self.known.speed
         self._probes: list[int] = []  # which holds were probes
         self._checked = 0
         self._copies: dict[tuple[int, ...], int] = {}
 
     def _experiment(self) -> tuple[float, bool]:
-        largest = float(norms(self.context.inner.largest))
+        largest = float(norms(self._largest_input))
         return probing_time(self.known, max(self._speed, 1e-9), self._sizes.min(), largest)
 
     @property
@@ -44,8 +48,11 @@ class Learner:
         )
 
     def identify(self) -> int | None:
-        """Probe here and add a model. None if there is no room to probe, or the samples fix no model."""
-        best, rows, largest = None, list[list[int]](), self.context.inner.largest
+        """Probe here and add a model.
+
+        None if there is no room to probe, or the samples fix no model.
+        """
+        best, rows, largest = None, list[list[int]](), self._largest_input
         duration, with_rests = self._experiment()
         for _ in range(3):
             rows += self._probe(self._inputs if with_rests else self._inputs[1::2], duration)
@@ -66,9 +73,8 @@ class Learner:
                 self.known.disturbance
                 + self.known.lipschitz_df.overall * self._sizes @ self._sizes / 2
             )
-            duration *= (
-                20  # if the inputs do not move every axis at once, only longer holds reveal A
-            )
+            # If the inputs do not move every axis at once, only longer holds reveal A.
+            duration *= 20
             if error < 4 * curved + 0.02 * speed or duration * speed > 0.05 * self._sizes.min():
                 break
         if best is None:
@@ -80,7 +86,7 @@ class Learner:
         return number
 
     def _probe(self, inputs: Array, duration: float) -> list[list[int]]:
-        """No hold is so long that the robot could reach an obstacle or the domain's edge at its top speed."""
+        """No hold is long enough to reach an obstacle or the domain's edge at top speed."""
         robot, rows = self.robot, []
         chart = self.space.wrap(robot.state) - robot.state
         for u in inputs:
@@ -89,12 +95,12 @@ class Learner:
             if safe < max(robot.min_hold, 1e-6 * duration, 1e-10):
                 break
             self._probes.append(len(robot.inputs))
-            robot.hold(u / self.context.inner.den, min(duration, safe))
+            robot.hold(u / self._input_denominator, min(duration, safe))
             before, after = (
                 [round((Fraction(x) + Fraction(c)) * self._den) for x, c in zip(state, chart)]
                 for state in robot.states[-2:]
             )
-            held = [int(x) * (self._den // self.context.inner.den) for x in u]
+            held = [int(x) * (self._den // self._input_denominator) for x in u]
             rows.append(
                 [*before, *held, *after, round(Fraction(repr(robot.durations[-1])) * self._den)]
             )
@@ -127,8 +133,8 @@ class Learner:
         ):
             raise AssumptionViolated(violation)
 
-    def cite(self, points: Array, faces: Array) -> list[tuple[int, int]]:
-        """For each face, the models whose errors in f and in g are least on it; of equals, the newest."""
+    def cite(self, points: Array, faces: Array) -> list[ModelPair]:
+        """For each face, the models with the least errors in f and in g; of equals, the newest."""
         models, known = self.library.batch, self.known
         nearby = self.space.unwrap(models.point, points.mean(axis=0))
         offsets = np.abs(points - nearby[:, None])
@@ -137,10 +143,10 @@ class Learner:
         reach = (offsets[:, None] * faces[..., None]).max(axis=2)
         of_gain = (models.dB[:, None] + known.lipschitz_g.per_entry(reach)).max(
             axis=2
-        ) @ self.context.inner.largest
+        ) @ self._largest_input
         of_gain += (
             known.lipschitz_g.norm
-            * norms(self.context.inner.largest)
+            * norms(self._largest_input)
             * (norms(offsets)[:, None] * faces).max(axis=2)
         )
         if self.context.paper:  # a model inside the cell is the cell's own
@@ -151,7 +157,8 @@ class Learner:
         newest = len(models) - 1
         best = zip(*(newest - error[::-1].argmin(axis=0) for error in (of_drift, of_gain)))
         return [
-            (self._in_chart(int(f), nearby[f]), self._in_chart(int(g), nearby[g])) for f, g in best
+            ModelPair(self._in_chart(int(f), nearby[f]), self._in_chart(int(g), nearby[g]))
+            for f, g in best
         ]
 
     def _in_chart(self, number: int, point: Array) -> int:

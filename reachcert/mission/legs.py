@@ -1,6 +1,7 @@
 """Short certified legs from the robot's own position, for where a whole cell cannot be certified.
 
-A leg is a narrow, possibly slanted tube. The model was just taken at its start, so its errors are small.
+A leg is a narrow, possibly slanted tube. The model was just taken at its start, so its errors are
+small.
 """
 
 from collections.abc import Iterator
@@ -19,7 +20,10 @@ _LENGTHS = (1.0, 0.5, 0.25, 0.125, 0.0625)  # in finest cells
 def tube(
     within: ConvexSet, start: Array, aim: Array, axis: int, length: float, widths: Array
 ) -> tuple[ConvexSet, int]:
-    """The tube that follows the line from start to aim for `length` along the axis, and the row of its far end."""
+    """The tube that follows the line from start to aim for `length` along the axis.
+
+    The row of its far end is returned with it.
+    """
     sign, lower, upper, cuts = (
         (1 if aim[axis] > start[axis] else -1),
         list(within.lower),
@@ -50,11 +54,11 @@ def _first_certified(executor: Executor, tubes: Iterator[tuple[ConvexSet, int]])
 
 
 def leg_to_facet(executor: Executor, cell: ConvexSet, facet: int) -> Move | None:
-    """Towards the facet's middle, straight at it, or towards one of its sides; the longest leg that certifies."""
+    """The longest leg that certifies: to the facet's middle, straight at it, or to a side of it."""
     state, axis, size = (
         executor.state_near(cell.points),
         facet // 2,
-        executor.context.scenario.lattice.spacing,
+        executor.spacing,
     )
     middle = cell.face(facet).points.mean(axis=0)
     straight, distance = (
@@ -76,18 +80,19 @@ def leg_to_facet(executor: Executor, cell: ConvexSet, facet: int) -> Move | None
                 length = (
                     distance * 1.1 if distance < 1.3 * share * size[axis] else share * size[axis]
                 )
-                widths = size * min(share / 2, 0.15) + 2 * executor.learner.known.noise
+                widths = size * min(share / 2, 0.15) + 2 * executor.noise
                 yield from (tube(cell, state, aim, axis, length, widths) for aim in aims)
 
     return _first_certified(executor, tubes())
 
 
 def leg_to_point(executor: Executor, aim: Array, accuracy: float) -> Move | None:
-    """Through free space towards a point; a leg that gets there ends within `accuracy` of it on every axis.
+    """A leg through free space towards a point.
 
-    A narrow leg is preferred, as drift carries the robot to the tube's lower wall.
+    A leg that gets there ends within `accuracy` of it on every axis. A narrow leg is preferred, as
+    drift carries the robot to the tube's lower wall.
     """
-    size, limits = executor.context.scenario.lattice.spacing, executor.space.limits
+    size, limits = executor.spacing, executor.space.limits
     state = executor.space.unwrap(executor.robot.state, aim)
     axis = int((np.abs(aim - state) / size).argmax())
     distance = abs(aim[axis] - state[axis])
@@ -105,7 +110,10 @@ def leg_to_point(executor: Executor, aim: Array, accuracy: float) -> Move | None
 
 
 def around_state(executor: Executor, cell: ConvexSet) -> ConvexSet:
-    """The cell, within the domain, stretched to hold a state that probing or noise has left just outside it."""
+    """The cell, within the domain, stretched to hold the state.
+
+    Probing or noise may have left the state just outside it.
+    """
     state, limits = executor.exact_state(cell.points), executor.space.limits
     lower, upper = map(min, cell.lower, state), map(max, cell.upper, state)
     return ConvexSet(

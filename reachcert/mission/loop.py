@@ -1,19 +1,26 @@
-"""The online mission from beginning to end. Whatever happens, it returns what was learnt and proved so far."""
+"""The online mission from beginning to end.
+
+Whatever happens, it returns what was learnt and proved so far.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ..errors import PlantError
-from ..exact import Record
+from ..exact import Array
 from ..geometry.lattice import Box
 from ..geometry.partition import Tree, refuse_beyond_limit
 from ..models.consistency import Violation
 from ..models.constants import FOR_SAMPLES, Constants
 from ..models.derivation import constants_of
+from ..models.model import Model
 from ..plants.protocol import Plant
 from ..progress import Progress
-from ..reach.edges import DecisionContext
+from ..reach.context import DecisionContext
+from ..results.records import Cell, Step
+from ..results.summary import CellStatuses, GraphChange, HistoryStep
 from ..scenario.scenario import Scenario
 from ..synthesis.unicycle.heading import UNDERACTUATED, Drive
 from .executor import Executor
@@ -31,6 +38,25 @@ def mission_constants(scenario: Scenario) -> Constants:
     return constants_of(scenario, FOR_SAMPLES, Fraction(10) ** max(exponent, -11))
 
 
+@dataclass(frozen=True)
+class MissionLog:
+    """All that a mission did and learnt."""
+
+    outcome: str
+    detail: str
+    violation: Violation | None
+    plant_error: PlantError | None
+    splits: str  # the final partition, as the certificate spells it
+    models: Sequence[Model]
+    identifications: int  # the models that were identified; the others are copies beyond a seam
+    cells: Sequence[Cell]
+    steps: Sequence[Step]
+    history: Sequence[HistoryStep]
+    times: Sequence[float]
+    states: Sequence[Array]  # at those times, unwrapped
+    inputs: Sequence[Array]  # held between them
+
+
 @dataclass
 class Mission:
     scenario: Scenario
@@ -41,21 +67,22 @@ class Mission:
     detail: str = ""
     violation: Violation | None = None
     error: PlantError | None = None
-    changes: list[Record] = field(
-        default_factory=list
-    )  # for each step, how the graph differed from the step before
+    # For each step, how the graph differed from the step before.
+    changes: list[GraphChange] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         scenario, context = self.scenario, DecisionContext(self.scenario, self.constants)
         noise = float(self.constants.measurement_error)
         self.robot = Robot(self.plant, scenario.space, noise, scenario.planner.min_hold)
-        self.learner, tree = Learner(self.robot, context), Tree(scenario.lattice)
+        self.learner = Learner(self.robot, context)
+        self.library = self.learner.library
+        self.tree = Tree(scenario.lattice)
         if scenario.uniform:
             refuse_beyond_limit(scenario.uniform_cells)
-            tree.refine(lambda box: True)
+            self.tree.refine(lambda box: True)
         self.executor, self.roadmap = (
             Executor(self.learner, self._on_step),
-            Roadmap(context, tree, self.learner.library),
+            Roadmap(context, self.tree, self.library),
         )
         self.navigator = Navigator(self.executor, self.roadmap)
         self._shown: dict[Box, list[str | None]] = {}
@@ -72,12 +99,39 @@ class Mission:
             self.outcome, self.detail, self.error = "stalled", str(error), error
         return self
 
+    def log(self) -> MissionLog:
+        """The record of the mission, once it has run."""
+        cells = self.roadmap.cells()
+        history = []
+        for flown, change in zip(self.executor.steps, self.changes):
+            plan = flown.plan.tolist()
+            vertices = flown.region.points.tolist()
+            status = flown.step.status
+            history.append(
+                HistoryStep(status, flown.ending, flown.first_hold, plan, vertices, change)
+            )
+        return MissionLog(
+            outcome=self.outcome,
+            detail=self.detail,
+            violation=self.violation,
+            plant_error=self.error,
+            splits=self.tree.splits,
+            models=self.library.models,
+            identifications=len(self.learner.fits),
+            cells=cells,
+            steps=[flown.step for flown in self.executor.steps],
+            history=history,
+            times=self.robot.times,
+            states=self.robot.states,
+            inputs=self.robot.inputs,
+        )
+
     def _navigate(self) -> str:
         navigator, fewer_inputs = (
             self.navigator,
             len(self.scenario.inputs) < len(self.scenario.states),
         )
-        self.roadmap.tree.refine_along(self.executor.state, navigator.aim)
+        self.tree.refine_along(self.executor.state, navigator.aim)
         try:
             if fewer_inputs and not self.scenario.planner.paper and (steering := self._steering()):
                 if steering.arrived():
@@ -95,7 +149,7 @@ class Mission:
         if len(self.scenario.states) != 3 or (number := self.learner.identify()) is None:
             return None
         drive = Drive.recognise(
-            self.constants, self.learner.library.batch.B[number], self.scenario.input_set.inner
+            self.constants, self.library.batch.B[number], self.scenario.input_set.inner
         )
         return Steering(self.executor, drive) if drive else None
 
@@ -103,20 +157,16 @@ class Mission:
         roadmap, before = self.roadmap, self._shown
         self._shown = {
             box: [
-                roadmap.claim(box, facet)["status"] if others else None
+                roadmap.claim(box, facet).status if others else None
                 for facet, others in enumerate(neighbours)
             ]
             for box, neighbours in roadmap.neighbours.items()
         }
         changed = [
-            [*box[0], *box[1], statuses]
+            CellStatuses(box, statuses)
             for box, statuses in self._shown.items()
             if before.get(box) != statuses
         ]
-        self.changes.append(
-            {
-                "removed": [[*box[0], *box[1]] for box in before if box not in self._shown],
-                "cells": changed,
-            }
-        )
+        removed = [box for box in before if box not in self._shown]
+        self.changes.append(GraphChange(removed, changed))
         self.progress("mission steps", len(self.executor.steps), 0)

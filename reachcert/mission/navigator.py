@@ -5,12 +5,12 @@ from collections import Counter
 
 import numpy as np
 
-from ..exact import Array, Record, floats
+from ..exact import Array, floats
 from ..geometry.convex import ConvexSet, HalfSpace
 from ..geometry.lattice import Box, is_finest
-from ..reach.moves import Move
+from ..reach.claims import Certified, Claim, Relaxed
 from .approach import approach_by_legs
-from .executor import Executor
+from .executor import Executor, UncertifiedMove
 from .final_approach import NO_ROOM, USUAL_VISITS, FinalApproach
 from .legs import around_state, leg_to_facet
 from .path_search import MAX_SETBACKS, PathSearch
@@ -31,12 +31,13 @@ class Navigator:
             PathSearch(roadmap),
         )
         self.scenario, self.space, self.lattice = (
-            executor.context.scenario,
+            executor.scenario,
             executor.space,
-            roadmap.tree.lattice,
+            roadmap.lattice,
         )
         self.settings, self.target = self.scenario.planner, self.scenario.task()[1].inner
         self.aim, self.final_approach = floats(self.scenario.target_point), FinalApproach(executor)
+        self.learner = executor.learner
         self.explored: set[Box] = set()
         self._visits = Counter[tuple[Box, int]]()  # tries of each facet
         self.replanning_times: list[float] = []
@@ -49,7 +50,7 @@ class Navigator:
                 return self.final_approach.finish()
             cell = self.tree.refine_at(self.lattice.index(self.executor.state))
             if self._wants_model(cell):
-                self.executor.learner.identify()
+                self.learner.identify()
             self.explored.add(cell)
             path = self._replan(cell)
             if len(path) == 1:
@@ -61,8 +62,11 @@ class Navigator:
         )
 
     def _wants_model(self, cell: Box) -> bool:
-        """In each new cell, unless noise makes probing costly. Relaxed edges depend on the heading at each entry."""
-        learner = self.executor.learner
+        """In each new cell, unless noise makes probing costly.
+
+        Relaxed edges depend on the heading at each entry.
+        """
+        learner = self.learner
         if self.settings.relax_angle is not None:
             return cell not in self.explored or not self.executor.knows_here()
         return cell not in self.explored and (not learner.fits or learner.probing_is_cheap)
@@ -85,32 +89,34 @@ class Navigator:
         return path
 
     def _search(self, cell: Box) -> list[Box]:
-        """A refutation speaks of a whole cell and one model. So where no path is left, smaller cells are tried."""
+        """A path to a goal. Where none is left, smaller cells are tried.
+
+        They may help, because a refutation speaks of a whole cell and one model.
+        """
         while cell not in (goals := self._goals()):
             relaxed = self.settings.relax_angle is not None
             if path := self.search.shortest_path(cell, goals, _REFUTED_COST if relaxed else None):
                 return path
             path = self.search.shortest_path(cell, goals, _REFUTED_COST) or []
-            refuted = [
-                a for a, b in zip(path, path[1:]) if self._claim(a, b)["status"] == "refuted"
-            ]
+            refuted = [a for a, b in zip(path, path[1:]) if self._claim(a, b).status == "refuted"]
             if refuted == [cell]:
                 return path
             if all(map(is_finest, refuted)):
                 raise MissionEnded(
                     "no-path",
-                    f"no path of unrefuted edges is left from {self.executor.state.round(3).tolist()}",
+                    "no path of unrefuted edges is left "
+                    f"from {self.executor.state.round(3).tolist()}",
                 )
             for box in (box for box in refuted if not is_finest(box)):
                 self.tree.split(box)
             self.roadmap.update()
         return [cell]
 
-    def _claim(self, cell: Box, following: Box) -> Record:
+    def _claim(self, cell: Box, following: Box) -> Claim:
         return self.roadmap.claim(cell, self.roadmap.graph.edges[cell, following]["facet"])
 
     def _goals(self) -> list[Box]:
-        """The free cells inside the target; failing those, the nearest free cell, from which legs go on."""
+        """The free cells inside the target, or else the nearest free one, from which legs go on."""
         inside = self.tree.inside(self.target)
         home = self.tree.refine_at(self.lattice.index(self.aim))
         free = [box for box in (*inside, home) if box not in self.roadmap.obstructed]
@@ -119,7 +125,7 @@ class Navigator:
         )
 
     def _nearest_free(self, cell: Box, point: Array | None = None) -> Box:
-        """The nearest free cell around an obstructed one whose middle can be seen from the point."""
+        """The nearest free cell around an obstructed one whose middle is in sight of the point."""
         point = self.executor.state if point is None else point
         around = [
             b
@@ -140,9 +146,12 @@ class Navigator:
         return min(seen, key=lambda box: float(np.linalg.norm(middles[box] - point)))
 
     def _advance(self, cell: Box, following: Box) -> None:
-        """A certified step if there is one; else a new model, then another plan, and only then a gamble."""
+        """Take a certified step if there is one.
+
+        Failing that, try a new model, then another plan, and only then an uncertified step.
+        """
         executor = self.executor
-        if not executor.learner.fits:
+        if not self.learner.fits:
             raise MissionEnded("stalled", NO_ROOM)
         if cell not in self.roadmap.graph:
             middle = self.lattice.region(following).points.mean(axis=0)
@@ -155,22 +164,20 @@ class Navigator:
             self.roadmap.graph.edges[cell, following]["facet"],
             self.lattice.region(cell),
         )
-        if (
-            region.depths(executor.state_near(region.points))[facet] < 0
-        ):  # probing has already carried the robot across
-            return
+        if region.depths(executor.state_near(region.points))[facet] < 0:
+            return  # probing has already carried the robot across
         region, claim = around_state(executor, region), self.roadmap.claim(cell, facet)
         move = executor.certify(region, [facet], region.rows[facet].normal)
-        if not move and not executor.knows_here() and executor.learner.identify() is not None:
+        if not move and not executor.knows_here() and self.learner.identify() is not None:
             return
         move = move or (None if self.settings.paper else leg_to_facet(executor, region, facet))
         if move:
             arrived = executor.fly(move)
-        elif "cuts" in claim or claim["status"] == "relaxed" and not self.settings.certified_only:
+        elif _cuts(claim) or claim.status == "relaxed" and not self.settings.certified_only:
             arrived = self._relaxed_step(region, cell, facet, claim)
         elif (
             self.search.setbacks[cell, facet]
-            and claim["status"] != "refuted"
+            and claim.status != "refuted"
             and not self.settings.certified_only
         ):
             hard = [
@@ -191,18 +198,18 @@ class Navigator:
         others = self.roadmap.neighbours[cell][facet]
         return bool(others) and self.roadmap.obstructed.isdisjoint(others)
 
-    def _relaxed_step(self, region: ConvexSet, cell: Box, facet: int, claim: Record) -> bool:
+    def _relaxed_step(self, region: ConvexSet, cell: Box, facet: int, claim: Claim) -> bool:
         """A pyramid's claim holds only if the state is inside it; a relaxed edge's never does."""
-        part = self.lattice.region(cell).cut(*map(HalfSpace.read, claim.get("cuts", ())))
-        if "cuts" in claim and (
-            move := self.executor.certify(part, [facet], part.rows[facet].normal)
-        ):
+        cuts = _cuts(claim)
+        part = self.lattice.region(cell).cut(*cuts)
+        if cuts and (move := self.executor.certify(part, [facet], part.rows[facet].normal)):
             return self.executor.fly(move, bounds=region)
-        if self.settings.certified_only:
+        if self.settings.certified_only or not isinstance(claim.evidence, Certified | Relaxed):
             return False
-        inputs = floats(claim["inputs"]).reshape(len(part.points), -1) / claim["den"]
-        return self.executor.fly(
-            Move(part, (facet,), inputs, np.inf),
-            "uncertain" if "cuts" in claim else "relaxed",
-            region,
-        )
+        unproved = UncertifiedMove(part, (facet,), claim.evidence.input_array(len(part.points)))
+        return self.executor.fly(unproved, "uncertain" if cuts else "relaxed", region)
+
+
+def _cuts(claim: Claim) -> tuple[HalfSpace, ...]:
+    """The sides of the pyramid, if the claim holds only for one."""
+    return claim.evidence.cuts if isinstance(claim.evidence, Certified) else ()

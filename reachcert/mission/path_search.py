@@ -1,8 +1,9 @@
 """Weights and Dijkstra's search on the mission's graph.
 
-Certified edges cost their time bound and uncertain ones the paper's entropy weight. Two things are added to that:
-an uncertain edge costs more the less likely the models make it, and a step that cannot be undone costs a share of
-the doubt that still lies ahead. All of this only steers the search; none of it is part of a proof.
+Certified edges cost their time bound and uncertain ones the paper's entropy weight. Two things are
+added to that: an uncertain edge costs more the less likely the models make it, and a step that
+cannot be undone costs a share of the doubt that still lies ahead. All of this only steers the
+search; none of it is part of a proof.
 """
 
 import math
@@ -12,11 +13,12 @@ from collections.abc import Collection
 import networkx as nx
 import numpy as np
 
-from ..exact import Record, norms
+from ..exact import norms
 from ..geometry.lattice import Box
 from ..graph.cells import nominal_margins
 from ..models.extrapolation import extrapolate
 from ..models.model import ModelLibrary
+from ..reach.claims import Certified, Claim
 from .roadmap import Roadmap
 
 _WAY_BACK = 0.5  # the share of the doubt ahead that a step with no way back costs
@@ -32,59 +34,59 @@ def entropy(p: float) -> float:
 def uncertain_weight(
     cost: float, length: float, exploration: float, prior: float, unknown_beyond: int
 ) -> float:
-    """C_u·l / (1 + β·E[IG]), where the gain is the entropy of the uncertain edges that leave the next cell."""
+    """C_u·l / (1 + β·E[IG]).
+
+    The information gain is the entropy of the uncertain edges that leave the next cell.
+    """
     return cost * length / (1 + exploration * prior * unknown_beyond * entropy(prior))
 
 
 class PathSearch:
     def __init__(self, roadmap: Roadmap) -> None:
-        self.roadmap, self.context, self.settings = (
-            roadmap,
-            roadmap.context,
-            roadmap.context.scenario.planner,
-        )
-        self.setbacks = Counter[
-            tuple[Box, int]
-        ]()  # how often a facet could not be certified, or was not reached
+        self.roadmap = roadmap
+        self.context = roadmap.context
+        self.settings = self.context.scenario.planner
+        self.lattice = roadmap.lattice
+        self.library = roadmap.library
+        self.known = roadmap.known
+        self.largest_input = roadmap.largest_input
+        # How often a facet could not be certified, or was not reached.
+        self.setbacks = Counter[tuple[Box, int]]()
 
-    def _statuses(self, claims: dict[tuple[Box, int], Record]) -> dict[tuple[Box, int], str]:
-        """For the search, an edge that is certified only at a crawl is as good as refuted."""
-        limits = (
-            self.context.useful_time(self.roadmap.library.batch).tolist()
-            if len(self.roadmap.library)
-            else []
-        )
-        crawling = {
+    def _statuses(self, claims: dict[tuple[Box, int], Claim]) -> dict[tuple[Box, int], str]:
+        """For the search, an edge whose certified time is uselessly long is as good as refuted."""
+        limits = self.context.useful_time(self.library.batch).tolist() if len(self.library) else []
+        too_slow = {
             key
             for key, c in claims.items()
-            if "time" in c and c["time"] > limits[c["model"]] * c["den"]
+            if isinstance(c.evidence, Certified)
+            and isinstance(c.model, int)
+            and c.evidence.seconds > limits[c.model]
         }
         return {
-            key: "refuted" if key in crawling else claim["status"] for key, claim in claims.items()
+            key: "refuted" if key in too_slow else claim.status for key, claim in claims.items()
         }
 
     def _chances(self, statuses: dict[tuple[Box, int], str]) -> dict[tuple[Box, int], float]:
         """For each facet, how likely it is that the robot can leave through it."""
         chances = {key: float(status != "refuted") for key, status in statuses.items()}
         doubted = [key for key, status in statuses.items() if status == "uncertain"]
-        if not doubted or not len(self.roadmap.library):
+        if not doubted or not len(self.library):
             return chances
         places = {box: i for i, box in enumerate(dict.fromkeys(box for box, _ in doubted))}
         boxes, lattice, known = (
             np.array(list(places)),
-            self.context.scenario.lattice,
-            self.context.constants.floats,
+            self.lattice,
+            self.known,
         )
         cells, facets = np.array([(places[box], facet) for box, facet in doubted]).T
         wanted = np.zeros((len(boxes), 2 * boxes.shape[2]), dtype=bool)
         wanted[cells, facets] = True
         centres, size = lattice.position(boxes).mean(axis=1), float(norms(lattice.spacing))
-        guess, error = extrapolate(
-            self.roadmap.library.batch, known, centres, size, self.context.inner.largest
-        )
-        wanted &= (
-            error < norms(np.abs(guess.f) + np.abs(guess.B) @ self.context.inner.largest) / 4
-        )[:, None]  # else no guess
+        guess, error = extrapolate(self.library.batch, known, centres, size, self.largest_input)
+        wanted &= (error < norms(np.abs(guess.f) + np.abs(guess.B) @ self.largest_input) / 4)[
+            :, None
+        ]  # else no guess
         margins = (
             nominal_margins(self.context, boxes, wanted, ModelLibrary.of_guesses(guess))
             - known.disturbance
@@ -102,7 +104,7 @@ class PathSearch:
         graph, settings, spacing = (
             self.roadmap.graph,
             self.settings,
-            self.context.scenario.lattice.spacing.tolist(),
+            self.lattice.spacing.tolist(),
         )
         claims = {
             (a, facet): self.roadmap.claim(a, facet) for a, _, facet in graph.edges(data="facet")
@@ -114,7 +116,7 @@ class PathSearch:
         )
         for a, b, edge in graph.edges(data=True):
             key, axis = (a, edge["facet"]), edge["facet"] // 2
-            length, claim, doubt = (a[1][axis] - a[0][axis]) * spacing[axis], claims[key], 0.0
+            length, claim, doubt = (a.upper[axis] - a.lower[axis]) * spacing[axis], claims[key], 0.0
             unit = uncertain_weight(
                 settings.uncertain_cost,
                 length,
@@ -134,7 +136,9 @@ class PathSearch:
             least = unit / 8  # a certified edge, however slow, is preferred to an uncertain one
             edge["doubt"] = unit * doubt
             edge["weight"] = edge["doubt"] + (
-                min(claim["time"] / claim["den"], least) if "time" in claim else least
+                min(claim.evidence.seconds, least)
+                if isinstance(claim.evidence, Certified)
+                else least
             )
         ahead = self._doubt_ahead([goal for goal in goals if goal in graph])
         if start not in ahead:

@@ -1,41 +1,58 @@
-"""The graph of a mission. After a split or a new model, only the edges that can change are decided again."""
+"""The graph of a mission.
+
+After a split or a new model, only the edges that can change are decided again.
+"""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import compress, product
 
 import networkx as nx
 import numpy as np
 
-from ..exact import Record, norms
+from ..exact import norms
 from ..geometry.lattice import Box
 from ..geometry.partition import Tree
-from ..graph.cells import NO_MODEL, cell_record, decide, geometric_reason, nearest_models
+from ..graph.cells import decide, nearest_models, ruled_out
 from ..models.model import ModelLibrary
-from ..reach.edges import DecisionContext
+from ..reach.claims import NO_MODEL, Claim, Unexamined
+from ..reach.context import DecisionContext
+from ..results.records import Cell
 
-_MODELS_TRIED = (
-    6  # on a new cell: the nearest ones, and those that decided an edge of the cell it came from
-)
+# On a new cell: the nearest ones, and those that decided an edge of the cell it came from.
+_MODELS_TRIED = 6
+_NOT_TRIED = Claim(NO_MODEL)
+
+
+def _is_ruled_out(claim: Claim) -> bool:
+    return isinstance(claim.evidence, Unexamined) and claim.evidence != NO_MODEL
 
 
 class Roadmap:
-    """`graph` has a node for each free cell, and an edge, with its `facet`, to each free neighbour."""
+    """`graph` has a node for each free cell, and an edge to each free neighbour.
+
+    An edge carries the number of its `facet`.
+    """
 
     def __init__(self, context: DecisionContext, tree: Tree, library: ModelLibrary) -> None:
         self.context, self.tree, self.library = context, tree, library
+        self.lattice = tree.lattice
+        self.known = context.constants.floats
+        self.largest_input = context.inner.largest
         self.graph = nx.DiGraph()
         self.neighbours: dict[Box, list[list[Box]]] = {}
         self.obstructed: set[Box] = set()
         self.decided = 0  # how many questions were solved, for the benchmarks
-        self._claims: dict[tuple[Box, int], Record] = {}
+        self._claims: dict[tuple[Box, int], Claim] = {}
         self._models_seen = 0
 
-    def claim(self, box: Box, facet: int) -> Record:
+    def claim(self, box: Box, facet: int) -> Claim:
         others = self.neighbours[box][facet]
         blocked = box in self.obstructed or not self.obstructed.isdisjoint(others)
-        return geometric_reason(blocked, len(others), self.context.paper) or self._claims.get(
-            (box, facet), NO_MODEL
-        )
+        reason = ruled_out(blocked, len(others), self.context.paper)
+        if reason is not None:
+            return Claim(reason)
+        return self._claims.get((box, facet), _NOT_TRIED)
 
     def update(self) -> None:
         """Catch up with the partition and the library."""
@@ -48,7 +65,7 @@ class Roadmap:
         if fresh.start == 0:
             old, new = [], list(self.graph)
         ranked = (
-            nearest_models(self.context, self.library, np.array(new), _MODELS_TRIED).tolist()
+            nearest_models(self.lattice, self.library, np.array(new), _MODELS_TRIED).tolist()
             if new
             else []
         )
@@ -63,13 +80,12 @@ class Roadmap:
         )
 
     def _promising(self, candidates: Iterable[tuple[Box, int]]) -> list[tuple[Box, int]]:
-        """Leaves out a model so far from a cell that the error of its g outweighs the whole velocity."""
+        """Leaves out a model so far from a cell that its error in g outweighs the velocity."""
         if not (pairs := list(candidates)):
             return []
-        models, largest = self.library.batch[[i for _, i in pairs]], self.context.inner.largest
+        models, largest = self.library.batch[[i for _, i in pairs]], self.largest_input
         offsets = (
-            self.tree.lattice.position(np.array([box for box, _ in pairs])).mean(axis=1)
-            - models.point
+            self.lattice.position(np.array([box for box, _ in pairs])).mean(axis=1) - models.point
         )
         speed = norms(
             np.abs(models.drift((models.point + offsets)[:, None])[:, 0])
@@ -78,14 +94,13 @@ class Roadmap:
         return list(
             compress(
                 pairs,
-                self.context.constants.floats.lipschitz_g.norm * norms(offsets) * largest.max()
-                < speed,
+                self.known.lipschitz_g.norm * norms(offsets) * largest.max() < speed,
             )
         )
 
     def _identified(self, fresh: range) -> list[tuple[Box, int]]:
         """With the paper's bounds, a model inside a cell replaces all that was predicted for it."""
-        indices = [self.tree.lattice.index(self.library.batch.point[i]) for i in fresh]
+        indices = [self.lattice.index(self.library.batch.point[i]) for i in fresh]
         homes = [self.tree.overlapping(index, [i + 1 for i in index])[0] for index in indices]
         return [(box, i) for box, i in zip(homes, fresh) if box in self.graph]
 
@@ -93,11 +108,11 @@ class Roadmap:
         return [
             f
             for f, others in enumerate(self.neighbours[box])
-            if others and self.claim(box, f).get("reason", "no-model") == "no-model"
+            if others and not _is_ruled_out(self.claim(box, f))
         ]
 
     def _open(self, box: Box) -> list[int]:
-        return [f for f in self._facets(box) if self.claim(box, f)["status"] == "uncertain"]
+        return [f for f in self._facets(box) if self.claim(box, f).status == "uncertain"]
 
     def _try(self, pairs: list[tuple[Box, int]], overriding: list[tuple[Box, int]]) -> None:
         everything = pairs + overriding
@@ -112,33 +127,33 @@ class Roadmap:
             np.array([i for _, i in everything]),
         )
         answers = decide(self.context, boxes, wanted, self.library, cited)
-        for i, facet, claim in sorted(answers, key=lambda answer: answer[0]):
+        for i, facet, decision in sorted(answers, key=lambda answer: answer[0]):
             known = self._claims.get((everything[i][0], facet))
-            if (
-                known is None
-                or i >= len(pairs)
-                or known["status"] == "uncertain" != claim["status"]
-            ):
-                self._claims[everything[i][0], facet] = claim | {"model": everything[i][1]}
+            if known is None or i >= len(pairs) or known.status == "uncertain" != decision.status:
+                self._claims[everything[i][0], facet] = Claim(decision, everything[i][1])
 
     def _follow_splits(self) -> dict[Box, set[int]]:
-        """Returns the new cells, each with the models that had decided an edge of the cell it was cut from."""
+        """Returns the new cells, each with the models that had decided an edge of its parent."""
         leaves = self.tree.numbers
         new: dict[Box, set[int]] = {box: set() for box in leaves if box not in self.neighbours}
         touched = set(new)
         for box in [box for box in self.neighbours if box not in leaves]:
             claims = [
-                self._claims.pop((box, facet), NO_MODEL)
+                self._claims.pop((box, facet), _NOT_TRIED)
                 for facet in range(len(self.neighbours[box]))
             ]
             for child in self.tree.overlapping(*box):
-                new[child] = {claim["model"] for claim in claims if claim["status"] != "uncertain"}
+                new[child] = {
+                    claim.model
+                    for claim in claims
+                    if claim.status != "uncertain" and isinstance(claim.model, int)
+                }
             touched.update(
                 other for others in self.neighbours.pop(box) for other in others if other in leaves
             )
             self.graph.remove_nodes_from([box])
         if new:
-            self.obstructed.update(compress(new, self.tree.lattice.obstructed(np.array(list(new)))))
+            self.obstructed.update(compress(new, self.lattice.obstructed(np.array(list(new)))))
         for box in sorted(touched):
             self.neighbours[box] = self.tree.neighbours(box)
             if box not in self.obstructed and any(self.neighbours[box]):
@@ -147,24 +162,25 @@ class Roadmap:
                     self.graph.add_edges_from(
                         ((box, b) for b in others if b not in self.obstructed), facet=facet
                     )
-        # A facet that bordered on an obstacle may have been freed by a split, and then needs its first claim.
+        # A facet that bordered on an obstacle may have been freed by a split, and then needs its
+        # first claim.
         return new | {
             box: set()
             for box in sorted(touched - new.keys())
             if any((box, f) not in self._claims for f in self._facets(box))
         }
 
-    def records(self) -> list[Record]:
+    def cells(self) -> list[Cell]:
         """The cells of the certificate."""
         self.update()
         numbers = self.tree.numbers
-        return [
-            cell_record(
-                [*box[0], *box[1]],
-                [
-                    self.claim(box, f) | {"to": [numbers[b] for b in others]} if others else None
-                    for f, others in enumerate(self.neighbours[box])
-                ],
-            )
-            for box in numbers
-        ]
+        cells = []
+        for box in numbers:
+            claims: list[Claim | None] = []
+            for facet, others in enumerate(self.neighbours[box]):
+                successors = [numbers[other] for other in others]
+                claims.append(
+                    replace(self.claim(box, facet), successors=successors) if others else None
+                )
+            cells.append(Cell(box, claims))
+        return cells

@@ -1,4 +1,7 @@
-"""The planner's only door to the plant. It keeps the trajectory, and ends the mission when the robot is lost."""
+"""The planner's only access to the plant.
+
+It keeps the trajectory, and ends the mission when the robot is lost.
+"""
 
 import math
 
@@ -7,7 +10,7 @@ import numpy as np
 from ..errors import PlantError
 from ..exact import Array
 from ..geometry.space import Space
-from ..models.identify import Samples
+from ..models.sample_bounds import Samples
 from ..plants.protocol import Plant
 
 
@@ -75,7 +78,8 @@ class Robot:
             raise _failure(error) from error
         if state.shape != (self.space.dimension,) or not np.isfinite(state).all():
             raise PlantError(
-                f"the plant showed the state {state.tolist()}, not {self.space.dimension} finite numbers"
+                f"the plant showed the state {state.tolist()}, "
+                f"not {self.space.dimension} finite numbers"
             )
         return state
 

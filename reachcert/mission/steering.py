@@ -1,4 +1,7 @@
-"""The online mission of a steered robot: one turn on the spot to learn g, then corridors and turns to the target."""
+"""The online mission of a steered robot.
+
+One turn on the spot serves to learn g. Corridors and turns then lead to the target.
+"""
 
 import numpy as np
 
@@ -19,15 +22,19 @@ class Steering:
             executor,
             drive,
             executor.space,
-            executor.context.scenario,
+            executor.scenario,
         )
+        self.robot = executor.robot
+        self.learner = executor.learner
+        self.noise = executor.noise
+        self.domain = self.space.domain.inner
         self.manoeuvres = Manoeuvres(executor.context, executor.learner, drive)
         self.planar_map, self.tolerance = (
             PlanarMap(self.space, drive.plane, scenario.lattice.spacing),
             scenario.tolerance,
         )
         self.target = scenario.task()[1].inner
-        part = self.space.domain.inner.cut(*self.target.rows)
+        part = self.domain.cut(*self.target.rows)
         self.aim = (
             part.points.mean(axis=0) if self.tolerance is None else floats(scenario.target_point)
         )
@@ -35,7 +42,7 @@ class Steering:
         self.accuracy = float(room if self.tolerance is None else self.tolerance / 2)
 
     def arrived(self) -> bool:
-        noise = self.executor.learner.known.noise
+        noise = self.noise
         if self.tolerance is not None:
             return bool(
                 np.linalg.norm(self.space.unwrap(self.executor.state, self.aim) - self.aim)
@@ -44,13 +51,16 @@ class Steering:
         return bool(self.target.depths(self.executor.state).min() >= noise)
 
     def survey(self) -> CourseMap | None:
-        """Turn through all headings with a model at every step. None if the plant does not steer like that."""
+        """Turn through all headings with a model at every step.
+
+        None if the plant does not steer like that.
+        """
         axis, period, learner = (
             self.drive.axis,
             float(self.space.periods[self.drive.axis]),
-            self.executor.learner,
+            self.learner,
         )
-        start, step, box = self.executor.robot.state[axis], self.drive.step, self.space.domain.inner
+        start, step, box = self.robot.state[axis], self.drive.step, self.domain
         if period:
             stops = start + np.arange(1, np.ceil(period / step) + 2) * step
         else:
@@ -61,13 +71,11 @@ class Steering:
         found = [(start, learner.fits[-1])]
         for stop in stops:
             if (
-                not self._turn_to(
-                    self.executor.state[axis] + stop - self.executor.robot.state[axis]
-                )
+                not self._turn_to(self.executor.state[axis] + stop - self.robot.state[axis])
                 or learner.identify() is None
             ):
                 return None
-            found.append((self.executor.robot.state[axis], learner.fits[-1]))
+            found.append((self.robot.state[axis], learner.fits[-1]))
         headings = np.array(
             [
                 fit.point[axis]
@@ -85,7 +93,7 @@ class Steering:
 
     def navigate(self, course_map: CourseMap) -> str:
         """Each leg is planned anew from the measured state, with a fresh model of the drift."""
-        plane, axis, learner = self.drive.plane, self.drive.axis, self.executor.learner
+        plane, axis, learner = self.drive.plane, self.drive.axis, self.learner
         for _ in range(_MAX_LEGS):
             if self.arrived():
                 return ""
@@ -98,14 +106,15 @@ class Steering:
             if not moved:
                 raise MissionEnded(
                     "stalled",
-                    f"no turn or corridor could be certified at {self.executor.state.round(3).tolist()}",
+                    "no turn or corridor could be certified "
+                    f"at {self.executor.state.round(3).tolist()}",
                 )
         raise MissionEnded(
             "stalled", "the robot made no lasting progress within its budget of steps"
         )
 
     def _width(self, room: float) -> float:
-        return min(0.3 * room, 0.4 * self.accuracy) + 2 * self.executor.learner.known.noise
+        return min(0.3 * room, 0.4 * self.accuracy) + 2 * self.noise
 
     def _turn_to(self, heading: float) -> bool:
         """In parts, if one pyramid for the whole turn cannot be certified."""

@@ -11,9 +11,6 @@ from ..scenario.faults import blame
 from ..scenario.scenario import Scenario
 from .constants import Constants, assemble
 from .expression_bounds import VariableRanges, bound_size
-from .spot_checks import refuse_contradicted
-
-__all__ = ["constants_of", "refuse_contradicted"]
 
 
 def constants_of(

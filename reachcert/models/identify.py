@@ -13,17 +13,7 @@ from .constants import Constants
 from .intervals import FEW_ROUNDINGS
 from .model import Estimate, Identification, Model, ModelBatch
 from .model_fit import Fit, fit_samples
-from .sample_bounds import Samples, sample_errors
-
-__all__ = [
-    "Fit",
-    "ModelWithFit",
-    "Samples",
-    "error_within",
-    "identify",
-    "sample_errors",
-    "shifted",
-]
+from .sample_bounds import Samples
 
 
 class ModelWithFit(NamedTuple):

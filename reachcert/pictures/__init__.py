@@ -1,1 +1,5 @@
-"""The figure and the offline report."""
+"""The figure and the offline report.
+
+`scene` gathers what both show. `figure` draws it with Matplotlib, and `report` packs it into a page
+whose scripts, in assets/, draw it in the browser.
+"""

@@ -1,132 +1,87 @@
-"""One panel of the figure: two axes of the state space, and the geometry of showing sets and lines on them."""
+"""One panel of the figure: Matplotlib axes on which shapes, lines and marks are drawn."""
 
-from itertools import product
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, cast
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from ..exact import Array, floats
-from ..geometry.convex import ConvexSet
-from .scene import Scene
+from .figure_projection import STRIP_MIDDLE, Projection
+
+LegendSamples = dict[str, Patch | Line2D]
+"""A sample for each label, in the order in which the labels were first drawn."""
+
+_MARGIN = 0.012  # around the domain, as a share of its extent
 
 
-def hull(points: Array) -> Array:
-    """The corners of the convex hull of points in the plane, in order."""
-    ordered, ring = sorted(set(map(tuple, points.tolist()))), []
-    for half in (ordered, ordered[::-1]):
-        chain: list[tuple[float, ...]] = []
-        for x, y in half:
-            while len(chain) > 1:
-                (ax, ay), (bx, by) = chain[-2:]
-                if (bx - ax) * (y - ay) > (by - ay) * (x - ax):
-                    break
-                chain.pop()
-            chain.append((x, y))
-        ring += chain[:-1]
-    return floats(ring or ordered).reshape(-1, 2)
+class ZOrder:
+    """What is drawn over what: the higher over the lower."""
 
-
-def rectangles(lower: Array, upper: Array) -> Array:
-    return np.where(np.array([[0, 0], [1, 0], [1, 1], [0, 1]]), upper[:, None], lower[:, None])
+    DOMAIN = 0
+    SHADES = 1
+    MARKED_CELLS = 1.5
+    CELLS = 2
+    REGIONS = 3
+    OBSTACLES_OFF_SLICE = 3.5
+    BOUNDARY = 4
+    START_AND_TARGET = 4.5
+    ARROWS = 5
+    OBSTACLES = 5.5
+    PLAN = 6
+    BLOCKED_FACES = 6
+    TRAJECTORY = 7
+    HEADINGS = 8
+    STUCK = 8
+    MARKS = 9
 
 
 class Panel:
-    """With one axis, the state space is drawn as a strip of height 1. `legend` collects a sample for each label."""
+    """Shows one projection of the state space. Whatever has a label is added to the `legend`.
 
-    def __init__(
-        self, ax: Axes, scene: Scene, axes: list[int], legend: dict[str, dict[str, Any]]
-    ) -> None:
-        self.ax, self.scene, self.axes, self.legend = ax, scene, axes, legend
-        self.hidden = [k for k in range(scene.dimension) if k not in axes]
-        self.lower, self.upper = (
-            self.flat(floats(scene.domain.lower), 0),
-            self.flat(floats(scene.domain.upper), 1),
-        )
-        margin = (self.upper - self.lower) * 0.012
-        ax.set_xlim(self.lower[0] - margin[0], self.upper[0] + margin[0])
-        ax.set_ylim(self.lower[1] - margin[1], self.upper[1] + margin[1])
-        self.scale = floats(ax.bbox.size) / (
-            self.upper - self.lower + 2 * margin
-        )  # pixels per unit
-        self.periods = self.flat(scene.space.periods, 0)
+    Each `style` consists of Matplotlib's keyword arguments.
+    """
 
-    def flat(self, states: Array, height: float = 0.5) -> Array:
-        points = states[..., self.axes]
-        return (
-            points
-            if len(self.axes) == 2
-            else np.concatenate([points, np.full(points.shape, height)], axis=-1)
-        )
+    def __init__(self, plot: Axes, projection: Projection, legend: LegendSamples) -> None:
+        self.plot = plot
+        self.projection = projection
+        self.legend = legend
 
-    def _copies(self, shape: Array) -> list[Array]:
-        """The shape, and its copies one period away that reach into the domain."""
-        shifts = product(*({0.0, period, -period} for period in self.periods.tolist()))
-        moved = ((shape + shift, any(shift)) for shift in shifts if len(shape))
-        return [
-            s
-            for s, copy in moved
-            if not copy or ((s.min(0) < self.upper) & (s.max(0) > self.lower)).all()
-        ]
+        extent = projection.upper - projection.lower
+        margin = extent * _MARGIN
+        left, bottom = projection.lower - margin
+        right, top = projection.upper + margin
+        plot.set_xlim(left, right)
+        plot.set_ylim(bottom, top)
+        self.scale = floats(plot.bbox.size) / (
+            extent + 2 * margin
+        )  # pixels per unit, across and up
 
-    def shadow(self, points: Array) -> list[Array]:
-        """The projection of a convex set."""
-        return self._copies(hull(np.vstack([self.flat(points, 0), self.flat(points, 1)])))
-
-    def section(self, convex: ConvexSet) -> list[Array]:
-        """The part of a set in the slice through the scene's focus."""
-        if self.hidden:
-            lower, upper = list(self.scene.domain.lower), list(self.scene.domain.upper)
-            start = self.scene.scenario.start
-            for k in self.hidden:
-                lower[k] = upper[k] = (start.outer if start else self.scene.domain).centre[k]
-            convex = ConvexSet(tuple(lower), tuple(upper)).cut(*convex.rows)
-        return self.shadow(convex.points)
-
-    def middles(self, centres: Array, reach: Array) -> Array:
-        """The middle of the part in the domain of each segment from centre - reach to centre + reach."""
-        least, most = np.full(len(centres), -1.0), np.ones(len(centres))
-        for normal, offset in list(zip(*self.scene.domain.inequalities))[
-            2 * self.scene.dimension :
-        ]:
-            room = (
-                offset
-                - normal[self.hidden] @ self.scene.focus[self.hidden]
-                - centres @ self.flat(normal, 0)
-            )
-            slope = reach @ self.flat(normal, 0)
-            limit = np.clip(room / np.where(slope == 0, 1, slope), -1, 1)
-            least = np.where(slope < 0, np.maximum(least, limit), least)
-            most = np.where(slope > 0, np.minimum(most, limit), most)
-        return centres + reach * (least + most)[:, None] / 2
-
-    def fill(self, label: str | None, shapes: Any, zorder: float, **style: Any) -> PolyCollection:
+    def fill(
+        self, label: str | None, shapes: Sequence[Array] | Array, zorder: float, **style: Any
+    ) -> PolyCollection:
+        """Draw polygons of the plane."""
         if label and len(shapes):
-            self.legend[label] = {"sample": "patch", **style}
-        layer = PolyCollection(shapes, zorder=zorder, **style)
-        self.ax.add_collection(layer, autolim=False)
+            self.legend[label] = Patch(**style)
+        # Matplotlib is fastest with one array of all the shapes, though its annotations omit that.
+        layer = PolyCollection(cast(Sequence[Array], shapes), zorder=zorder, **style)
+        self.plot.add_collection(layer, autolim=False)
         return layer
 
-    def stroke(self, label: str, lines: Any, zorder: float, **style: Any) -> None:
+    def stroke(
+        self, label: str, lines: Sequence[Array] | Array, zorder: float, **style: Any
+    ) -> None:
+        """Draw lines of the plane."""
         if len(lines):
-            self.legend[label] = {"sample": "line", **style}
-            self.ax.add_collection(LineCollection(lines, zorder=zorder, **style), autolim=False)
+            self.legend[label] = Line2D([], [], **style)
+            layer = LineCollection(list(lines), zorder=zorder, **style)
+            self.plot.add_collection(layer, autolim=False)
 
-    def trace(self, states: Array, height: float) -> list[Array]:
-        """A line through the states, in pieces that leave by one side of a seam and enter by the other."""
-        states = self.scene.space.wrap(states)
-        points = self.flat(states, height)
-        breaks = np.flatnonzero(
-            ((np.abs(np.diff(points, axis=0)) > self.periods / 2) & (self.periods > 0)).any(axis=1)
-        )
-        pairs = [self.flat(self.scene.continuous(states[i : i + 2]), height) for i in breaks]
-        return [
-            *np.split(points, breaks + 1),
-            *(copy for pair in pairs for copy in self._copies(pair)),
-        ]
-
-    def mark(self, label: str, state: Array, height: float = 0.5, **style: Any) -> None:
+    def mark(self, label: str, state: Array, height: float = STRIP_MIDDLE, **style: Any) -> None:
+        """Draw a marker at a state."""
         style |= {"linestyle": "none", "markeredgecolor": "black"}
-        self.legend[label] = {"sample": "line", **style}
-        self.ax.plot(*self.flat(state, height), zorder=9, clip_on=False, **style)
+        self.legend[label] = Line2D([], [], **style)
+        across, up = self.projection.flat(state, height)
+        self.plot.plot(across, up, zorder=ZOrder.MARKS, clip_on=False, **style)

@@ -1,10 +1,10 @@
-"""report.html: the verdict and an interactive view of a result, in one file that needs no network."""
+"""report.html: the verdict and an interactive view of a result, in one file for use offline."""
 
 import base64
 import hashlib
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -12,64 +12,103 @@ from string import Template
 
 from proofs_checks import Verdict
 
+from ..results.encoding import JsonObject
 from ..results.stored import StoredResult
+from ..results.summary import Summary
 from .report_data import scene_with_evidence, viewer_data
 
+# They are joined into one script, so each may use what those before it define.
 _SCRIPTS = (
-    "report_model.js",
-    "report_view.js",
-    "report_ink.js",
-    "report_paint.js",
-    "report_evidence.js",
-    "report.js",
+    "arrays.js",
+    "polygons.js",
+    "elements.js",
+    "lattice.js",
+    "graph.js",
+    "result.js",
+    "view.js",
+    "projection.js",
+    "pen.js",
+    "legend.js",
+    "paint_axes.js",
+    "paint_small_cells.js",
+    "paint_graph.js",
+    "paint_layers.js",
+    "painting.js",
+    "picking.js",
+    "evidence.js",
+    "controls.js",
+    "viewer.js",
+)
+
+_NOT_AUDITED = (
+    "This result was not audited, so nothing on this page is proved. "
+    "To check it, run: reachcert audit DIR"
 )
 
 
 def write_report(stored: StoredResult, verdict: Verdict | None, path: Path) -> None:
-    """`verdict` is None if the result was not audited."""
+    """Write the report of a result. `verdict` is None if the result was not audited."""
     scene = scene_with_evidence(stored)
-    data, omissions = viewer_data(scene)
-    packed = zlib.compress(json.dumps(data, separators=(",", ":"), allow_nan=False).encode())
+    data = viewer_data(stored, scene)
     script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
     page = Template(_asset("report.html")).substitute(
         title=escape(f"{scene.scenario.name}: {scene.outcome}"),
         tally=escape(scene.tally),
-        verdict=_verdict(verdict),
-        remarks="".join(
-            _section(key, key.title(), stored.summary.get(key)) for key in ("detail", "advice")
-        ),
-        omissions=_section("omissions", "Left out of this page", omissions),
+        verdict=_verdict_sections(verdict),
+        remarks=_remark_sections(stored.summary),
+        omissions=_section("omissions", "Left out of this page", data.omissions),
         style=_asset("report.css"),
-        data=base64.b64encode(packed).decode(),
+        data=_packed(data.content),
         script=script,
-        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        digest=_digest(script),
     )
     path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 
 def _asset(name: str) -> str:
+    """The text of a file in assets/."""
     return files("reachcert.pictures").joinpath("assets", name).read_text("utf-8")
 
 
-def _section(name: str, heading: str, content: str | Iterable[str] | None) -> str:
+def _packed(content: JsonObject) -> str:
+    """Compressed JSON in base 64, which `unpack` in assets/result.js reads."""
+    text = json.dumps(content, separators=(",", ":"), allow_nan=False)
+    return base64.b64encode(zlib.compress(text.encode())).decode()
+
+
+def _digest(script: str) -> str:
+    """The hash by which the page's security policy allows this script, and no other."""
+    return base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+
+
+def _section(identifier: str, heading: str, content: str | Sequence[str]) -> str:
     """A paragraph or a list under a heading; nothing if there is no content."""
     if not content:
         return ""
     if isinstance(content, str):
         body = f"<p>{escape(content)}</p>"
     else:
-        body = "<ul>" + "".join(f"<li>{escape(str(item))}</li>" for item in content) + "</ul>"
-    return f'<section id="{name}"><h2>{heading}</h2>{body}</section>'
+        items = "".join(f"<li>{escape(str(item))}</li>" for item in content)
+        body = f"<ul>{items}</ul>"
+    return f'<section id="{identifier}"><h2>{heading}</h2>{body}</section>'
 
 
-def _verdict(verdict: Verdict | None) -> str:
+def _verdict_sections(verdict: Verdict | None) -> str:
+    """What is proved and what is assumed, or else why nothing is proved."""
     if verdict is None:
-        text = "This result was not audited, so nothing on this page is proved. To check it, run: reachcert audit DIR"
-        return _section("unproved", "Not audited", text)
+        return _section("unproved", "Not audited", _NOT_AUDITED)
     if not verdict.valid:
-        return _section(
-            "unproved", "Rejected", f"Nothing on this page is proved. The checker says: {verdict}"
-        )
-    return _section("proved", "Proved", verdict.proved or "Nothing.") + _section(
-        "assumed", "Assumed", verdict.assumed or "Nothing."
-    )
+        text = f"Nothing on this page is proved. The checker says: {verdict}"
+        return _section("unproved", "Rejected", text)
+    proved = _section("proved", "Proved", verdict.proved or "Nothing.")
+    assumed = _section("assumed", "Assumed", verdict.assumed or "Nothing.")
+    return proved + assumed
+
+
+def _remark_sections(summary: Summary | None) -> str:
+    """Why a task failed, and what a log lacks."""
+    if summary is None:
+        return ""
+    detail = _section("detail", "Detail", summary.detail)
+    advice = _section("advice", "Advice", summary.advice)
+    return detail + advice

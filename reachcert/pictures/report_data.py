@@ -1,99 +1,251 @@
-"""The data behind the report's viewer, within a budget of size."""
+"""The data behind the report's viewer, within a budget of size. assets/result.js reads it."""
 
 import json
-from collections.abc import Iterable
-from fractions import Fraction
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..exact import Array, Record, floats
+from ..exact import Array, floats
 from ..geometry.convex import ConvexSet
 from ..inspection.explain import REASONS
-from ..results.encoding import STATUSES
-from ..results.stored import Claim, StoredResult
+from ..results.encoding import JsonObject
+from ..results.stored import MoveExit, StoredResult
+from ..results.summary import HistoryStep
 from . import style
-from .graph_table import CODES
-from .scene import MAX_PLAN_CELLS, Region, Scene
+from .graph_table import CODES, STATUS_BY_CODE
+from .plan_lines import step_plan
+from .report_evidence import cell_evidence, move_evidence, rounded
+from .scene import PLAN_OMITTED, Scene, scene_of
 
 MAX_FACETS = 2_000_000  # whose status the page holds
 MAX_EVIDENCE_CELLS = 3000
 EVIDENCE_BYTES = 3_000_000  # before compression; once for cells, and once for regions or steps
 MAX_ROWS = 20_000  # of the trajectory, besides those at which a step begins
 
+_LEAST_BYTES_PER_NUMBER = 4
+
+_Json = TypeVar("_Json")
+
+
+class ViewerData(NamedTuple):
+    """The data for the viewer, and a sentence for each thing that was left out of it."""
+
+    content: JsonObject
+    omissions: list[str]
+
+
+@dataclass(frozen=True)
+class _Excerpt:
+    """What the page has room for."""
+
+    cells: Array  # the numbers of the cells that it shows
+    cell_evidence: Mapping[int, list[JsonObject | None]]  # by the cell's number
+    region_evidence: Mapping[int, JsonObject]  # by the number of the region or step
+    rows: Array  # of the trajectory
+
 
 def scene_with_evidence(stored: StoredResult) -> Scene:
-    n, m = len(stored.scenario.states), len(stored.scenario.inputs)
-    least_per_cell = 2 * n * 2**n * m * 4
-    return Scene(stored, keep=max(1, min(MAX_EVIDENCE_CELLS, EVIDENCE_BYTES // least_per_cell)))
+    """The scene, with the evidence of as many cells as could fit in the page."""
+    dimension = len(stored.scenario.states)
+    facets = 2 * dimension
+    vertices = 2**dimension
+    numbers_per_cell = facets * vertices * len(stored.scenario.inputs)
+    most_that_fit = EVIDENCE_BYTES // (numbers_per_cell * _LEAST_BYTES_PER_NUMBER)
+    count = min(MAX_EVIDENCE_CELLS, most_that_fit)
+    return scene_of(stored, cells_with_evidence=max(1, count))
 
 
-def viewer_data(scene: Scene) -> tuple[Record, list[str]]:
-    """The data, and a sentence for each thing that was left out of it."""
-    scenario, graph, notes = scene.scenario, scene.graph, []
-    shown = graph.nearest(scene.index, MAX_FACETS // (2 * scene.dimension))
-    evidence = _within_budget(
-        (number, _cell(scene, number, cell)) for number, cell in graph.records.items()
+def viewer_data(stored: StoredResult, scene: Scene) -> ViewerData:
+    """The data for the viewer, from a result and its `scene_with_evidence`."""
+    excerpt = _choose_excerpt(stored, scene)
+    void = stored.summary is not None and stored.summary.violation is not None
+    content = {
+        "kind": scene.kind,
+        **_axes(scene),
+        **_task(scene),
+        **_graph(scene, excerpt),
+        "plan": {"label": scene.plan.label, "lines": list(map(rounded, scene.plan.lines))},
+        "regions": _regions(scene, excerpt),
+        "steps": [_step(step, scene.states, excerpt.rows) for step in stored.history],
+        "times": rounded(scene.times[excerpt.rows]),
+        "trajectory": rounded(scene.states[excerpt.rows]),
+        "void": void,
+        "style": _style(),
+    }
+    return ViewerData(content, _omissions(scene, excerpt))
+
+
+def _choose_excerpt(stored: StoredResult, scene: Scene) -> _Excerpt:
+    """The cells nearest to the focus, the first regions, and rows all along the trajectory."""
+    graph = scene.graph
+    most_cells = MAX_FACETS // (2 * scene.dimension)
+    # These are generators, so that no evidence is worked out beyond the budget.
+    of_cells = (
+        (number, cell_evidence(stored, number, cell)) for number, cell in graph.whole_cells.items()
     )
-    claimed = [(i, region.claim) for i, region in enumerate(scene.regions) if region.claim]
-    proofs = _within_budget((i, _evidence(scene.stored, claim)) for i, claim in claimed)
-    rows = _rows(scene)
-    near = f"nearest to the {'start' if scenario.start else 'middle'}"
-    if len(shown) < len(graph):
-        notes.append(f"Only the {len(shown):,} cells {near} are shown, of {len(graph):,}.")
-    if len(evidence) < len(graph):
-        notes.append(
-            f"Evidence is left out for all but the {len(evidence):,} cells {near}, of {len(graph):,}. "
+    of_regions = (
+        (number, move_evidence(stored, way_out)) for number, way_out in _claimed(scene).items()
+    )
+    return _Excerpt(
+        cells=graph.nearest(scene.focus_index, most_cells),
+        cell_evidence=_within_budget(of_cells),
+        region_evidence=_within_budget(of_regions),
+        rows=_thinned_rows(len(scene.states), stored.history),
+    )
+
+
+def _claimed(scene: Scene) -> dict[int, MoveExit]:
+    """The claims of the certified regions or steps, by their numbers."""
+    claimed = {}
+    for number, region in enumerate(scene.regions):
+        if region.way_out is not None:
+            claimed[number] = region.way_out
+    return claimed
+
+
+def _within_budget(entries: Iterable[tuple[int, _Json]]) -> dict[int, _Json]:
+    """The first of the numbered entries, as many as fit in EVIDENCE_BYTES."""
+    kept = {}
+    size = 0
+    for number, evidence in entries:
+        size += len(json.dumps(evidence))
+        if size > EVIDENCE_BYTES:
+            break
+        kept[number] = evidence
+    return kept
+
+
+def _thinned_rows(count: int, history: Sequence[HistoryStep]) -> Array:
+    """Of `count` rows of a trajectory: evenly spaced ones, and those at which a step begins."""
+    evenly_spaced = np.linspace(0, count - 1, min(count, MAX_ROWS)).round()
+    beginnings = floats([step.row for step in history if step.row < count])
+    return np.union1d(evenly_spaced, beginnings).astype(int)
+
+
+def _omissions(scene: Scene, excerpt: _Excerpt) -> list[str]:
+    """A sentence for each thing that the page leaves out."""
+    sentences = []
+    cells = len(scene.graph)
+    near = "nearest to the start" if scene.scenario.start else "nearest to the middle"
+
+    shown = len(excerpt.cells)
+    if shown < cells:
+        sentences.append(f"Only the {shown:,} cells {near} are shown, of {cells:,}.")
+
+    with_evidence = len(excerpt.cell_evidence)
+    if with_evidence < cells:
+        sentences.append(
+            f"Evidence is left out for all but the {with_evidence:,} cells {near}, of {cells:,}. "
             "For any edge, run: reachcert explain DIR A B"
         )
-    if len(proofs) < len(claimed):
-        notes.append(
-            f"Evidence is left out for all but the first {len(proofs):,} of {len(claimed):,} regions. "
+
+    claimed = len(_claimed(scene))
+    first = len(excerpt.region_evidence)
+    if first < claimed:
+        sentences.append(
+            f"Evidence is left out for all but the first {first:,} of {claimed:,} regions. "
             "It is in certificate.jsonl; for a route, run: reachcert explain DIR A B"
         )
-    if len(rows) < len(scene.states):
-        notes.append(
-            f"The trajectory is thinned to {len(rows):,} of its {len(scene.states):,} rows."
+
+    rows = len(scene.states)
+    if len(excerpt.rows) < rows:
+        sentences.append(
+            f"The trajectory is thinned to {len(excerpt.rows):,} of its {rows:,} rows."
         )
+
     if scene.plan_omitted:
-        notes.append(f"The plan is not drawn above {MAX_PLAN_CELLS:,} cells.")
-    columns = np.column_stack([shown, graph.boxes[shown].reshape(-1, 2 * scene.dimension)])
-    data = {
-        "kind": scene.stored.kind,
+        sentences.append(PLAN_OMITTED)
+    return sentences
+
+
+def _axes(scene: Scene) -> JsonObject:
+    """The axes and their lattice, and the plane and slice with which the viewer opens."""
+    scenario = scene.scenario
+    return {
         "states": scenario.states,
         "inputs": scenario.inputs,
         "plane": scene.plane,
-        "heading": scene.heading,
-        "headings": _short(scene.headings),
+        "heading": scene.heading_axis,
+        "headings": rounded(scene.headings),
         "periods": scene.space.periods.tolist(),
         "counts": scenario.lattice.counts,
-        "index": scene.index,
+        "index": scene.focus_index,
         "focus": scene.focus.tolist(),
+    }
+
+
+def _task(scene: Scene) -> JsonObject:
+    """The domain, the obstacles, the target and the start, and where a proof stuck."""
+    target_point = scene.scenario.target_point
+    start = scene.scenario.start
+    return {
         "domain": _convex(scene.domain),
         "obstacles": [_convex(obstacle) for obstacle in scene.obstacles],
         "targets": [_convex(target) for target in scene.targets],
-        "aim": None if scenario.target_point is None else scenario.target_point.tolist(),
-        "start": _short(scenario.start.outer.points) if scenario.start else [],
+        "aim": None if target_point is None else target_point.tolist(),
+        "start": [] if start is None else rounded(start.outer.points),
         "stuck": None if scene.stuck is None else scene.stuck.tolist(),
-        "columns": np.diff(columns, axis=0, prepend=0).T.tolist(),
-        "codes": (graph.codes[shown] + ord("0")).tobytes().decode(),
-        "evidence": evidence,
-        "marked": dict(zip(("colour", "label", "cells"), scene.marked)),
-        "blocked": scene.blocked.reshape(-1, 2 * scene.dimension).tolist(),
-        "plan": {"label": scene.plan[0], "lines": [_short(line) for line in scene.plan[1]]},
-        "regions": [_region(region, proofs.get(i)) for i, region in enumerate(scene.regions)],
-        "steps": [_step(scene, i, rows) for i in range(len(scene.stored.history))],
-        "times": _short(scene.stored.trajectory[rows, 0]),
-        "trajectory": _short(scene.states[rows]),
-        "void": "violation" in scene.stored.summary,
-        "style": _style(),
     }
-    return data, notes
 
 
-def _style() -> Record:
+def _convex(convex: ConvexSet) -> JsonObject:
+    """The vertices, and each inequality as its normal followed by its offset."""
+    rows = np.column_stack(convex.inequalities)
+    return {"points": convex.points.tolist(), "rows": rows.tolist()}
+
+
+def _graph(scene: Scene, excerpt: _Excerpt) -> JsonObject:
+    """The cells, in a form that compresses well.
+
+    A table holds the number and the box of each cell. It is written column by column, as the
+    differences between its rows. The codes are one digit for each facet.
+    """
+    box_length = 2 * scene.dimension
+    boxes = scene.graph.boxes[excerpt.cells].reshape(-1, box_length)
+    table = np.column_stack([excerpt.cells, boxes])
+    digits = scene.graph.codes[excerpt.cells] + ord("0")
     return {
-        "statuses": [None, *STATUSES],
+        "columns": np.diff(table, axis=0, prepend=0).T.tolist(),
+        "codes": digits.tobytes().decode(),
+        "evidence": excerpt.cell_evidence,
+        "marked": scene.marked._asdict(),
+        "blocked": scene.blocked.reshape(-1, box_length).tolist(),
+    }
+
+
+def _regions(scene: Scene, excerpt: _Excerpt) -> list[JsonObject]:
+    """The regions of a route, or those of a mission's steps."""
+    return [
+        {
+            "status": region.status,
+            "points": rounded(region.points),
+            "evidence": excerpt.region_evidence.get(number),
+        }
+        for number, region in enumerate(scene.regions)
+    ]
+
+
+def _step(step: HistoryStep, states: Array, kept_rows: Array) -> JsonObject:
+    """A step of a mission. Each changed cell is its box, followed by the codes of its facets."""
+    changed_cells = []
+    for box, statuses in step.change.changed:
+        codes = [CODES[status] for status in statuses]
+        changed_cells.append([*box.lower, *box.upper, *codes])
+    return {
+        "ending": step.ending,
+        "row": int(np.searchsorted(kept_rows, step.row)),
+        "plan": rounded(step_plan(step, states)),
+        "removed": [[*box.lower, *box.upper] for box in step.change.removed],
+        "cells": changed_cells,
+    }
+
+
+def _style() -> JsonObject:
+    """The shapes, colours and words that the viewer shares with the figure and with `explain`."""
+    return {
+        "statuses": STATUS_BY_CODE,
         "glyphs": {status: glyph._asdict() for status, glyph in style.GLYPHS.items()},
         "colours": style.COLOURS,
         "shades": style.SHADES,
@@ -101,96 +253,4 @@ def _style() -> Record:
         "block": style.BLOCK,
         "longest": style.LONGEST_ARROW,
         "reasons": REASONS,
-    }
-
-
-def _short(values: Array) -> list[Any]:
-    """Rounded to nine digits of the largest value."""
-    largest = float(np.abs(values).max(initial=0)) or 1.0
-    return list(values.round(min(8 - int(np.floor(np.log10(largest))), 300)).tolist())
-
-
-def _convex(convex: ConvexSet) -> Record:
-    rows = np.column_stack(convex.inequalities).tolist()
-    return {"points": convex.points.tolist(), "rows": rows}
-
-
-def _within_budget(entries: Iterable[tuple[int, Any]]) -> dict[int, Any]:
-    kept, size = {}, 0
-    for key, value in entries:
-        if (size := size + len(json.dumps(value))) > EVIDENCE_BYTES:
-            break
-        kept[key] = value
-    return kept
-
-
-def _cell(scene: Scene, number: int, cell: Record) -> list[Record | None]:
-    facets = enumerate(cell["facets"])
-    return [
-        claim and _evidence(scene.stored, Claim(number, claim["to"], claim, cell, f))
-        for f, claim in facets
-    ]
-
-
-def _evidence(stored: StoredResult, claim: Claim) -> Record:
-    """The vertices of a plain box are left to the page. Duals are text, as they may be too long for its numbers."""
-    record = claim.record
-    found: Record = {
-        key: record[key] for key in ("to", "reason", "vertex", "rank", "progress") if key in record
-    }
-    if (
-        claim.cell
-        and "reason" not in record
-        and ("cuts" in record or stored.scenario.lattice.domain.cuts)
-    ):
-        found |= {"vertices": _short(stored.region(claim).points), "partial": "cuts" in record}
-    if "exits" in record:
-        facets = stored.region(claim).facets
-        found["exits"] = [
-            np.flatnonzero(facets[row]).tolist() for row in record["exits"] if row in facets
-        ]
-    if "inputs" in record:
-        found["inputs"] = [u / record["den"] for u in record["inputs"]]
-    if "time" in record:
-        found["time"] = record["time"] / record["den"]
-    if duals := record.get("duals", [record["dual"]] if "dual" in record else []):
-        found["duals"] = [", ".join(map(str, dual)) for dual in duals]
-    if "waived" in record:
-        found["waived"] = [
-            [waiver["vertex"], float(Fraction(waiver["angle"]))] for waiver in record["waived"]
-        ]
-    if "model" in record or "models" in record:
-        models = (
-            model
-            for row in range(len(record.get("models", [0])))
-            for model in stored.cited(claim, row)
-        )
-        found["models"] = list(
-            dict.fromkeys(tuple(x / model["den"] for x in model["point"]) for model in models)
-        )
-    return found
-
-
-def _region(region: Region, evidence: Record | None) -> Record:
-    return {"status": region.status, "points": _short(region.points), "evidence": evidence}
-
-
-def _rows(scene: Scene) -> Array:
-    count = len(scene.states)
-    even = np.linspace(0, count - 1, min(count, MAX_ROWS)).round()
-    return np.union1d(
-        even, floats([step["row"] for step in scene.stored.history if step["row"] < count])
-    ).astype(int)
-
-
-def _step(scene: Scene, number: int, rows: Array) -> Record:
-    step = scene.stored.history[number]
-    return {
-        "ending": step["ending"],
-        "row": int(np.searchsorted(rows, step["row"])),
-        "plan": _short(scene.plan_at(number)),
-        "removed": step["removed"],
-        "cells": [
-            [*box, *(CODES[status] for status in statuses)] for *box, statuses in step["cells"]
-        ],
     }

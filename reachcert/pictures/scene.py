@@ -1,228 +1,276 @@
 """What the figure and the report both show of a result, in state coordinates."""
 
-import math
-import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..exact import Array, floats
+from ..exact import Array, Point, floats
 from ..geometry.convex import ConvexSet
-from ..geometry.lattice import as_box
-from ..results.policy import quickest_claims
-from ..results.stored import Claim, StoredResult
+from ..geometry.space import Space
+from ..results.policy import quickest_exits
+from ..results.records import BlockedFace, RouteEnd, TrapEnd
+from ..results.stored import CellExit, MoveExit, StoredResult
+from ..results.summary import Summary
+from ..scenario.scenario import Scenario
 from .graph_table import GraphTable
+from .heading_marks import evenly_spaced_states, find_heading_axis
+from .plan_lines import first_mission_plan, graph_plan, route_line
 
 MAX_PLAN_CELLS = 10_000  # the search for a graph's plan holds every certified claim in memory
+PLAN_OMITTED = f"The plan is not drawn above {MAX_PLAN_CELLS:,} cells."
 
 
 @dataclass(frozen=True)
-class Region:
-    """A region of a route, or that of a mission's step. Only a certified one has a claim."""
+class ShownRegion:
+    """A region of a route, or that of a mission's step. Only a certified one has a way out."""
 
     status: str
-    points: Array
-    claim: Claim | None
+    points: Array  # [vertex, axis]
+    way_out: MoveExit | None
 
 
+class MarkedCells(NamedTuple):
+    """Cells to be filled with one colour."""
+
+    colour: str  # a key of style.COLOURS
+    label: str
+    cells: Sequence[int]
+
+
+class ShownPlan(NamedTuple):
+    """The lines of a plan, each of them states [point, axis]."""
+
+    label: str
+    lines: Sequence[Array]
+
+
+@dataclass(frozen=True)
 class Scene:
-    def __init__(self, stored: StoredResult, keep: int = 0) -> None:
-        """`keep` is the number of cells, nearest to the start, whose evidence is wanted."""
-        self.stored, self.scenario, self.space = stored, stored.scenario, stored.scenario.space
-        self.domain, self.dimension = self.space.domain.outer, self.space.dimension
-        start = self.scenario.start_point
-        self.focus: Array = floats(self.domain.centre) if start is None else start
-        self.index = self.scenario.lattice.index(self.focus)
-        self.graph = GraphTable.read(stored, self.index, keep)
-        self.states = stored.trajectory[:, 1 : 1 + self.dimension]
+    """Everything that is drawn. Above two dimensions, pictures show the slice through the focus."""
+
+    scenario: Scenario
+    kind: str  # of the certificate
+    outcome: str
+    tally: str  # one line of counts
+
+    exact_focus: Point  # the centre of the start, or else that of the domain
+    focus_index: tuple[int, ...]  # its place in the lattice
+    plane: list[int]  # the one or two axes to draw first
+
+    obstacles: Sequence[ConvexSet]
+    targets: Sequence[ConvexSet]  # several parts if the target lies across a seam
+    stuck: Array | None  # the box [lower or upper, axis] where a proof stopped
+
+    graph: GraphTable
+    marked: MarkedCells
+    blocked: Array  # the faces [face, lower or upper, axis] that wall a trap, as lattice indices
+    regions: Sequence[ShownRegion]
+
+    plan: ShownPlan
+    plan_omitted: bool  # because the graph is too large
+    times: Array  # [row] of a mission's trajectory
+    states: Array  # [row, axis] of a mission's trajectory
+    heading_axis: int | None
+    headings: Array  # the states [mark, axis] at which to mark the heading
 
     @property
-    def outcome(self) -> str:
-        return str(self.stored.summary.get("outcome", self.stored.kind))
+    def space(self) -> Space:
+        return self.scenario.space
 
     @property
-    def tally(self) -> str:
-        summary, route = self.stored.summary, self.stored.kind == "route"
-        parts = [f"{len(self.regions):,} regions" if route else f"{len(self.graph):,} cells"]
-        for name in () if route else ("edges", "steps"):
-            if counts := [
-                f"{count:,} {status}" for status, count in summary.get(name, {}).items() if count
-            ]:
-                parts.append(f"{name}: {', '.join(counts)}")
-        if bound := summary.get("time_bound"):
-            parts.append(f"time bound about {bound:.4g}")
-        return "; ".join([*parts, f"{self.scenario.bounds} bounds"])
+    def domain(self) -> ConvexSet:
+        return self.space.domain.outer
 
-    @cached_property
-    def plane(self) -> list[int]:
-        """The axes to draw first: above two dimensions, those that do not wrap are preferred."""
-        axes = range(self.dimension)
-        return sorted(sorted(axes, key=lambda k: k in self.space.periodic)[:2])
+    @property
+    def dimension(self) -> int:
+        return self.space.dimension
 
-    @cached_property
-    def heading(self) -> int | None:
-        """An axis off the plane that wraps at a full turn, or whose cosine and sine drive the plane's axes."""
-        rates = self.scenario.document.get("plant", {}).get("dynamics")
-        for k, name in enumerate(self.scenario.states):
-            patterns = [rf"\b{function}\(\s*{re.escape(name)}\s*\)" for function in ("cos", "sin")]
-            steers = rates and all(
-                re.search(p, str(rates[axis])) for p, axis in zip(patterns, self.plane)
-            )
-            if k not in self.plane and (
-                steers or math.isclose(self.space.periods[k], math.tau, rel_tol=1e-2)
-            ):
-                return k
+    @property
+    def focus(self) -> Array:
+        return floats(self.exact_focus)
+
+    @property
+    def has_trajectory(self) -> bool:
+        return len(self.states) > 1
+
+    @property
+    def axes_off_plane(self) -> list[int]:
+        return [axis for axis in range(self.dimension) if axis not in self.plane]
+
+
+def scene_of(stored: StoredResult, cells_with_evidence: int = 0) -> Scene:
+    """The scene of a result. That many cells, the nearest to the focus, keep their evidence."""
+    scenario = stored.scenario
+    space = scenario.space
+    exact_focus = (scenario.start or space.domain).outer.centre
+    focus = floats(exact_focus)
+    focus_index = scenario.lattice.index(focus)
+    plane = _preferred_plane(space)
+    targets = _target_parts(scenario)
+    graph = GraphTable.read(stored.cells(), focus_index, cells_with_evidence)
+    regions = _step_regions(stored) if stored.kind == "mission" else _route_regions(stored)
+    states = stored.trajectory[:, 1 : 1 + space.dimension]
+
+    plan_omitted = stored.kind == "graph" and bool(targets) and len(graph) > MAX_PLAN_CELLS
+    policy: Mapping[int, CellExit] = {}
+    if stored.kind == "graph" and not plan_omitted:
+        policy = quickest_exits(stored)
+
+    path = states
+    if stored.kind == "route":
+        path = route_line(space, stored.regions, _first_regions(stored), focus, targets)
+        plan = ShownPlan("route, through each exit", [path])
+    elif stored.kind == "mission":
+        plan = ShownPlan("first plan", first_mission_plan(stored.history, states))
+    elif policy and scenario.start is not None:
+        plan = ShownPlan("certified plan", graph_plan(graph, scenario.lattice, policy, focus_index))
+    else:
+        plan = ShownPlan("certified plan", [])
+
+    heading_axis = find_heading_axis(scenario, plane)
+    headings = np.zeros((0, space.dimension))
+    if heading_axis is not None and len(path) > 1:
+        headings = evenly_spaced_states(space, path, plane)
+
+    trap = _trap(stored)
+    return Scene(
+        scenario=scenario,
+        kind=stored.kind,
+        outcome=stored.outcome,
+        tally=_tally(stored, len(graph)),
+        exact_focus=exact_focus,
+        focus_index=focus_index,
+        plane=plane,
+        obstacles=_parts_in_domain(space, space.obstacle_images),
+        targets=targets,
+        stuck=_stuck_box(stored.summary),
+        graph=graph,
+        marked=_marked_cells(trap, policy),
+        blocked=_shared_faces(graph, trap.blocked if trap else []),
+        regions=regions,
+        plan=plan,
+        plan_omitted=plan_omitted,
+        times=stored.trajectory[:, 0],
+        states=states,
+        heading_axis=heading_axis,
+        headings=headings,
+    )
+
+
+def _preferred_plane(space: Space) -> list[int]:
+    """The first two axes, of those that do not wrap if there are enough."""
+    plain_axes = [axis for axis in range(space.dimension) if axis not in space.periodic]
+    by_preference = plain_axes + sorted(space.periodic)
+    return sorted(by_preference[:2])
+
+
+def _parts_in_domain(space: Space, sets: Sequence[ConvexSet]) -> list[ConvexSet]:
+    """What the domain holds of each set, unless that is flat or empty."""
+    parts = [space.domain.outer.cut(*convex.rows) for convex in sets]
+    return [part for part in parts if part.solid]
+
+
+def _target_parts(scenario: Scenario) -> list[ConvexSet]:
+    """The target within the domain, in several parts if it lies across a seam."""
+    if scenario.target is None:
+        return []
+    images = scenario.space.images(scenario.target.inner, grow=False)
+    return _parts_in_domain(scenario.space, images)
+
+
+def _stuck_box(summary: Summary | None) -> Array | None:
+    """The corners [lower or upper, axis] of the place where a proof stopped, if one did."""
+    if summary is None or summary.stuck is None:
         return None
+    return floats([summary.stuck.lower, summary.stuck.upper])
 
-    def _in_domain(self, images: list[ConvexSet]) -> list[ConvexSet]:
-        return [part for image in images if (part := self.domain.cut(*image.rows)).solid]
 
-    @cached_property
-    def obstacles(self) -> list[ConvexSet]:
-        return self._in_domain(self.space.obstacle_images)
+def _route_regions(stored: StoredResult) -> list[ShownRegion]:
+    """The regions of a route; none for another kind of result."""
+    if stored.kind != "route":
+        return []
+    regions = []
+    for way_out in stored.exits():
+        if isinstance(way_out, MoveExit):
+            regions.append(ShownRegion("certified", way_out.move.region.points, way_out))
+    return regions
 
-    @cached_property
-    def targets(self) -> list[ConvexSet]:
-        """The target, in several parts if it lies across a seam."""
-        target = self.scenario.target
-        return self._in_domain(self.space.images(target.inner, grow=False)) if target else []
 
-    @cached_property
-    def stuck(self) -> Array | None:
-        """The lower and upper corner of the place where a proof stopped."""
-        box = self.stored.summary.get("stuck")
-        return floats([box["lower"], box["upper"]]) if box else None
+def _first_regions(stored: StoredResult) -> Sequence[int]:
+    """The regions of a route that cover the start."""
+    return stored.end.start if isinstance(stored.end, RouteEnd) else []
 
-    @cached_property
-    def _route(self) -> list[tuple[Claim, ConvexSet]]:
-        claims = self.stored.claims() if self.stored.kind == "route" else ()
-        return [(claim, self.stored.region(claim)) for claim in claims]
 
-    @cached_property
-    def regions(self) -> list[Region]:
-        """A step counts as certified only if the certificate still claims it: broken assumptions void the claims."""
-        if self.stored.kind != "mission":
-            return [Region("certified", region.points, claim) for claim, region in self._route]
-        claims, found = {claim.source: claim for claim in self.stored.certified_steps()}, []
-        for i, step in enumerate(self.stored.history):
-            claim = claims.get(f"step {i}")
-            status = (
-                "certified" if claim else "relaxed" if step["status"] == "relaxed" else "uncertain"
-            )
-            found.append(Region(status, floats(step["vertices"]), claim))
-        return found
+def _step_regions(stored: StoredResult) -> list[ShownRegion]:
+    """The region of each step of a mission.
 
-    @property
-    def plan_omitted(self) -> bool:
-        return (
-            self.stored.kind == "graph" and bool(self.targets) and len(self.graph) > MAX_PLAN_CELLS
-        )
+    A step counts as certified only if the certificate still claims it, because a broken assumption
+    voids the claims.
+    """
+    claimed = {way_out.source: way_out for way_out in stored.certified_steps()}
+    regions = []
+    for number, step in enumerate(stored.history):
+        way_out = claimed.get(f"step {number}")
+        if way_out is not None:
+            status = "certified"
+        elif step.status == "relaxed":
+            status = "relaxed"
+        else:
+            status = "uncertain"
+        regions.append(ShownRegion(status, floats(step.vertices), way_out))
+    return regions
 
-    @cached_property
-    def _policy(self) -> dict[int, Claim]:
-        return (
-            quickest_claims(self.stored)
-            if self.stored.kind == "graph" and not self.plan_omitted
-            else {}
-        )
 
-    @cached_property
-    def marked(self) -> tuple[str, str, list[int]]:
-        """The name of a colour, a label, and the cells to be filled with it."""
-        if self.stored.kind == "impossible":
-            return "trap", "trap: cannot be left", self.stored.end["cells"]
-        return "winning", "certified way to the target", sorted(self._policy)
+def _trap(stored: StoredResult) -> TrapEnd | None:
+    """The trap, if the result proves that the task is impossible."""
+    if stored.kind == "impossible" and isinstance(stored.end, TrapEnd):
+        return stored.end
+    return None
 
-    @cached_property
-    def blocked(self) -> Array:
-        """The faces [face, lower or upper, axis] through which a trap cannot be left, as lattice indices."""
-        entries = self.stored.end["blocked"] if self.stored.kind == "impossible" else []
-        inside, beyond = (self.graph.boxes[[entry[side] for entry in entries]] for side in (0, 1))
-        lower, upper = (
-            np.maximum(inside[:, 0], beyond[:, 0]),
-            np.minimum(inside[:, 1], beyond[:, 1]),
-        )
-        seam = np.where(inside[:, 0] == 0, 0, inside[:, 1])
-        return np.where((lower > upper)[:, None], seam[:, None], np.stack([lower, upper], axis=1))
 
-    @cached_property
-    def plan(self) -> tuple[str, list[Array]]:
-        """A label, and the lines of the plan."""
-        if self.stored.kind == "route":
-            return "route, through each exit", [self._through_exits()]
-        if self.stored.kind == "mission":
-            plans = (self.plan_at(i) for i, step in enumerate(self.stored.history) if step["plan"])
-            return "first plan", next(([plan] for plan in plans), [])
-        return "certified plan", self._from_start()
+def _marked_cells(trap: TrapEnd | None, policy: Mapping[int, CellExit]) -> MarkedCells:
+    """The cells of the trap, or else those from which the policy leads into the target."""
+    if trap is not None:
+        return MarkedCells("trap", "trap: cannot be left", trap.cells)
+    return MarkedCells("winning", "certified way to the target", sorted(policy))
 
-    def plan_at(self, number: int) -> Array:
-        """The plan of a mission's step, from the state at which the step began."""
-        step = self.stored.history[number]
-        return np.vstack(
-            [
-                self.states[step["row"] : step["row"] + 1],
-                floats(step["plan"]).reshape(-1, self.dimension),
-            ]
-        )
 
-    def _from_start(self) -> list[Array]:
-        """A segment for each edge that the quickest certified controller may take from the start's cell."""
-        if self.scenario.start is None or not self._policy:
-            return []
-        pending = self.graph.holding(self.index, list(range(self.dimension))).tolist()
-        seen, pairs = set(pending), []
-        while pending:
-            if claim := self._policy.get(cell := pending.pop()):
-                pairs += [[cell, other] for other in claim.successors]
-                pending += [other for other in claim.successors if other not in seen]
-                seen.update(claim.successors)
-        middles = {cell: self._middle(cell) for cell in seen}
-        return [np.array([middles[a], middles[b]]) for a, b in pairs]
+def _shared_faces(graph: GraphTable, faces: Sequence[BlockedFace]) -> Array:
+    """The flat boxes [face, lower or upper, axis] in which the two cells of each face meet."""
+    inside = graph.boxes[[face.cell for face in faces]]
+    beyond = graph.boxes[[face.beyond for face in faces]]
+    lower = np.maximum(inside[:, 0], beyond[:, 0])
+    upper = np.minimum(inside[:, 1], beyond[:, 1])
+    overlap = np.stack([lower, upper], axis=1)
 
-    def _middle(self, cell: int) -> Array:
-        lattice, box = self.scenario.lattice, self.graph.boxes[cell]
-        return (
-            lattice.region(as_box(box)).points if self.domain.cuts else lattice.position(box)
-        ).mean(axis=0)
+    # Cells that meet across a seam lie apart on its axis. Their face is drawn on the trapped cell.
+    apart = lower > upper
+    seam = np.where(inside[:, 0] == 0, 0, inside[:, 1])
+    return np.where(apart[:, None], seam[:, None], overlap)
 
-    def _through_exits(self) -> Array:
-        """From the start to the middle of one exit after another, so that each segment lies in a region."""
-        points, choices = [self.focus], self.stored.end["start"]
 
-        def depth(region: ConvexSet) -> float:
-            return float(
-                region.depths(self.space.unwrap(points[-1], region.points.mean(axis=0))).min()
-            )
+def _tally(stored: StoredResult, cell_count: int) -> str:
+    """For example "64 cells; edges: 200 certified, 24 refuted; plant bounds"."""
+    summary = stored.summary
+    if stored.kind == "route":
+        parts = [f"{len(stored.regions):,} regions"]
+    else:
+        parts = [f"{cell_count:,} cells"]
+        if summary is not None:
+            parts += _status_counts("edges", summary.edges)
+            if summary.mission is not None:
+                parts += _status_counts("steps", summary.mission.steps)
+    if summary is not None and summary.time_bound:
+        parts.append(f"time bound about {summary.time_bound:.4g}")
+    parts.append(f"{stored.scenario.bounds} bounds")
+    return "; ".join(parts)
 
-        for _ in self._route:
-            if not choices or any(depth(target) > -1e-9 for target in self.targets):
-                break
-            claim, region = self._route[
-                max(choices, key=lambda i: (min(depth(self._route[i][1]), -1e-9), -i))
-            ]
-            faces = [region.facets[row] for row in claim.record["exits"] if row in region.facets]
-            points += [region.points[face].mean(axis=0) for face in faces[:1]]
-            choices = claim.record["to"]
-        return np.array(points)
 
-    def continuous(self, line: Array) -> Array:
-        """The line without jumps at the seams; it may leave the domain on periodic axes."""
-        jumps = np.diff(line, axis=0)
-        turns = np.cumsum(self.space.unwrap(jumps, np.zeros(self.dimension)) - jumps, axis=0)
-        return np.vstack([line[:1], line[1:] + turns])
-
-    @cached_property
-    def headings(self) -> Array:
-        """States at even distances along the trajectory or the route, at which to mark the heading."""
-        path = self.plan[1][0] if self.stored.kind == "route" else self.states
-        if self.heading is None or len(path) < 2:
-            return np.zeros((0, self.dimension))
-        path, extent = self.continuous(path), np.ptp(self.domain.points, axis=0)
-        along = np.cumsum(
-            [0, *np.linalg.norm(np.diff(path / extent, axis=0)[:, self.plane], axis=1)]
-        )
-        places = np.linspace(0, along[-1], min(int(along[-1] / 0.07) + 2, 200))
-        return self.space.wrap(
-            np.stack([np.interp(places, along, column) for column in path.T], axis=1)
-        )
+def _status_counts(noun: str, counts: Mapping[str, int]) -> list[str]:
+    """The part of the tally for edges or for steps; no part if there are none."""
+    phrases = [f"{count:,} {status}" for status, count in counts.items() if count]
+    if not phrases:
+        return []
+    return [f"{noun}: {', '.join(phrases)}"]

@@ -1,32 +1,39 @@
-"""The colours and arrow shapes of both pictures. Statuses differ in shape, so colour is never the only cue."""
+"""The colours and arrow shapes of both pictures.
+
+Statuses differ in shape, so colour is never the only cue.
+"""
 
 from typing import NamedTuple
 
+Outline = list[tuple[float, float]]
+
 
 class Glyph(NamedTuple):
-    """An outline of unit length that crosses the facet x = 0 in the direction of +x."""
+    """The mark for an edge of one status."""
 
-    line: str
+    line: str  # the colour of the outline
     fill: str
-    outline: list[tuple[float, float]]
+    outline: Outline  # of unit length; it crosses the facet x = 0 in the direction of +x
 
 
-def _mirrored(*half: tuple[float, float]) -> list[tuple[float, float]]:
-    return [*half, *((x, -y) for x, y in reversed(half))]
+def _mirrored(upper_half: Outline) -> Outline:
+    """The whole of an outline that is symmetric about the x axis."""
+    lower_half = [(x, -y) for x, y in reversed(upper_half)]
+    return upper_half + lower_half
 
+
+_ARROW = _mirrored([(-0.7, 0.06), (-0.15, 0.06), (-0.15, 0.25), (0.3, 0)])
+_BAR = _mirrored([(-0.7, 0.04), (-0.17, 0.04), (-0.17, 0.27), (-0.07, 0.27)])
+_TRIANGLE = _mirrored([(-0.35, 0.22), (0.25, 0)])
+_DIAMOND = _mirrored([(-0.7, 0.03), (-0.3, 0.03), (0, 0.26), (0.3, 0)])
 
 GLYPHS = {
-    "certified": Glyph(
-        "#005a9c", "#005a9c", _mirrored((-0.7, 0.06), (-0.15, 0.06), (-0.15, 0.25), (0.3, 0))
-    ),
-    "refuted": Glyph(
-        "#c8500a", "#c8500a", _mirrored((-0.7, 0.04), (-0.17, 0.04), (-0.17, 0.27), (-0.07, 0.27))
-    ),
-    "uncertain": Glyph("#767676", "#ffffff", _mirrored((-0.35, 0.22), (0.25, 0))),
-    "relaxed": Glyph(
-        "#8f3f74", "#dd9cc4", _mirrored((-0.7, 0.03), (-0.3, 0.03), (0, 0.26), (0.3, 0))
-    ),
+    "certified": Glyph(line="#005a9c", fill="#005a9c", outline=_ARROW),
+    "refuted": Glyph(line="#c8500a", fill="#c8500a", outline=_BAR),
+    "uncertain": Glyph(line="#767676", fill="#ffffff", outline=_TRIANGLE),
+    "relaxed": Glyph(line="#8f3f74", fill="#dd9cc4", outline=_DIAMOND),
 }
+
 COLOURS = {
     "outside": "#e4e4e4",
     "cell": "#b4b4b4",
@@ -40,13 +47,10 @@ COLOURS = {
     "trap": "#f8d9bd",
     "alert": "#a31515",
 }
-SHADES = [
-    "#fff1d0",
-    "#eef5fb",
-    "#cfe3f3",
-    "#aacbe8",
-    "#84b5de",
-]  # from none to all of a cell's facets certified
+
+SHADES = ["#fff1d0", "#eef5fb", "#cfe3f3", "#aacbe8", "#84b5de"]
+"""For small cells, from none to all of their facets certified."""
+
 SMALLEST_CELL = 14  # pixels; smaller cells are shaded and have no arrows of their own
 BLOCK = 52  # pixels; the side of the squares whose small cells share their arrows
 LONGEST_ARROW = 20  # pixels

@@ -1,31 +1,35 @@
-"""Random edges of affine systems: the question as the product is asked it, and the systems it must answer for."""
+"""Random edges, and the affine systems that an answer about one must hold for.
 
+Nothing here calls the code under test; `posed_edge` puts these edges to it.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from hypothesis import strategies as st
+from numpy.linalg import norm
 from scipy.optimize import linprog
 from scipy.sparse import block_diag
 
-from ..exact import Array, Record, floats, spell, to_integers
+from ..exact import Array
 from ..geometry.convex import ConvexSet
-from ..models.constants import FOR_GRAPHS
-from ..models.derivation import constants_of
-from ..models.model import Estimate, Model, ModelLibrary
-from ..reach.edges import DecisionContext, EdgeBatch
-from ..reach.obligations import Programs, RegionBatch
 from ..reach.reference import PaperEdge
-from ..scenario.scenario import Scenario
-from .draws import INPUTS, SEEDS, STATES, one_of, polytope, tenths, unit
+from .draws import INPUT_COUNTS, SEEDS, STATE_COUNTS, one_of, polytope, tenths
 
-_DIGITS = 6
-_DEN = 10**_DIGITS
+DECIMALS = 6  # of the numbers in a random edge's model and constants
+_ON_FACET = 1e-12  # a vertex this near to a facet lies on it
 
 
-class System(NamedTuple):
+def unit(vectors: Array) -> Array:
+    """The vectors [..., axis] scaled to length one. Zero stays zero."""
+    lengths = norm(vectors, axis=-1, keepdims=True)
+    return vectors / np.where(lengths > 0, lengths, 1)
+
+
+class AffineSystem(NamedTuple):
     """dx/dt = A·x + B·u + c."""
 
     A: Array
@@ -33,193 +37,223 @@ class System(NamedTuple):
     c: Array
 
     def velocity(self, x: Array, u: Array) -> Array:
+        """dx/dt [..., axis] at states [..., axis] under inputs [..., input]."""
         return x @ self.A.T + u @ self.B.T + self.c
 
 
+class FloatEpsilons(NamedTuple):
+    """Bounds on the norms of the differences between two affine systems."""
+
+    A: float
+    B: float
+    c: float
+
+
 @dataclass(frozen=True)
-class Edge:
-    """A region, its exit facet, and a model at `point` each of whose entries is within `model_error`."""
+class AffineEdge:
+    """A region and its exit, with a model f + A·(x - point) + B·u and the bounds on its error."""
 
     region: ConvexSet
-    exit: int
+    exit: int  # counts the region's facets, not its rows
     inputs: ConvexSet
     point: Array
     f: Array
     A: Array
     B: Array
-    model_error: float
+    model_error: float  # of each entry of f, A and B
     lipschitz_df: float
     lipschitz_g: float
     disturbance: float
-    bounds: str
-    seed: int
+    bounds: str  # the scenario's `planner.bounds`
+    seed: int  # for the random choices of a check
+
+    @property
+    def vertices(self) -> Array:
+        """The region's vertices [vertex, axis]."""
+        return self.region.points
+
+    @cached_property
+    def facet_rows(self) -> list[int]:
+        """The number of each facet among the region's rows."""
+        return list(self.region.facets)
 
     @cached_property
     def normals(self) -> Array:
-        return self.region.inequalities[0][list(self.region.facets)]
+        """The outward unit normals [facet, axis]."""
+        return self.region.inequalities.normals[self.facet_rows]
 
     @cached_property
     def faces(self) -> Array:
-        return np.abs(self.region.depths(self.region.points).T[list(self.region.facets)]) < 1e-12
+        """Whether each vertex lies on each facet [facet, vertex]."""
+        depths = self.region.depths(self.vertices).T[self.facet_rows]
+        return np.abs(depths) < _ON_FACET
 
     @property
     def width(self) -> float:
-        return float(np.ptp(self.region.points @ self.normals[self.exit]))
+        """The region's extent along the exit's normal."""
+        return float(np.ptp(self.vertices @ self.normals[self.exit]))
 
     @property
-    def nominal(self) -> System:
-        return System(self.A, self.B, self.f - self.A @ self.point)
+    def nominal(self) -> AffineSystem:
+        """The model as an affine system."""
+        return AffineSystem(self.A, self.B, self.f - self.A @ self.point)
 
     @cached_property
-    def eps(self) -> tuple[float, float, float]:
-        """Proposition 1 written out, plus the model's own error; the disturbance counts towards ε_c."""
-        (n, m), points, norm = self.B.shape, self.region.points, np.linalg.norm
-        if ((points.min(axis=0) <= self.point) & (self.point <= points.max(axis=0))).all():
-            return 0.0, 0.0, self.disturbance
-        centre, error = points.mean(axis=0), self.model_error
-        r = float(norm(centre - self.point))
-        eps_c = self.lipschitz_df * r * (r / 2 + norm(centre)) + error * (
-            n**0.5 + n * norm(self.point)
-        )
-        eps_B = self.lipschitz_g * r + error * (n * m) ** 0.5
-        return self.lipschitz_df * r + error * n, eps_B, float(eps_c) + self.disturbance
+    def epsilons(self) -> FloatEpsilons:
+        """Proposition 1 written out, plus the model's own error and, in ε_c, the disturbance.
 
-    def forbidden(self, j: int) -> Array:
-        """The directions in which vertex j must not move: out through its walls, and lastly away from the exit."""
-        walls = self.faces[:, j] & (np.arange(len(self.normals)) != self.exit)
+        As in the paper, a model has no error in a region whose box holds its point.
+        """
+        above_lower = self.vertices.min(axis=0) <= self.point
+        below_upper = self.point <= self.vertices.max(axis=0)
+        if above_lower.all() and below_upper.all():
+            return FloatEpsilons(0.0, 0.0, self.disturbance)
+
+        n, m = self.B.shape
+        centre = self.vertices.mean(axis=0)
+        r = float(norm(centre - self.point))
+        c_by_distance = self.lipschitz_df * r * (r / 2 + norm(centre))
+        c_by_model = self.model_error * (n**0.5 + n * norm(self.point))
+        return FloatEpsilons(
+            A=self.lipschitz_df * r + self.model_error * n,
+            B=self.lipschitz_g * r + self.model_error * (n * m) ** 0.5,
+            c=float(c_by_distance + c_by_model) + self.disturbance,
+        )
+
+    def forbidden_directions(self, vertex: int) -> Array:
+        """The directions [row, axis] in which the vertex must not move.
+
+        They lead out through each of its walls, and lastly away from the exit.
+        """
+        not_the_exit = np.arange(len(self.normals)) != self.exit
+        walls = self.faces[:, vertex] & not_the_exit
         return np.vstack([self.normals[walls], -self.normals[self.exit]])
 
-    def pushed(self, direction: Array, x: Array, u: Array) -> System:
+    def fastest_system(self, direction: Array, x: Array, u: Array) -> AffineSystem:
         """Of all systems within ε, the one that moves fastest along the direction at (x, u)."""
-        worst = (
-            np.outer(unit(direction), unit(x)),
-            np.outer(unit(direction), unit(u)),
-            unit(direction),
-        )
-        return System(
-            *(part + eps * change for part, eps, change in zip(self.nominal, self.eps, worst))
+        nominal = self.nominal
+        along = unit(direction)
+        return AffineSystem(
+            A=nominal.A + self.epsilons.A * np.outer(along, unit(x)),
+            B=nominal.B + self.epsilons.B * np.outer(along, unit(u)),
+            c=nominal.c + self.epsilons.c * along,
         )
 
-    def perturbed(self, generator: np.random.Generator) -> System:
+    def random_system(self, generator: np.random.Generator) -> AffineSystem:
         """A random system whose A, B and c are each as far from the model's as ε allows."""
-        changes = (generator.normal(size=part.shape) for part in self.nominal)
-        return System(
-            *(
-                p + eps * d / np.linalg.norm(d, 2)
-                for p, eps, d in zip(self.nominal, self.eps, changes)
-            )
+
+        def moved(part: Array, distance: float) -> Array:
+            change = generator.normal(size=part.shape)
+            return part + distance * change / norm(change, 2)
+
+        nominal = self.nominal
+        return AffineSystem(
+            A=moved(nominal.A, self.epsilons.A),
+            B=moved(nominal.B, self.epsilons.B),
+            c=moved(nominal.c, self.epsilons.c),
         )
 
-    def margins(self, posed: list[tuple[System, int]]) -> Array:
-        """For each system and vertex, the best margin that the plain vertex conditions can share, by HiGHS."""
-        (H, h), m, blocks, limits = self.inputs.inequalities, self.B.shape[1], [], []
-        for system, j in posed:
-            rows = self.forbidden(j)
-            blocks.append(
-                np.block([[rows @ system.B, np.ones((len(rows), 1))], [H, np.zeros((len(H), 1))]])
-            )
-            limits += [-rows @ (system.A @ self.region.points[j] + system.c), h]
-        cost = np.tile([0] * m + [-1], len(posed))
-        return linprog(cost, block_diag(blocks), np.concatenate(limits), bounds=(None, None)).x[
-            m :: m + 1
-        ]
+    def margins(self, systems_and_vertices: Sequence[tuple[AffineSystem, int]]) -> Array:
+        """For each system and vertex, the best margin that the plain vertex conditions can share.
+
+        That is the largest t such that, for some admissible u, direction·dx/dt + t <= 0 in every
+        forbidden direction. HiGHS solves all these programs as one, in the variables (u, t).
+        """
+        H, h = self.inputs.inequalities
+        input_rows = [H, np.zeros((len(H), 1))]
+        blocks = []
+        limits = []
+        for system, vertex in systems_and_vertices:
+            directions = self.forbidden_directions(vertex)
+            condition_rows = [directions @ system.B, np.ones((len(directions), 1))]
+            blocks.append(np.block([condition_rows, input_rows]))
+            drift = system.A @ self.vertices[vertex] + system.c
+            limits.append(-directions @ drift)
+            limits.append(h)
+
+        costs = np.zeros((len(blocks), self.inputs.dimension + 1))
+        costs[:, -1] = -1
+        solved = linprog(
+            costs.ravel(), block_diag(blocks), np.concatenate(limits), bounds=(None, None)
+        )
+        return solved.x.reshape(costs.shape)[:, -1]
 
     def in_cvxpy(self) -> PaperEdge:
-        shape = self.region.points, self.normals, self.faces
-        return PaperEdge(*self.nominal, self.eps, *shape, self.exit, *self.inputs.inequalities)
-
-    @cached_property
-    def batch(self) -> EdgeBatch:
-        (n, m), box = self.B.shape, self.inputs
-        cuts = [
-            " + ".join(f"({a})*u{j}" for j, a in enumerate(cut.normal)) + f" <= {cut.offset}"
-            for cut in box.cuts
-        ]
-        sides = {"lower": spell(box.lower), "upper": spell(box.upper), "constraints": cuts}
-        scenario = Scenario(
-            {
-                "state": {
-                    "names": [f"x{k}" for k in range(n)],
-                    "lower": [-4] * n,
-                    "upper": [4] * n,
-                },
-                "input": {"names": [f"u{j}" for j in range(m)], **sides},
-                "assume": {key: getattr(self, key) for key in (*FOR_GRAPHS, "disturbance")},
-                "partition": {"min_size": [Fraction(1, 2)] * n},
-                "planner": {"bounds": self.bounds},
-            }
+        """The edge for the paper's programs in CVXPY."""
+        A, B, c = self.nominal
+        H, h = self.inputs.inequalities
+        return PaperEdge(
+            A, B, c, self.epsilons, self.vertices, self.normals, self.faces, self.exit, H, h
         )
-
-        def whole(values: Array) -> list[int]:
-            return to_integers(np.rint(values.ravel() * _DEN))
-
-        def estimate(values: Array) -> Estimate:
-            return Estimate(whole(values), whole(np.full(values.shape, self.model_error)))
-
-        record = Model(
-            _DEN, whole(self.point), estimate(self.f), estimate(self.A), estimate(self.B)
-        )
-        context = DecisionContext(scenario, constants_of(scenario, FOR_GRAPHS))
-        return EdgeBatch(
-            context, RegionBatch.of(self.region), ModelLibrary([record]), np.array([0])
-        )
-
-    @property
-    def rows(self) -> Array:
-        return self.batch.single_exits(np.array([self.exit]))
-
-    def conditions(self, sign: int) -> Programs:
-        return self.batch.conditions(np.array([0]), self.rows, sign)
-
-    def decide(self) -> Record:
-        return self.batch.decide(np.array([0]), np.array([self.exit]))[0]
-
-    def vertex_inputs(self, claim: Record) -> Array:
-        return floats(claim["inputs"]).reshape(len(self.region.points), -1) / claim["den"]
 
 
 @st.composite
-def edges(
+def affine_edges(
     draw: st.DrawFn,
-    pulls: tuple[float, ...],
-    doubts: tuple[float, ...],
+    attractions: tuple[float, ...],
+    uncertainties: tuple[float, ...],
     bounds: tuple[str, ...] = ("paper",),
-) -> Edge:
-    """A purely random edge can seldom be certified, so the drift includes a pull towards a point beyond the exit.
+) -> AffineEdge:
+    """Random edges, whose drift includes an attraction towards a point beyond the exit.
 
-    `pulls` are its possible strengths, and `doubts` the possible scales of the constants.
+    A purely random edge can seldom be certified. `attractions` are the possible strengths of that
+    term, and `uncertainties` the possible scales of the model's error and of the constants.
     """
-    n, m = draw(STATES), draw(INPUTS)
-    pull, doubt, clutter = one_of(draw, *pulls), one_of(draw, *doubts), one_of(draw, 0.1, 1, 0)
-    error, *constants = (
-        round(doubt * one_of(draw, 1, 0, 0.2) * share, _DIGITS) for share in (0.1, 0.2, 0.5, 1)
+    states = draw(STATE_COUNTS)
+    inputs = draw(INPUT_COUNTS)
+    attraction = one_of(draw, *attractions)
+    uncertainty = one_of(draw, *uncertainties)
+    random_drift_scale = one_of(draw, 0.1, 1, 0)
+
+    def error_bound(share: float) -> float:
+        return round(uncertainty * one_of(draw, 1, 0, 0.2) * share, DECIMALS)
+
+    model_error = error_bound(0.1)
+    lipschitz_df = error_bound(0.2)
+    lipschitz_g = error_bound(0.5)
+    disturbance = error_bound(1)
+    kind_of_bounds = one_of(draw, *bounds)
+    seed = draw(SEEDS)
+
+    region = polytope(draw, states, spread=10)
+    input_set = polytope(draw, inputs, spread=5)
+    exit_facet = draw(st.integers(0, len(region.facets) - 1))
+    exit_centre = _facet_centre(region, exit_facet)
+    attractor = _point_beyond(region, exit_facet)
+
+    point = 2 * tenths(draw, states)
+    random_A = random_drift_scale * tenths(draw, states, states)
+    B = tenths(draw, states, inputs)
+    random_drift_at_exit = random_drift_scale * tenths(draw, states)
+    f = random_drift_at_exit + random_A @ (point - exit_centre) + attraction * (attractor - point)
+    A = random_A - attraction * np.eye(states)
+    return AffineEdge(
+        region=region,
+        exit=exit_facet,
+        inputs=input_set,
+        point=point,
+        f=f.round(DECIMALS),
+        A=A.round(DECIMALS),
+        B=B,
+        model_error=model_error,
+        lipschitz_df=lipschitz_df,
+        lipschitz_g=lipschitz_g,
+        disturbance=disturbance,
+        bounds=kind_of_bounds,
+        seed=seed,
     )
-    chosen, seed = draw(st.sampled_from(bounds)), draw(SEEDS)
-    region, inputs = polytope(draw, n, 10), polytope(draw, m, 5)
-    rows = list(region.facets)
-    facet = draw(st.integers(0, len(rows) - 1))
-    door = region.points[region.facets[rows[facet]]].mean(axis=0)
-    goal = (
-        door
-        + region.inequalities[0][rows[facet]]
-        * np.delete(region.depths(door)[rows], facet).min()
-        / 2
-    )
-    point, A, B = 2 * tenths(draw, n), clutter * tenths(draw, n, n), tenths(draw, n, m)
-    f = clutter * tenths(draw, n) + A @ (point - door) + pull * (goal - point)
-    f, A = f.round(_DIGITS), (A - pull * np.eye(n)).round(_DIGITS)
-    return Edge(
-        region,
-        facet,
-        inputs,
-        point,
-        f,
-        A,
-        B,
-        error,
-        constants[0],
-        constants[1],
-        constants[2],
-        chosen,
-        seed,
-    )
+
+
+def _facet_centre(region: ConvexSet, facet: int) -> Array:
+    """The mean of the facet's vertices."""
+    on_facet = list(region.facets.values())[facet]
+    return region.points[on_facet].mean(axis=0)
+
+
+def _point_beyond(region: ConvexSet, facet: int) -> Array:
+    """A point outside the facet, but strictly inside every other facet."""
+    facet_rows = list(region.facets)
+    centre = _facet_centre(region, facet)
+    normal = region.inequalities.normals[facet_rows[facet]]
+    depths_in_others = np.delete(region.depths(centre)[facet_rows], facet)
+    return centre + normal * depths_in_others.min() / 2

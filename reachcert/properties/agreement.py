@@ -1,4 +1,7 @@
-"""Different ways of deciding one edge give one answer."""
+"""Different ways of deciding one edge give one answer.
+
+The arguments of a check that have defaults are its sabotages.
+"""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -8,142 +11,205 @@ import numpy as np
 
 from ..exact import Array
 from ..reach import rational
-from ..reach.obligations import in_orthant, orthants
+from ..reach.claims import Certified, Refuted, Uncertain
+from ..reach.edges import WALL_MARGIN
+from ..reach.programs import Errors, Programs, orthants
 from ..reach.reference import solve_by_sign_enumeration
 from ..reach.simplex import solve
-from .affine_edges import Edge, edges
+from .affine_edges import AffineEdge, affine_edges
+from .posed_edge import PosedEdge
 from .property import Property, require, require_at_most
 
 _TIE = 1e-6  # a float solver cannot tell the sign of a smaller margin
-_FEW_PROGRAMS = (
-    16  # CVXPY decides a whole edge only if it has no more vertices times orthants than this
-)
+_MOST_CVXPY_PROGRAMS = 16  # vertices times orthants, for CVXPY to decide a whole edge
 
 
-def zero_epsilon(edge: Edge, sign: int = 1, disturbance: float = 0) -> bool:
-    told = replace(edge, B=sign * edge.B, disturbance=disturbance)
-    vertices, generator = edge.region.points, np.random.default_rng(edge.seed)
-    inputs = generator.uniform(-1, 1, (len(vertices), edge.B.shape[1]))
-    for side in (1, -1):
-        conditions = told.conditions(side)
-        for j, (values, lengths) in enumerate(zip(conditions.values(inputs), conditions.length)):
-            used = np.flatnonzero(lengths[: conditions.strict + 1])
-            plain = edge.forbidden(j) @ edge.nominal.velocity(vertices[j], inputs[j])
-            require(
-                len(used) == len(plain), f"vertex {j} has {len(used)} conditions, not {len(plain)}"
-            )
-            require_at_most(
-                abs(values[used] / lengths[used] - plain),
-                0,
-                "a row's distance from the nominal one",
-            )
-    status, margin = (
-        told.decide()["status"],
-        edge.margins([(edge.nominal, j) for j in range(len(vertices))]).min(),
-    )
-    allowed = ["certified"] * int(margin > -_TIE) + ["refuted"] * int(margin < _TIE)
+def check_zero_epsilon(edge: AffineEdge, gain_sign: int = 1, disturbance: float = 0) -> bool:
+    """With ε = 0, the robust and the expanded conditions are the nominal ones.
+
+    The status then follows the sign of the nominal margin. The premise is that it is not a tie.
+    """
+    posed = PosedEdge(replace(edge, B=gain_sign * edge.B, disturbance=disturbance))
+    vertex_count = len(edge.vertices)
+    generator = np.random.default_rng(edge.seed)
+    inputs = generator.uniform(-1, 1, (vertex_count, edge.inputs.dimension))
+    for errors in (Errors.HINDER, Errors.HELP):
+        _require_nominal(edge, posed.conditions(errors), inputs)
+
+    status = posed.decide().status
+    margin = edge.margins([(edge.nominal, vertex) for vertex in range(vertex_count)]).min()
+    allowed = []
+    if margin > -_TIE:
+        allowed.append(Certified.status)
+    if margin < _TIE:
+        allowed.append(Refuted.status)
     require(status in allowed, f"the edge is {status}, but its nominal margin is {margin:.10g}")
     return len(allowed) == 1
 
 
-def one_program(edge: Edge, share: float = 1) -> bool:
-    robust, rounding = edge.conditions(1), edge.batch.context.inner
-    rest = rounding.weights(robust, (1, 1 / 32)[edge.seed % 2]), rounding.lower, rounding.upper
-    fast = solve(replace(robust, spread=share * robust.spread, peak=share * robust.peak), *rest)
-    slow = solve_by_sign_enumeration(robust, *rest)
-    scale = 1 + np.abs(slow.margin)
-    require_at_most(
-        abs(fast.margin - slow.margin) / scale, 0, "the gap between the two margins", _TIE
+def _require_nominal(edge: AffineEdge, conditions: Programs, inputs: Array) -> None:
+    """Require the rows for walls and progress to be the model's speeds under the inputs."""
+    values = conditions.values(inputs)
+    for vertex, lengths in enumerate(conditions.length):
+        velocity = edge.nominal.velocity(edge.vertices[vertex], inputs[vertex])
+        nominal_speeds = edge.forbidden_directions(vertex) @ velocity
+        rows = np.flatnonzero(lengths[: conditions.progress_row + 1])
+        require(
+            len(rows) == len(nominal_speeds),
+            f"vertex {vertex} has {len(rows)} conditions, not {len(nominal_speeds)}",
+        )
+        speeds = values[vertex, rows] / lengths[rows]
+        require_at_most(abs(speeds - nominal_speeds), 0, "a row's distance from the nominal one")
+
+
+def check_one_program(edge: AffineEdge, gain_error_factor: float = 1) -> bool:
+    """The batched solver attains the best margin of the 2^m sign patterns in CVXPY.
+
+    The premise is that the gain is uncertain, so that the signs matter.
+    """
+    posed = PosedEdge(edge)
+    robust = posed.conditions(Errors.HINDER)
+    wall_margin = float(WALL_MARGIN) if edge.seed % 2 else 1.0
+    weights = posed.solver.weights(robust, wall_margin)
+    box = posed.solver.box
+
+    misstated = replace(
+        robust, spread=gain_error_factor * robust.spread, peak=gain_error_factor * robust.peak
     )
-    attained = robust.values(fast.inputs) + rest[0] * fast.margin[:, None]
-    require_at_most(
-        attained / scale[:, None], 0, "a row at the batched solver's input and margin", _TIE
-    )
-    require_at_most(
-        [rounding.lower - fast.inputs, fast.inputs - rounding.upper], 0, "that input's excess", _TIE
-    )
+    batched = solve(misstated, weights, box)
+    enumerated = solve_by_sign_enumeration(robust, weights, box)
+
+    scale = 1 + np.abs(enumerated.margin)
+    gap = abs(batched.margin - enumerated.margin)
+    require_at_most(gap / scale, 0, "the gap between the two margins", _TIE)
+    rows = robust.values(batched.inputs) + weights * batched.margin[:, None]
+    what = "a row at the batched solver's input and margin"
+    require_at_most(rows / scale[:, None], 0, what, _TIE)
+    excess = [box.lower - batched.inputs, batched.inputs - box.upper]
+    require_at_most(excess, 0, "that input's excess", _TIE)
     return bool(robust.spread.any())
 
 
-def _batched_margins(edge: Edge) -> dict[int, Array]:
-    """For the robust (1) and the expanded (-1) conditions, the margin at each vertex."""
-    robust, expanded, rounding = edge.conditions(1), edge.conditions(-1), edge.batch.context.inner
-    parts = [
-        rounding.attempt(in_orthant(expanded, signs), 1.0, (lower, upper)).margin
-        for signs, lower, upper in orthants(rounding.lower, rounding.upper)
-        if (lower <= upper).all()
-    ]
-    return {1: rounding.attempt(robust, 1.0).margin, -1: np.max(parts, axis=0)}
+def check_literal_programs(edge: AffineEdge, error_sign: int = 1) -> bool:
+    """The margin at a vertex is that of the paper's programs; for a small edge, so is the status.
 
+    The solver gives the cuts of an input set a margin too, so with cuts only the signs of the
+    margins must agree. The premise is that ε is not zero.
+    """
+    posed = PosedEdge(edge)
+    paper = edge.in_cvxpy()
+    margins = {Errors.HINDER: _robust_margins(posed), Errors.HELP: _expanded_margins(posed)}
 
-def literal_programs(edge: Edge, sign: int = 1) -> bool:
-    """The product gives the cuts of an input set a margin too, so with cuts only the margins' signs must agree."""
-    paper, ours, corners = edge.in_cvxpy(), _batched_margins(edge), len(edge.region.points)
-    j, side = edge.seed // 2 % corners, (1, -1)[edge.seed % 2]
-    fast, slow = ours[side][j], max(paper.margins(j, sign * side))
-    agree = abs(fast - slow) <= _TIE * (1 + abs(slow)) or (
-        bool(edge.inputs.cuts) and fast * slow > 0
-    )
+    # CVXPY is slow, so the seed picks one vertex and one kind of conditions.
+    vertex_count = len(edge.vertices)
+    vertex = edge.seed // 2 % vertex_count
+    errors = Errors.HELP if edge.seed % 2 else Errors.HINDER
+    batched = margins[errors][vertex]
+    literal = max(paper.margins(vertex, Errors(error_sign * errors)))
+    equal = abs(batched - literal) <= _TIE * (1 + abs(literal))
+    same_sign_with_cuts = bool(edge.inputs.cuts) and batched * literal > 0
     require(
-        agree, f"at vertex {j} and side {side} the margin is {fast:.10g}, but {slow:.10g} in CVXPY"
+        equal or same_sign_with_cuts,
+        f"at vertex {vertex} and side {errors.value} the margin is {batched:.10g}, "
+        f"but {literal:.10g} in CVXPY",
     )
-    if corners * 2 ** edge.B.shape[1] <= _FEW_PROGRAMS and np.abs([*ours.values()]).min() > _TIE:
-        status, literal = edge.decide()["status"], paper.status()
-        require(status == literal, f"the edge is {status}, but {literal} in CVXPY")
-    return any(edge.eps)
+
+    small = vertex_count * 2**edge.inputs.dimension <= _MOST_CVXPY_PROGRAMS
+    no_tie = np.abs(list(margins.values())).min() > _TIE
+    if small and no_tie:
+        status = posed.decide().status
+        literal_status = paper.status()
+        require(status == literal_status, f"the edge is {status}, but {literal_status} in CVXPY")
+    return any(edge.epsilons)
 
 
-def exclusive(edge: Edge, flipped: bool = False) -> bool:
-    """Both questions are put in fractions, each on its own, at the vertex on which the verdict rests."""
-    claim, batch = edge.decide(), edge.batch
-    j = claim.get("vertex", edge.seed % len(edge.region.points))
-    robust, expanded = (
-        batch.exact_conditions(0, edge.rows[0], side)[j : j + 1] for side in (1, -1)
-    )
-    if flipped:
-        robust, expanded = (
-            replace(robust, constant=expanded.constant),
-            replace(expanded, constant=robust.constant),
-        )
-    certified = "status" in rational.certify(
-        robust, Fraction(1), batch.context.inner.inputs, Fraction(0)
-    )
-    refuted = rational.refute(expanded, batch.context.outer.inputs)["status"] == "refuted"
-    require(not (certified and refuted), f"vertex {j} is both certified and refuted")
-    exact = "certified" if certified else "refuted" if refuted else "uncertain"
+def _robust_margins(posed: PosedEdge) -> Array:
+    """The batched solver's margin [vertex] in the robust conditions."""
+    return posed.solver.attempt(posed.conditions(Errors.HINDER), wall_margin=1.0).margin
+
+
+def _expanded_margins(posed: PosedEdge) -> Array:
+    """The batched solver's margin [vertex] in the expanded conditions, in the best orthant."""
+    expanded = posed.conditions(Errors.HELP)
+    by_orthant = []
+    for orthant in orthants(posed.solver.box):
+        if not orthant.box.empty:
+            programs = expanded.in_orthant(orthant.signs)
+            attempt = posed.solver.attempt(programs, wall_margin=1.0, box=orthant.box)
+            by_orthant.append(attempt.margin)
+    return np.max(by_orthant, axis=0)
+
+
+def check_exclusive(edge: AffineEdge, flip_drift_error: bool = False) -> bool:
+    """The vertex behind a decision is not both certified and refuted, and agrees with it.
+
+    Both questions are put in fractions, each on its own. The premise is that one answer is yes.
+    """
+    posed = PosedEdge(edge)
+    decision = posed.decide()
+    if isinstance(decision, Refuted | Uncertain):
+        vertex = decision.vertex
+    else:
+        vertex = edge.seed % len(edge.vertices)
+
+    robust = posed.exact_conditions(vertex, Errors.HINDER)
+    expanded = posed.exact_conditions(vertex, Errors.HELP)
+    if flip_drift_error:
+        robust_constant = robust.constant
+        robust = replace(robust, constant=expanded.constant)
+        expanded = replace(expanded, constant=robust_constant)
+
+    input_set = posed.solver.inputs
+    robust_answer = rational.certify(robust, Fraction(1), input_set, wall_margin=Fraction(0))
+    certified = isinstance(robust_answer, Certified)
+    refuted = isinstance(rational.refute(expanded, input_set), Refuted)
+    require(not (certified and refuted), f"vertex {vertex} is both certified and refuted")
+
+    if certified:
+        exact_status = Certified.status
+    elif refuted:
+        exact_status = Refuted.status
+    else:
+        exact_status = Uncertain.status
     require(
-        exact == claim["status"],
-        f"the edge is {claim['status']}, but in fractions vertex {j} is {exact}",
+        exact_status == decision.status,
+        f"the edge is {decision.status}, but in fractions vertex {vertex} is {exact_status}",
     )
-    return exact != "uncertain"
+    return certified or refuted
 
 
-_PULLS, _DOUBTS, _BOTH = (0, 4, 1), (0.3, 0.05, 1), ("paper", "plant")
+_ATTRACTIONS = (0, 4, 1)
+_UNCERTAINTIES = (0.3, 0.05, 1)
+_BOTH_BOUNDS = ("paper", "plant")
 
 ZERO_EPSILON = Property(
-    "Zero ε gives the nominal conditions",
-    edges(_PULLS, (0,), _BOTH),
-    zero_epsilon,
-    {
-        "sign of B flipped": partial(zero_epsilon, sign=-1),
-        "ε_c left at 0.01": partial(zero_epsilon, disturbance=0.01),
+    name="Zero ε gives the nominal conditions",
+    cases=affine_edges(_ATTRACTIONS, uncertainties=(0,), bounds=_BOTH_BOUNDS),
+    check=check_zero_epsilon,
+    sabotages={
+        "sign of B flipped": partial(check_zero_epsilon, gain_sign=-1),
+        "ε_c left at 0.01": partial(check_zero_epsilon, disturbance=0.01),
     },
 )
 ONE_PROGRAM = Property(
-    "One convex LP equals 2^m sign patterns",
-    edges(_PULLS, _DOUBTS, _BOTH),
-    one_program,
-    {"bound on the gain's error halved": partial(one_program, share=0.5)},
+    name="One convex LP equals 2^m sign patterns",
+    cases=affine_edges(_ATTRACTIONS, _UNCERTAINTIES, _BOTH_BOUNDS),
+    check=check_one_program,
+    sabotages={
+        "bound on the gain's error halved": partial(check_one_program, gain_error_factor=0.5)
+    },
 )
 LITERAL_PROGRAMS = Property(
-    "The solver matches the paper's programs",
-    edges(_PULLS, _DOUBTS),
-    literal_programs,
-    {"sign of ε flipped": partial(literal_programs, sign=-1)},
+    name="The solver matches the paper's programs",
+    cases=affine_edges(_ATTRACTIONS, _UNCERTAINTIES),
+    check=check_literal_programs,
+    sabotages={"sign of ε flipped": partial(check_literal_programs, error_sign=-1)},
 )
 EXCLUSIVE = Property(
-    "No edge is both certified and refuted",
-    edges(_PULLS, _DOUBTS, _BOTH),
-    exclusive,
-    {"sign of the drift's error flipped": partial(exclusive, flipped=True)},
+    name="No edge is both certified and refuted",
+    cases=affine_edges(_ATTRACTIONS, _UNCERTAINTIES, _BOTH_BOUNDS),
+    check=check_exclusive,
+    sabotages={
+        "sign of the drift's error flipped": partial(check_exclusive, flip_drift_error=True)
+    },
 )

@@ -4,39 +4,93 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import hypothesis
 from hypothesis.configuration import set_hypothesis_home_dir
 from hypothesis.strategies import SearchStrategy
 
-from .property import Check, Counterexample, describe
+from .property import Check, PropertyViolated, describe
 
-_SHRINKS = 200  # checks spent on making a counterexample simpler
+_SHRINKING_CHECKS = 200  # checks spent on making a counterexample simpler
 
 
-@dataclass
-class Search:
-    """The counts stop at the first failure. The failure kept is the simplest one found."""
+class FailedCase(NamedTuple):
+    """What a check raised, and the description of the case that made it do so."""
 
-    tried: int = 0
-    met: int = 0
-    failure: Exception | None = None
-    data: str = ""
+    error: Exception
+    data: str
+
+
+@dataclass(frozen=True)
+class SearchOutcome:
+    """What a search found. The counts stop at the first failure."""
+
+    tried: int
+    met_premise: int
+    failure: FailedCase | None  # the simplest one found
 
     @property
     def refuted(self) -> bool:
-        """A crash is a failure too, but it refutes nothing."""
-        return isinstance(self.failure, Counterexample)
+        """Whether a counterexample was found. A crash is a failure too, but it refutes nothing."""
+        return self.failure is not None and isinstance(self.failure.error, PropertyViolated)
 
 
-class _Failed(Exception):
+class _CaseFails(Exception):
     """Tells Hypothesis that a case fails, whatever the reason."""
+
+
+class _CaseChecker:
+    """Checks the cases that Hypothesis proposes, and keeps count.
+
+    After the first failure Hypothesis is shrinking. Only `shrinking_checks` more cases are then
+    checked, and the rest pass unseen. A case that has failed always fails again.
+    """
+
+    def __init__(self, check: Check, tick: Callable[[int], None], shrinking_checks: int) -> None:
+        self._check = check
+        self._tick = tick
+        self._shrinking_checks_left = shrinking_checks
+        self._tried = 0
+        self._met_premise = 0
+        self._errors: dict[str, Exception] = {}  # by the description of the case
+        self._last_failure: FailedCase | None = None
+
+    def outcome(self) -> SearchOutcome:
+        """What was found. Hypothesis ends by repeating the simplest failure."""
+        return SearchOutcome(self._tried, self._met_premise, self._last_failure)
+
+    def examine(self, case: object) -> None:
+        """Raise _CaseFails if the case fails."""
+        data = "\n".join(describe(case))
+        if not self._errors:
+            self._tried += 1
+            if self._meets_premise(case, data):
+                self._met_premise += 1
+        elif data not in self._errors and self._shrinking_checks_left > 0:
+            self._shrinking_checks_left -= 1
+            self._meets_premise(case, data)
+
+        if data in self._errors:
+            self._last_failure = FailedCase(self._errors[data], data)
+            raise _CaseFails
+
+    def _meets_premise(self, case: object, data: str) -> bool:
+        """Run the check. If it raises an error, keep that and answer no."""
+        self._tick(self._tried)
+        try:
+            return self._check(case)
+        except Exception as error:
+            self._errors[data] = error
+            return False
 
 
 @contextmanager
 def no_files_left() -> Iterator[None]:
-    """Hypothesis keeps caches in the working directory, even with no database."""
+    """Give Hypothesis a temporary home.
+
+    It would keep caches in the working directory, even with no database.
+    """
     with TemporaryDirectory() as folder:
         set_hypothesis_home_dir(folder)
         try:
@@ -53,25 +107,17 @@ def search(
     tick: Callable[[int], None],
     *,
     shrink: bool,
-) -> Search:
-    result, failures, shrinks = Search(), dict[str, Exception](), iter(range(_SHRINKS * shrink))
+) -> SearchOutcome:
+    """Check up to `examples` cases, until one fails. `tick` is told how many have been tried."""
+    checker = _CaseChecker(check, tick, _SHRINKING_CHECKS if shrink else 0)
+    phases = [hypothesis.Phase.generate]
+    if shrink:
+        phases.append(hypothesis.Phase.shrink)
 
-    def run(case: Any) -> None:
-        data = "\n".join(describe(case))
-        if data not in failures and (not failures or next(shrinks, None) is not None):
-            result.tried += not failures
-            tick(result.tried)
-            try:
-                result.met += check(case) and not failures
-            except Exception as error:
-                failures[data] = error
-        if data in failures:
-            result.failure, result.data = failures[data], data
-            raise _Failed
-
-    settings = hypothesis.settings(
+    @hypothesis.seed(seed)
+    @hypothesis.settings(
         max_examples=examples,
-        phases=[hypothesis.Phase.generate, *[hypothesis.Phase.shrink] * shrink],
+        phases=phases,
         database=None,
         deadline=None,
         derandomize=False,
@@ -79,6 +125,10 @@ def search(
         suppress_health_check=list(hypothesis.HealthCheck),
         verbosity=hypothesis.Verbosity.quiet,
     )
-    with suppress(_Failed):
-        hypothesis.seed(seed)(settings(hypothesis.given(cases)(run)))()
-    return result
+    @hypothesis.given(cases)
+    def examine(case: object) -> None:
+        checker.examine(case)
+
+    with suppress(_CaseFails):
+        examine()
+    return checker.outcome()

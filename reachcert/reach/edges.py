@@ -1,281 +1,295 @@
-"""Deciding edges in bulk: certified, refuted or uncertain, each with its evidence."""
+"""Deciding edges in bulk: certified, refuted or uncertain, each with its evidence.
 
-import math
-from collections.abc import Sequence
+A *question* asks whether one region of the batch can be left through some of its facets. Floats
+answer nearly all questions, and the few that are too close to call go to `rational`.
+"""
+
+from dataclasses import replace
 from fractions import Fraction
 from itertools import compress
 
 import numpy as np
 
-from ..exact import GRID, Array, Record, floats, fractions, to_integers
-from ..models.constants import Constants
-from ..models.model import ModelBatch, ModelLibrary
-from ..scenario.scenario import Scenario
+from ..exact import GRID, Array, floats, fractions, to_integers
+from ..models.model import ModelLibrary
 from . import rational
-from .obligations import (
-    Obligations,
-    Programs,
-    RegionBatch,
-    in_orthant,
-    incident,
-    obligations,
-    orthants,
-    paper_epsilons,
-    programs,
-)
-from .rounding import Attempt, Rounding
-from .simplex import Solver, solve
+from .claims import Certified, Decision, Epsilons, Refuted, Uncertain
+from .context import DecisionContext
+from .obligations import Obligations, obligations
+from .programs import Errors, Programs, orthants, vertex_programs
+from .regions import RegionBatch, incident_facets
+from .rounding import Attempt, RoundingSolver
+from .simplex import solve
 
-WALL_MARGIN = Fraction(
-    1, 32
-)  # of the progress; it absorbs rounding, and inputs that are held for a short while
-_CRAWL = 1e4  # times slower than the fastest motion
-
-
-class DecisionContext:
-    """What every decision about one scenario needs."""
-
-    def __init__(self, scenario: Scenario, constants: Constants, solver: Solver = solve) -> None:
-        self.scenario, self.constants, self.paper = scenario, constants, scenario.planner.paper
-        box = scenario.space.domain.outer
-        extent = float(max(map(abs, box.lower + box.upper)) / min(scenario.lattice.sizes))
-        narrowest = min(
-            hi - lo
-            for lo, hi in zip(scenario.input_set.inner.lower, scenario.input_set.inner.upper)
-        )
-        den = 10 ** max(6, 7 - math.floor(math.log10(narrowest)))
-        self.inner, self.outer = (
-            Rounding(inputs, den, extent, solver) for inputs in scenario.input_set
-        )
-
-    def useful_time(self, models: ModelBatch) -> Array:
-        """For each model, the time for one finest cell beyond which a claim, though true, is of no use to a robot."""
-        pace = (
-            np.abs(models.f) + np.abs(models.B) @ self.inner.largest
-        ) / self.scenario.lattice.spacing
-        return _CRAWL / (pace.max(axis=1) + 1e-300)
-
-    def epsilons(self, shapes: RegionBatch, library: ModelLibrary, cited: Array) -> Array | None:
-        if not self.paper:
-            return None
-        return paper_epsilons(
-            self.constants,
-            library.batch[cited],
-            shapes,
-            lambda i: library.exact([cited[i]]).point[0],
-        )
+WALL_MARGIN = Fraction(1, 32)
+"""The share of the progress that each wall keeps. It absorbs rounding, and briefly held inputs."""
 
 
 class EdgeBatch:
-    """Whether region regions[i] can be left through the facets exits[i], making progress along directions[along[i]].
+    """Regions of one shape, each with the model `cited` for it, ready to be asked about.
 
-    Each region cites one model. Facets are numbered by their place in `shapes`.
+    Facets are numbered by their place in `regions`. Progress is made along one of `directions`,
+    which by default are the normals of the facets.
     """
 
     def __init__(
         self,
         context: DecisionContext,
-        shapes: RegionBatch,
+        regions: RegionBatch,
         library: ModelLibrary,
         cited: Array,
         directions: Array | None = None,
     ) -> None:
-        self.context, self.shapes, self.library, self.cited = context, shapes, library, cited
-        self.progress = shapes.normals if directions is None else directions
-        self.eps = context.epsilons(shapes, library, cited)
-        self._directions = np.vstack([shapes.normals, -self.progress])[None]
-        self._faces = np.vstack(
-            [shapes.faces, np.ones((len(self.progress), shapes.faces.shape[1]), dtype=bool)]
-        )[None]
-        models, eps = library.batch[cited], None if self.eps is None else self.eps / GRID
-        self.found = obligations(
+        self.context = context
+        self.regions = regions
+        self.library = library
+        self.cited = cited
+        self._progress = regions.normals if directions is None else directions
+        self._epsilons = context.epsilons(regions, library, cited)
+
+        # Every region has an obligation for each facet, and then one for each direction.
+        all_vertices = np.ones((len(self._progress), regions.vertex_count), dtype=bool)
+        self._directions = np.vstack([regions.normals, -self._progress])[None]
+        self._faces = np.vstack([regions.faces, all_vertices])[None]
+        models = library.batch[cited]
+        self._obligations = obligations(
             context.constants.floats,
             models,
             models,
-            shapes.vertices,
+            regions.vertices,
             floats(self._directions),
             self._faces,
-            eps,
+            None if self._epsilons is None else self._epsilons / GRID,
         )
-        self._exact: dict[int, Obligations] = {}
+        self._exact_obligations: dict[int, Obligations] = {}
 
-    def rows(self, exits: Array, along: Array) -> Array:
-        """The obligations [question, vertex, row] that bind each vertex."""
-        walls = incident(self.shapes.faces)
-        progress = np.broadcast_to(
-            (len(self.shapes.rows) + along)[:, None, None], (len(along), len(walls), 1)
-        )
-        return np.concatenate([np.where(exits[:, walls], -1, walls), progress], axis=2)
+    def epsilons(self, region: int) -> Epsilons | None:
+        """The paper's ε for one region; None with plant bounds."""
+        if self._epsilons is None:
+            return None
+        return Epsilons(*to_integers(self._epsilons[region]))
+
+    def binding(self, exits: Array, along: Array) -> Array:
+        """The obligations [question, vertex, row] that bind each vertex, padded with -1.
+
+        `exits` [question, facet] marks the exits, and `along` numbers the direction of progress.
+        """
+        facets = incident_facets(self.regions.faces)
+        walls = np.where(exits[:, facets], -1, facets)
+        progress = (len(self.regions.rows) + along)[:, None, None]
+        progress = np.broadcast_to(progress, (len(along), len(facets), 1))
+        return np.concatenate([walls, progress], axis=2)
 
     def single_exits(self, facets: Array) -> Array:
-        return self.rows(facets[:, None] == np.arange(len(self.shapes.rows)), facets)
+        """`binding` for questions that each leave by one facet, along its normal."""
+        return self.binding(self.regions.only(facets), facets)
 
-    def conditions(self, regions: Array, chosen: Array, sign: int) -> Programs:
-        return programs(
-            self.found,
-            regions,
-            chosen,
-            (self.context.outer if sign < 0 else self.context.inner).inputs,
-            sign,
-        )
+    def conditions(self, regions: Array, binding: Array, errors: Errors) -> Programs:
+        """The programs of all vertices of the questions, in floats."""
+        input_set = self.context.solver_for(errors).inputs
+        return vertex_programs(self._obligations, regions, binding, input_set, errors)
 
-    def nominal_margins(self, regions: Array, facets: Array) -> Array:
-        """The best margin that progress and the walls can share at the worst vertex, if the model were exact."""
-        conditions, rounding = (
-            self.conditions(regions, self.single_exits(facets), 0),
-            self.context.inner,
-        )
-        solved = solve(
-            conditions, rounding.weights(conditions, 1.0), rounding.lower, rounding.upper
-        )
-        return solved.margin.reshape(len(regions), -1).min(axis=1)
-
-    def exact_conditions(self, region: int, chosen: Array, sign: int) -> Programs:
-        if region not in self._exact:
-            model, vertices = (
-                self.library.exact([self.cited[region]]),
-                fractions([self.shapes.exact_vertices(region)]),
-            )
-            eps = None if self.eps is None else fractions([to_integers(self.eps[region])], GRID)
-            self._exact[region] = obligations(
+    def exact_conditions(self, region: int, binding: Array, errors: Errors) -> Programs:
+        """The programs of the vertices of one question, in fractions."""
+        if region not in self._exact_obligations:
+            model = self.library.exact([self.cited[region]])
+            epsilons = self.epsilons(region)
+            self._exact_obligations[region] = obligations(
                 self.context.constants,
                 model,
                 model,
-                vertices,
+                fractions([self.regions.exact_vertices(region)]),
                 fractions(self._directions),
                 self._faces,
-                eps,
+                None if epsilons is None else fractions([epsilons], GRID),
             )
-        inputs = (self.context.outer if sign < 0 else self.context.inner).inputs
-        return programs(self._exact[region], np.zeros(1, dtype=int), chosen[None], inputs, sign)
+        found = self._exact_obligations[region]
+        input_set = self.context.solver_for(errors).inputs
+        return vertex_programs(found, np.zeros(1, dtype=int), binding[None], input_set, errors)
 
-    def _certify_exactly(self, region: int, chosen: Array, margin: Fraction) -> Record:
-        heights = fractions(self.shapes.exact_vertices(region)) @ self._directions[0, chosen[0, -1]]
-        robust = self.exact_conditions(region, chosen, 1)
-        return rational.certify(
-            robust, heights.max() - heights.min(), self.context.inner.inputs, margin
-        )
-
-    def _certified(self, regions: Array, along: Array, robust: Attempt) -> list[Record | None]:
-        """The evidence for each question that floats certify."""
-        corners, den = self.shapes.faces.shape[1], self.context.inner.den
-        good = np.flatnonzero(robust.feasible.reshape(-1, corners).all(axis=1))
-        heights = self.shapes.vertices @ floats(self.progress).T
-        spans = np.ptp(heights, axis=1) + 1e-14 * (
-            np.abs(self.shapes.vertices).max(axis=1) @ np.abs(floats(self.progress)).T
-        )
-        times = np.ceil(
-            spans[regions[good], along[good]]
-            / robust.rate.reshape(-1, corners)[good].min(axis=1)
-            * den
-        )
-        result: list[Record | None] = [None] * len(regions)
-        for i, inputs, time in zip(
-            good.tolist(),
-            to_integers(robust.inputs.reshape(len(regions), -1)[good]),
-            to_integers(times),
-        ):
-            result[i] = {"status": "certified", "den": den, "inputs": inputs, "time": time}
-        return result
+    def nominal_margins(self, regions: Array, facets: Array) -> Array:
+        """The margin that progress and walls can share at the worst vertex, for an exact model."""
+        solver = self.context.inner
+        conditions = self.conditions(regions, self.single_exits(facets), Errors.IGNORED)
+        solved = solve(conditions, solver.weights(conditions, 1.0), solver.box)
+        return solved.margin.reshape(len(regions), -1).min(axis=1)
 
     def certify(
-        self, regions: Array, exits: Array, along: Array, margin: Fraction
-    ) -> list[Record | None]:
-        """Evidence where the answer is yes."""
-        chosen = self.rows(exits, along)
-        robust = self.context.inner.attempt(self.conditions(regions, chosen, 1), float(margin))
-        result = self._certified(regions, along, robust)
-        for i in np.flatnonzero(~robust.infeasible.reshape(len(regions), -1).any(axis=1)):
-            if result[i] is None and "status" in (
-                evidence := self._certify_exactly(regions[i], chosen[i], margin)
-            ):
-                result[i] = evidence
-        return result
+        self, regions: Array, exits: Array, along: Array, wall_margin: Fraction
+    ) -> list[Certified | None]:
+        """The evidence for each question whose answer is yes; see `binding` for the arguments."""
+        binding = self.binding(exits, along)
+        conditions = self.conditions(regions, binding, Errors.HINDER)
+        robust = self.context.inner.attempt(conditions, float(wall_margin))
+        found = self._certified_in_floats(regions, along, robust)
+        surely_not = robust.infeasible.reshape(len(regions), -1).max(axis=1)
+        answers: list[Certified | None] = []
+        for question, region in enumerate(regions):
+            answer = found.get(question)
+            if answer is None and not surely_not[question]:
+                exact = self._certify_exactly(region, binding[question], wall_margin)
+                answer = exact if isinstance(exact, Certified) else None
+            if answer is not None and self._epsilons is not None:
+                answer = replace(answer, epsilons=self.epsilons(region))
+            answers.append(answer)
+        return answers
 
-    def decide(self, regions: Array, facets: Array) -> list[Record]:
-        """The status and evidence of the edges that leave by single facets."""
-        chosen, corners = self.single_exits(facets), self.shapes.faces.shape[1]
-        robust = self.context.inner.attempt(self.conditions(regions, chosen, 1), float(WALL_MARGIN))
-        result = self._certified(regions, facets, robust)
-        rest = np.flatnonzero([claim is None for claim in result])
-        if len(rest):
-            failed = Attempt(
-                *(part[(rest[:, None] * corners + np.arange(corners)).ravel()] for part in robust)
+    def decide(self, regions: Array, facets: Array) -> list[Decision]:
+        """The evidence for each edge that leaves regions[i] by facets[i]."""
+        binding = self.single_exits(facets)
+        conditions = self.conditions(regions, binding, Errors.HINDER)
+        robust = self.context.inner.attempt(conditions, float(WALL_MARGIN))
+        found: dict[int, Decision] = {**self._certified_in_floats(regions, facets, robust)}
+
+        vertex_count = self.regions.vertex_count
+        failed = np.flatnonzero(~robust.feasible.reshape(-1, vertex_count).all(axis=1))
+        if len(failed):
+            their_programs = (failed[:, None] * vertex_count + np.arange(vertex_count)).ravel()
+            expanded = self.conditions(regions[failed], binding[failed], Errors.HELP)
+            search = _RefutationSearch(
+                self.context.outer, expanded, robust[their_programs], vertex_count
             )
-            for i, claim in zip(
-                rest.tolist(),
-                self._not_certified(self.conditions(regions[rest], chosen[rest], -1), failed),
-            ):
-                result[i] = claim
-        claims = [
-            claim or self._decide_exactly(regions[i], chosen[i]) for i, claim in enumerate(result)
-        ]
-        if self.eps is not None:
-            for claim, eps in zip(claims, to_integers(self.eps[regions])):
-                claim["eps"] = eps
-        return claims
+            questions = failed.tolist()
+            for place, decision in search.decisions().items():
+                found[questions[place]] = decision
 
-    def _decide_exactly(self, region: int, chosen: Array) -> Record:
-        robust = self._certify_exactly(region, chosen, WALL_MARGIN)
-        if "status" in robust:
+        decisions = []
+        for question in range(len(regions)):
+            if question in found:
+                decisions.append(found[question])
+            else:
+                decisions.append(self._decide_exactly(regions[question], binding[question]))
+        if self._epsilons is None:
+            return decisions
+        epsilons = to_integers(self._epsilons[regions])
+        return [replace(d, epsilons=Epsilons(*values)) for d, values in zip(decisions, epsilons)]
+
+    def _certified_in_floats(
+        self, regions: Array, along: Array, robust: Attempt
+    ) -> dict[int, Certified]:
+        """The evidence, by question, wherever the rounded inputs surely work at every vertex."""
+        vertex_count = self.regions.vertex_count
+        denominator = self.context.inner.denominator
+        certified = np.flatnonzero(robust.feasible.reshape(-1, vertex_count).all(axis=1))
+
+        vertices = self.regions.vertices
+        directions = floats(self._progress).T
+        float_error = 1e-14 * (np.abs(vertices).max(axis=1) @ np.abs(directions))
+        spans = np.ptp(vertices @ directions, axis=1) + float_error
+        rates = robust.rate.reshape(-1, vertex_count)[certified].min(axis=1)
+        seconds = spans[regions[certified], along[certified]] / rates
+
+        times = to_integers(np.ceil(seconds * denominator))
+        inputs = to_integers(robust.inputs.reshape(len(regions), -1)[certified])
+        return {
+            question: Certified(denominator, vertex_inputs, time)
+            for question, vertex_inputs, time in zip(certified.tolist(), inputs, times)
+        }
+
+    def _certify_exactly(
+        self, region: int, binding: Array, wall_margin: Fraction
+    ) -> Certified | rational.Infeasible:
+        """Decide the robust conditions of one question in fractions."""
+        progress_obligation = binding[0, -1]
+        direction = self._directions[0, progress_obligation]
+        heights = fractions(self.regions.exact_vertices(region)) @ direction
+        robust = self.exact_conditions(region, binding, Errors.HINDER)
+        span = heights.max() - heights.min()
+        return rational.certify(robust, span, self.context.inner.inputs, wall_margin)
+
+    def _decide_exactly(self, region: int, binding: Array) -> Decision:
+        """Decide one edge in fractions."""
+        robust = self._certify_exactly(region, binding, WALL_MARGIN)
+        if isinstance(robust, Certified):
             return robust
-        expanded = rational.refute(
-            self.exact_conditions(region, chosen, -1), self.context.outer.inputs
-        )
-        return expanded if expanded["status"] == "refuted" else expanded | robust
-
-    def _not_certified(self, expanded: Programs, robust: Attempt) -> list[Record | None]:
-        """Refuted or uncertain, where floats can tell. The robust dual often refutes the expanded conditions too."""
-        outer, corners = self.context.outer, self.shapes.faces.shape[1]
-        at_once = np.zeros_like(robust.infeasible)
-        at_once[robust.infeasible] = outer.refutes(
-            expanded[robust.infeasible], robust.duals[robust.infeasible]
-        )
-        open_ = np.flatnonzero(
-            ~robust.feasible & ~at_once.reshape(-1, corners).any(axis=1).repeat(corners)
-        )
-        witnesses, witnessed, refuted = robust.inputs.copy(), robust.feasible.copy(), at_once.copy()
-        refuted[open_], by_orthant = (
-            True,
-            np.zeros((len(expanded), 2 ** len(outer.lower), robust.duals.shape[1])),
-        )
-        for k, (signs, lower, upper) in enumerate(orthants(outer.lower, outer.upper)):
-            if (lower <= upper).all() and len(open_):
-                found = outer.attempt(in_orthant(expanded[open_], signs), 1.0, (lower, upper))
-                sure = found.feasible
-                witnesses[open_[sure]], witnessed[open_[sure]] = found.inputs[sure], True
-                by_orthant[open_, k] = found.duals
-                refuted[open_] &= found.infeasible
-                open_ = open_[~sure]
-        result: list[Record | None] = [None] * (len(expanded) // corners)
-        used = expanded.length > 0
-        for i, j, duals in _first(refuted & ~at_once, corners, by_orthant, used):
-            result[i] = {"status": "refuted", "vertex": j, "duals": duals}
-        for i, j, duals in _first(at_once, corners, robust.duals[:, None], used):
-            result[i] = {"status": "refuted", "vertex": j, "duals": duals}
-        doubted = robust.infeasible & witnessed.reshape(-1, corners).all(axis=1).repeat(corners)
-        for i, j, (dual,) in _first(doubted, corners, robust.duals[:, None], used):
-            inputs = to_integers(witnesses[i * corners : (i + 1) * corners].ravel())
-            result[i] = {
-                "status": "uncertain",
-                "den": outer.den,
-                "inputs": inputs,
-                "vertex": j,
-                "dual": dual,
-            }
-        return result
+        conditions = self.exact_conditions(region, binding, Errors.HELP)
+        expanded = rational.refute(conditions, self.context.outer.inputs)
+        if isinstance(expanded, Refuted):
+            return expanded
+        return Uncertain(expanded.denominator, expanded.inputs, robust.vertex, robust.dual)
 
 
-def _first(
-    flags: Array, corners: int, duals: Array, used: Array
-) -> Sequence[tuple[int, int, list[list[int]]]]:
-    """For each question with a flagged vertex: its number, the first such vertex, and its duals without padding."""
-    table = flags.reshape(-1, corners)
-    batch = np.flatnonzero(table.any(axis=1))
-    vertices = table[batch].argmax(axis=1)
-    picked = batch * corners + vertices
-    trimmed = [
-        [list(compress(dual, keep)) for dual in group]
-        for group, keep in zip(to_integers(duals[picked]), used[picked].tolist())
-    ]
-    return list(zip(batch.tolist(), vertices.tolist(), trimmed))
+class _RefutationSearch:
+    """Tells refuted edges from uncertain ones, in floats, once their robust conditions failed.
+
+    `expanded` and `robust` have one entry for each vertex of each edge.
+    """
+
+    def __init__(
+        self, solver: RoundingSolver, expanded: Programs, robust: Attempt, vertex_count: int
+    ) -> None:
+        self._solver = solver
+        self._expanded = expanded
+        self._robust = robust
+        self._vertex_count = vertex_count
+
+    def decisions(self) -> dict[int, Refuted | Uncertain]:
+        """The evidence, by edge, wherever floats can tell."""
+        robust = self._robust
+
+        # The dual of the robust conditions often refutes the expanded ones too.
+        by_robust_dual = np.zeros_like(robust.infeasible)
+        by_robust_dual[robust.infeasible] = self._solver.refutes(
+            self._expanded[robust.infeasible], robust.duals[robust.infeasible]
+        )
+        on_refuted_edge = self._by_edge(by_robust_dual).any(axis=1).repeat(self._vertex_count)
+        in_orthants = self._try_orthants(np.flatnonzero(~robust.feasible & ~on_refuted_edge))
+
+        decisions: dict[int, Refuted | Uncertain] = {}
+        for edge, vertex, duals in self._first_flagged(in_orthants.infeasible, in_orthants.duals):
+            decisions[edge] = Refuted(vertex, duals)
+        for edge, vertex, duals in self._first_flagged(by_robust_dual, robust.duals[:, None]):
+            decisions[edge] = Refuted(vertex, duals)
+
+        witnessed = self._by_edge(in_orthants.feasible).all(axis=1).repeat(self._vertex_count)
+        uncertain = self._first_flagged(robust.infeasible & witnessed, robust.duals[:, None])
+        by_edge = in_orthants.inputs.reshape(len(witnessed) // self._vertex_count, -1)
+        witnesses = to_integers(by_edge[[edge for edge, _, _ in uncertain]])
+        for (edge, vertex, (dual,)), inputs in zip(uncertain, witnesses):
+            decisions[edge] = Uncertain(self._solver.denominator, inputs, vertex, dual)
+        return decisions
+
+    def _by_edge(self, flags: Array) -> Array:
+        """Flags of programs as a table [edge, vertex]."""
+        return flags.reshape(-1, self._vertex_count)
+
+    def _try_orthants(self, pending: Array) -> Attempt:
+        """Solve the pending expanded programs in one orthant after another, until one is feasible.
+
+        The duals of the result are [program, orthant, row]. A program that is not pending keeps
+        its robust input, which meets the expanded conditions if it meets the robust ones.
+        """
+        robust = self._robust
+        all_orthants = orthants(self._solver.box)
+        inputs = robust.inputs.copy()
+        feasible = robust.feasible.copy()
+        duals = np.zeros((len(feasible), len(all_orthants), robust.duals.shape[1]))
+        infeasible = np.zeros_like(feasible)
+        infeasible[pending] = True
+        for number, orthant in enumerate(all_orthants):
+            if orthant.box.empty or not len(pending):
+                continue
+            programs = self._expanded[pending].in_orthant(orthant.signs)
+            found = self._solver.attempt(programs, 1.0, orthant.box)
+            solved = pending[found.feasible]
+            inputs[solved] = found.inputs[found.feasible]
+            feasible[solved] = True
+            duals[pending, number] = found.duals
+            infeasible[pending] &= found.infeasible
+            pending = pending[~found.feasible]
+        return replace(robust, inputs=inputs, feasible=feasible, duals=duals, infeasible=infeasible)
+
+    def _first_flagged(self, flags: Array, duals: Array) -> list[tuple[int, int, list[list[int]]]]:
+        """For each edge with a flagged vertex: the edge, its first such vertex, and its duals.
+
+        `duals` is [program, dual, row]. The weights of padding rows are left out.
+        """
+        table = self._by_edge(flags)
+        edges = np.flatnonzero(table.any(axis=1))
+        vertices = table[edges].argmax(axis=1)
+        programs = edges * self._vertex_count + vertices
+        rows_in_use = (self._expanded.length[programs] > 0).tolist()
+        trimmed = []
+        for padded, in_use in zip(to_integers(duals[programs]), rows_in_use):
+            trimmed.append([list(compress(dual, in_use)) for dual in padded])
+        return list(zip(edges.tolist(), vertices.tolist(), trimmed))

@@ -1,67 +1,69 @@
 """Certificates on single convex regions, in which each obligation may cite its own models."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Protocol
+from functools import cached_property
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..exact import GRID, Array, Record, floats, fractions, norms, spell, to_integers
+from ..exact import GRID, Array, floats, fractions, norms, to_integers
 from ..geometry.convex import ConvexSet
 from ..models.model import ModelLibrary
 from . import rational
-from .edges import DecisionContext
-from .obligations import Obligations, Programs, RegionBatch, incident, obligations, programs
+from .claims import Certified, Epsilons
+from .context import DecisionContext
+from .obligations import Obligations, obligations
+from .programs import Errors, Programs, vertex_programs
+from .regions import RegionBatch, incident_facets
 from .simplex import solve
+
+_HARD_WALL_SHARE = 0.05  # of the shortfall that other walls take, where the conditions fail
+
+
+class ModelPair(NamedTuple):
+    """The numbers of the models that one obligation takes f and g from."""
+
+    drift: int
+    gain: int
 
 
 class ModelSource(Protocol):
-    """A source of models."""
+    """Offers models for the faces of a region."""
 
     library: ModelLibrary
 
-    def cite(self, points: Array, faces: Array) -> list[tuple[int, int]]:
-        """For each face [face, point], the numbers of a good model of f and a good model of g."""
+    def cite(self, points: Array, faces: Array) -> list[ModelPair]:
+        """For each face [face, point], good models from the library."""
 
 
 @dataclass(frozen=True)
 class Move:
-    """A region with an input for each vertex. If there is `evidence`, the move is certified."""
+    """A certified way out of a convex region, through one of its exits."""
 
     region: ConvexSet
-    exits: tuple[int, ...]
-    inputs: Array
-    time: float
-    evidence: Record | None = None
+    exits: tuple[int, ...]  # rows of the region
+    progress: tuple[int, ...]  # the direction in which the state advances
+    models: tuple[ModelPair, ...]  # one for each row of the region, and one more for progress
+    evidence: Certified
 
+    @cached_property
+    def inputs(self) -> Array:
+        """The inputs [vertex, input] in floats."""
+        return self.evidence.input_array(len(self.region.points))
 
-def move_of(
-    region: ConvexSet,
-    exits: Sequence[int],
-    progress: Sequence[int],
-    models: Sequence[Sequence[int]],
-    claim: Record,
-) -> Move:
-    """From the inputs and the time of a certified claim, with a pair of models for each row and for progress."""
-    evidence: Record = {"lower": spell(region.lower), "upper": spell(region.upper)}
-    evidence["cuts"] = [cut.written() for cut in region.cuts]
-    rest = {key: claim[key] for key in ("den", "inputs", "time", "eps") if key in claim}
-    record = (
-        evidence
-        | {
-            "exits": list(exits),
-            "progress": list(progress),
-            "models": [list(pair) for pair in models],
-        }
-        | rest
-    )
-    inputs = floats([x / claim["den"] for x in claim["inputs"]]).reshape(len(region.points), -1)
-    return Move(region, tuple(exits), inputs, claim["time"] / claim["den"], record)
+    @property
+    def time(self) -> float:
+        """A bound on the time to an exit, in seconds."""
+        return self.evidence.seconds
 
 
 class Proposal:
-    """The question whether a region can be left through the given rows while the state advances along `progress`."""
+    """Asks whether a region can be left through some rows while the state advances steadily.
+
+    It has an obligation for each of its `walls`, and a last one for progress.
+    """
 
     def __init__(
         self,
@@ -71,99 +73,112 @@ class Proposal:
         exits: Sequence[int],
         progress: Sequence[int],
     ) -> None:
-        self.context, self.library, self.region, self.progress = (
-            context,
-            model_source.library,
-            region,
-            tuple(progress),
-        )
-        self.exits, shapes = [row for row in exits if row in region.facets], RegionBatch.of(region)
+        self.context = context
+        self.library = model_source.library
+        self.region = region
+        self.progress = tuple(progress)
+        self.exits = tuple(row for row in exits if row in region.facets)
         self.walls = [row for row in region.facets if row not in exits]
-        kept = [shapes.rows.index(row) for row in self.walls]
-        self.directions = np.vstack([shapes.normals[kept], -np.array(self.progress, dtype=object)])
-        self.faces = np.vstack([shapes.faces[kept], np.ones(len(region.points), dtype=bool)])
-        self.cited = model_source.cite(region.points, self.faces)
-        if context.paper:
-            self.cited = [(self.cited[-1][1],) * 2] * len(self.cited)
-        self.eps = context.epsilons(shapes, self.library, np.array(self.cited[-1][:1]))
 
-    def obligations(self, exact: bool = False) -> Obligations:
-        """Of the walls, and then of progress."""
-        convert, constants = (
-            (fractions, self.context.constants)
-            if exact
-            else (floats, self.context.constants.floats)
-        )
-        drift, gain = (
-            self.library.exact(s) if exact else self.library.batch[list(s)]
-            for s in zip(*self.cited)
-        )
-        points = convert([self.region.vertices]) if exact else self.region.points[None]
-        vertices, directions = (
+        shape = RegionBatch.of(region)
+        wall_facets = [shape.rows.index(row) for row in self.walls]
+        against_progress = -np.array(self.progress, dtype=object)
+        all_vertices = np.ones(shape.vertex_count, dtype=bool)
+        self._directions = np.vstack([shape.normals[wall_facets], against_progress])
+        self._faces = np.vstack([shape.faces[wall_facets], all_vertices])
+        self.walls_at = incident_facets(shape.faces[wall_facets])  # [vertex, place in `walls`]
+
+        self.cited = model_source.cite(region.points, self._faces)
+        if context.paper:  # the paper's bounds speak of one model
+            only = self.cited[-1].gain
+            self.cited = [ModelPair(only, only)] * len(self.cited)
+        epsilons = context.epsilons(shape, self.library, np.array([self.cited[-1].drift]))
+        self._epsilons = None if epsilons is None else Epsilons(*to_integers(epsilons[0]))
+
+    def _obligations(self, exact: bool = False) -> Obligations:
+        """In floats, or in fractions if `exact`."""
+        drift_numbers = [pair.drift for pair in self.cited]
+        gain_numbers = [pair.gain for pair in self.cited]
+        if exact:
+            constants = self.context.constants
+            drift = self.library.exact(drift_numbers)
+            gain = self.library.exact(gain_numbers)
+            points = fractions([self.region.vertices])
+        else:
+            constants = self.context.constants.floats
+            drift = self.library.batch[drift_numbers]
+            gain = self.library.batch[gain_numbers]
+            points = self.region.points[None]
+        convert = fractions if exact else floats
+
+        # Models belong to regions, so each obligation is posed as a region of its own.
+        found = obligations(
+            constants,
+            drift,
+            gain,
             np.repeat(points, len(self.cited), axis=0),
-            convert(self.directions)[:, None],
+            convert(self._directions)[:, None],
+            self._faces[:, None],
+            None if self._epsilons is None else convert([self._epsilons]) / GRID,
         )
-        eps = None if self.eps is None else convert(to_integers(self.eps)) / GRID
-        found = obligations(constants, drift, gain, vertices, directions, self.faces[:, None], eps)
         return found.map(lambda part: part.swapaxes(0, 1))
 
-    def conditions(self, sign: int, exact: bool = False) -> Programs:
+    def conditions(self, errors: Errors, exact: bool = False) -> Programs:
         """One program for each vertex."""
-        chosen = np.hstack(
-            [incident(self.faces[:-1]), np.full((len(self.region.points), 1), len(self.walls))]
-        )
-        return programs(
-            self.obligations(exact),
-            np.zeros(1, dtype=int),
-            chosen[None],
-            self.context.inner.inputs,
-            sign,
-        )
+        progress = np.full((len(self.region.points), 1), len(self.walls))
+        binding = np.hstack([self.walls_at, progress])[None]
+        found = self._obligations(exact)
+        only_region = np.zeros(1, dtype=int)
+        return vertex_programs(found, only_region, binding, self.context.inner.inputs, errors)
 
     def worst_speeds(self, inputs: Array) -> Array:
-        """Under each constant input, a bound [input, obligation] on the speed out of each wall and against progress."""
-        found = self.obligations().map(lambda part: part[0])
-        drift = np.where(self.faces, found.nominal + found.error, -np.inf).max(axis=1)
-        steered = (
-            inputs @ found.gain.T
-            + np.abs(inputs) @ found.per_input.T
-            + np.outer(norms(inputs), found.per_norm)
-        )
+        """Bounds [input, obligation] on the speed out of each wall, and against progress.
+
+        Each of the `inputs` is held constant on the whole region.
+        """
+        found = self._obligations().map(lambda part: part[0])
+        drift = np.where(self._faces, found.nominal + found.error, -np.inf).max(axis=1)
+        steered = inputs @ found.gain.T + np.abs(inputs) @ found.per_input.T
+        steered = steered + np.outer(norms(inputs), found.per_norm)
         return (drift + steered) / found.length
 
     def certify(self, wall_margin: Fraction) -> Move | None:
-        if not self.exits:
+        """The move, if the answer is yes. Walls keep that share of the progress where they can."""
+        evidence = self._evidence(wall_margin) if self.exits else None
+        if evidence is None:
             return None
-        rounding, heights = (
-            self.context.inner,
-            [sum(map(Fraction.__mul__, v, self.progress)) for v in self.region.vertices],
-        )
-        found, span = (
-            rounding.attempt(self.conditions(1), float(wall_margin)),
-            Fraction(max(heights) - min(heights)),
-        )
+        for_progress = self.cited[-1]
+        for_wall = dict(zip(self.walls, self.cited))
+        for_rows = [for_wall.get(row, for_progress) for row in range(len(self.region.rows))]
+        evidence = replace(evidence, epsilons=self._epsilons)
+        return Move(self.region, self.exits, self.progress, (*for_rows, for_progress), evidence)
+
+    def _evidence(self, wall_margin: Fraction) -> Certified | None:
+        """From floats if they can tell, and else from fractions."""
+        solver = self.context.inner
+        found = solver.attempt(self.conditions(Errors.HINDER), float(wall_margin))
         if found.infeasible.any():
             return None
+        heights = fractions(self.region.vertices) @ np.array(self.progress, dtype=object)
+        span = heights.max() - heights.min()
         if found.feasible.all():
-            time = int(float(span) / found.rate.min() * rounding.den * (1 + 1e-12)) + 1
-            claim = {"den": rounding.den, "inputs": to_integers(found.inputs.ravel()), "time": time}
-        elif "status" not in (
-            claim := rational.certify(
-                self.conditions(1, exact=True), span, rounding.inputs, wall_margin
-            )
-        ):
-            return None
-        by_row = dict(zip(self.walls, self.cited))
-        models = [by_row.get(row, self.cited[-1]) for row in range(len(self.region.rows) + 1)]
-        eps = {} if self.eps is None else {"eps": to_integers(self.eps[0])}
-        return move_of(self.region, self.exits, self.progress, models, claim | eps)
+            seconds = float(span) / found.rate.min()
+            time = int(seconds * solver.denominator * (1 + 1e-12)) + 1
+            return Certified(solver.denominator, to_integers(found.inputs.ravel()), time)
+        conditions = self.conditions(Errors.HINDER, exact=True)
+        exact = rational.certify(conditions, span, solver.inputs, wall_margin)
+        return exact if isinstance(exact, Certified) else None
 
-    def best_effort(self, hard: Sequence[int]) -> Array:
-        """Inputs with the best margin, even a negative one, if the models were exact. `hard` walls give way last."""
-        rounding, conditions = self.context.inner, self.conditions(0)
-        weights, walls = rounding.weights(conditions, 1.0), incident(self.faces[:-1])
-        weights[:, : conditions.strict] *= np.where(
-            np.isin(np.array([*self.walls, -1])[walls], hard), 0.05, 1.0
-        )
-        found = solve(conditions, weights, rounding.lower, rounding.upper)
-        return np.array([rounding.inputs.drawn_in(u) for u in found.inputs])
+    def best_effort(self, hard_walls: Sequence[int]) -> Array:
+        """Inputs [vertex, input] with the best margin for exact models, even a negative one.
+
+        The `hard_walls` give way last.
+        """
+        solver = self.context.inner
+        conditions = self.conditions(Errors.IGNORED)
+        weights = solver.weights(conditions, 1.0)
+        wall_rows = np.array([*self.walls, -1])[self.walls_at]  # the padding stays -1
+        shares = np.where(np.isin(wall_rows, hard_walls), _HARD_WALL_SHARE, 1.0)
+        weights[:, : conditions.progress_row] *= shares
+        found = solve(conditions, weights, solver.box)
+        return np.array([solver.inputs.drawn_in(vertex_input) for vertex_input in found.inputs])

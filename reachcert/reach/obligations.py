@@ -1,60 +1,18 @@
-"""Bounds on direction·dx/dt at the vertices of regions, as arrays. The same code serves floats and fractions."""
+"""Bounds on direction·dx/dt at the vertices of regions. The same code serves floats and fractions.
+
+docs/certificate.md defines an obligation and its error.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import cache
-from itertools import product
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..exact import GRID, Array, Point, floats, fractions, norms
-from ..geometry.convex import ConvexSet
+from ..exact import GRID, Array, fractions, norms
 from ..models.constants import Constants
 from ..models.model import ModelBatch
 from ..theory import bounds
-
-SUM_SHARE = Fraction(
-    29, 70
-)  # ‖u‖ <= SUM_SHARE·Σ|u_j| + (1 - SUM_SHARE)·max|u_j|, which keeps the programs linear
-
-
-@dataclass(frozen=True)
-class RegionBatch:
-    """Regions with the same facet normals and the same vertices on each facet."""
-
-    vertices: Array  # [region, vertex, axis]
-    rows: list[int]  # the number of each facet among the rows of the region
-    normals: Array  # [facet, axis], Python integers
-    faces: Array  # [facet, vertex]
-    exact_vertices: Callable[[int], list[Point]]
-
-    @staticmethod
-    def of(region: ConvexSet) -> "RegionBatch":
-        normals = np.array([region.rows[row].normal for row in region.facets], dtype=object)
-        faces = np.array(list(region.facets.values()))
-        return RegionBatch(
-            region.points[None], list(region.facets), normals, faces, lambda _: region.vertices
-        )
-
-    @staticmethod
-    def boxes(corners: Array, exact_vertices: Callable[[int], list[Point]]) -> "RegionBatch":
-        return replace(
-            _unit_box(corners.shape[-1]), vertices=corners, exact_vertices=exact_vertices
-        )
-
-    def __getitem__(self, which: Array) -> "RegionBatch":
-        return replace(
-            self,
-            vertices=self.vertices[which],
-            exact_vertices=lambda i: self.exact_vertices(which[i]),
-        )
-
-
-@cache
-def _unit_box(dimension: int) -> RegionBatch:
-    return RegionBatch.of(ConvexSet((Fraction(0),) * dimension, (Fraction(1),) * dimension))
+from .regions import RegionBatch
 
 
 @dataclass(frozen=True)
@@ -63,13 +21,21 @@ class Obligations:
 
     length: Array  # [region, obligation]: of the direction
     nominal: Array  # [region, obligation, vertex]
-    error: Array
+    error: Array  # [region, obligation, vertex]
     gain: Array  # [region, obligation, input]
-    per_input: Array
+    per_input: Array  # [region, obligation, input]
     per_norm: Array  # [region, obligation]
 
     def map(self, function: Callable[[Array], Array]) -> "Obligations":
-        return Obligations(*map(function, vars(self).values()))
+        """The function applied to each of the arrays."""
+        return Obligations(
+            length=function(self.length),
+            nominal=function(self.nominal),
+            error=function(self.error),
+            gain=function(self.gain),
+            per_input=function(self.per_input),
+            per_norm=function(self.per_norm),
+        )
 
 
 def obligations(
@@ -79,180 +45,121 @@ def obligations(
     vertices: Array,
     directions: Array,
     faces: Array,
-    eps: Array | None = None,
+    epsilons: Array | None = None,
 ) -> Obligations:
-    """With a model of f and one of g for each region. `eps` [region, 3] selects the paper's bounds.
+    """The obligations of regions, each with a model of f (`drift`) and a model of g (`gain`).
 
-    `directions` is [region, obligation, axis] and `faces` [region, obligation, vertex]; their first index may be 1.
+    `vertices` is [region, vertex, axis], `directions` [region, obligation, axis] and `faces`
+    [region, obligation, vertex]. The last two may have one region, which then stands for all.
+    `epsilons` [region, 3] selects the paper's bounds.
     """
-    weights, length = (
-        np.abs(directions),
-        norms(directions)
-        if directions.dtype == object
-        else np.hypot.reduce(np.abs(directions), axis=-1),
-    )
-    nominal, steer = directions @ drift.drift(vertices).swapaxes(1, 2), directions @ gain.B
-    length = np.broadcast_to(length, nominal.shape[:2])
-    if eps is not None:
-        ball = eps[:, :1] * norms(vertices) + eps[:, 2:] + constants.disturbance
-        per_input = np.broadcast_to((length * eps[:, 1:2])[..., None], steer.shape)
-        return Obligations(
-            length, nominal, length[..., None] * ball[:, None], steer, per_input, length * 0
-        )
-    from_p, from_q = (np.abs(vertices - model.point[:, None]) for model in (drift, gain))
-    ball, own = (
-        constants.drift_ball(drift.order[:, None], norms(from_p)),
-        from_p @ drift.dA.swapaxes(1, 2),
-    )
-    error = length[..., None] * ball[:, None] + weights @ (own + drift.df[:, None]).swapaxes(1, 2)
-    per_input, slope = weights @ gain.dB, constants.lipschitz_g
+    nominal = directions @ drift.drift(vertices).swapaxes(1, 2)
+    steering = directions @ gain.B
+    length = np.broadcast_to(_lengths(directions), nominal.shape[:2])
 
-    def reach(offsets: Array) -> Array:
-        return (offsets[:, None] * faces[..., None]).max(axis=2)
+    if epsilons is not None:
+        epsilon_A, epsilon_B, epsilon_c = np.hsplit(epsilons, 3)
+        ball = epsilon_A * norms(vertices) + epsilon_c + constants.disturbance
+        error = length[..., None] * ball[:, None]
+        per_input = np.broadcast_to((length * epsilon_B)[..., None], steering.shape)
+        return Obligations(length, nominal, error, steering, per_input, per_norm=length * 0)
 
+    weights = np.abs(directions)
+    error = _drift_error(constants, drift, vertices, faces, weights, length)
+    per_input, per_norm = _gain_error(constants, gain, vertices, faces, weights, length)
+    return Obligations(length, nominal, error, steering, per_input, per_norm)
+
+
+def _lengths(directions: Array) -> Array:
+    """Euclidean norms; `hypot` does not overflow on the long integers of a slanted facet."""
+    if directions.dtype == object:
+        return norms(directions)
+    return np.hypot.reduce(np.abs(directions), axis=-1)
+
+
+def _largest_on_faces(offsets: Array, faces: Array) -> Array:
+    """From offsets [region, vertex, axis], the largest [region, obligation, axis] on each face."""
+    return (offsets[:, None] * faces[..., None]).max(axis=2)
+
+
+def _drift_error(
+    constants: Constants,
+    model: ModelBatch,
+    vertices: Array,
+    faces: Array,
+    weights: Array,
+    length: Array,
+) -> Array:
+    """The error [region, obligation, vertex] of the drift along each direction.
+
+    A term that is bounded in norm counts by the direction's length, and one that is bounded for
+    each entry by the sizes of the direction's entries, `weights`.
+    """
+    order = model.order[:, None]
+    offsets = np.abs(vertices - model.point[:, None])
+    in_norm = constants.drift_ball(order, norms(offsets))
+    per_entry = offsets @ model.dA.swapaxes(1, 2) + model.df[:, None]
+    error = length[..., None] * in_norm[:, None] + weights @ per_entry.swapaxes(1, 2)
     if constants.lipschitz_df.table.any() or constants.lipschitz_f.table.any():
-        error += (weights * constants.drift_box(drift.order[:, None], reach(from_p))).sum(
-            axis=2, keepdims=True
-        )
+        by_table = constants.drift_box(order, _largest_on_faces(offsets, faces))
+        error += (weights * by_table).sum(axis=2, keepdims=True)
+    return error
+
+
+def _gain_error(
+    constants: Constants,
+    model: ModelBatch,
+    vertices: Array,
+    faces: Array,
+    weights: Array,
+    length: Array,
+) -> tuple[Array, Array]:
+    """The error of g·u along each direction: its factors on each |u_j|, and on ‖u‖."""
+    slope = constants.lipschitz_g
+    offsets = np.abs(vertices - model.point[:, None])
+    per_input = weights @ model.dB
     if slope.table.any():
-        per_input += (weights[..., None] * slope.per_entry(reach(from_q))).sum(axis=2)
-    radius = (norms(from_q)[:, None] * faces).max(axis=2)
-    return Obligations(
-        length, nominal, error, steer, per_input, length * bounds.gain_error(0, slope.norm, radius)
-    )
+        by_table = slope.per_entry(_largest_on_faces(offsets, faces))
+        per_input += (weights[..., None] * by_table).sum(axis=2)
+    radius = (norms(offsets)[:, None] * faces).max(axis=2)
+    per_norm = length * bounds.gain_error(0, slope.norm, radius)
+    return per_input, per_norm
 
 
 def paper_epsilons(
     constants: Constants,
     models: ModelBatch,
-    shapes: RegionBatch,
-    library_point: Callable[[int], Array],
+    regions: RegionBatch,
+    exact_point: Callable[[int], Array],
 ) -> Array:
-    """ε_A, ε_B, ε_c [region, 3] in units of 1/GRID, rounded up; zero for a region whose box holds the model's point."""
-    centre, known = shapes.vertices.mean(axis=1), constants.floats
-    own_slope = np.where(
-        models.order, norms(models.dA.reshape(len(models), -1)), known.lipschitz_f.overall
-    )
-    errors = norms(models.df), own_slope, norms(models.dB.reshape(len(models), -1))
+    """ε_A, ε_B and ε_c [region, 3] of Proposition 1, rounded up, in units of 1/GRID.
+
+    They are zero for a region whose box holds its model's point. `exact_point` gives that point
+    in fractions, for the few regions where floats cannot tell.
+    """
+    known = constants.floats
+    centre = regions.vertices.mean(axis=1)
     distance = norms(centre - models.point) + 1e-14 * (1 + norms(centre))
-    slopes = known.lipschitz_df.overall, known.lipschitz_g.overall
-    eps = np.stack(
-        bounds.epsilons(*slopes, distance, norms(centre), norms(models.point), *errors), axis=1
+    jacobian_error = norms(models.dA.reshape(len(models), -1))
+    jacobian_error = np.where(models.order, jacobian_error, known.lipschitz_f.overall)
+    gain_error = norms(models.dB.reshape(len(models), -1))
+    columns = bounds.epsilons(
+        known.lipschitz_df.overall,
+        known.lipschitz_g.overall,
+        distance,
+        norms(centre),
+        norms(models.point),
+        norms(models.df),
+        jacobian_error,
+        gain_error,
     )
-    offsets = shapes.vertices - models.point[:, None]
+    rounded_up = np.ceil(np.stack(columns, axis=1) * GRID * (1 + 1e-9))
+
+    offsets = regions.vertices - models.point[:, None]
     depth = np.minimum(offsets.max(axis=1), -offsets.min(axis=1)).min(axis=1)
-    own = depth > 0
-    for i in np.flatnonzero(np.abs(depth) <= 1e-12 * (1 + norms(centre))).tolist():
-        exact = fractions(shapes.exact_vertices(i)) - library_point(i)
-        own[i] = (exact.min(axis=0) <= 0).all() and (exact.max(axis=0) >= 0).all()
-    return np.where(own[:, None], 0, np.ceil(eps * GRID * (1 + 1e-9)))
-
-
-@dataclass(frozen=True)
-class Programs:
-    """The conditions at single vertices: constant + gain·u + spread·|u| + peak·max|u| <= 0 in each row.
-
-    The first index is the program's, the second the row's. The walls come first, then progress, which is strict,
-    then the constraints of the input set. A row of length zero is padding.
-    """
-
-    length: Array
-    constant: Array
-    gain: Array
-    spread: Array
-    peak: Array
-    strict: int
-
-    def __len__(self) -> int:
-        return len(self.constant)
-
-    def __getitem__(self, which: Any) -> "Programs":
-        return replace(
-            self, **{name: part[which] for name, part in vars(self).items() if name != "strict"}
-        )
-
-    def values(self, inputs: Array) -> Array:
-        """The rows' left sides, for one input per program."""
-        sizes, total = np.abs(inputs), self.constant
-        for j in range(inputs.shape[1]):
-            total = (
-                total
-                + self.gain[..., j] * inputs[:, j, None]
-                + self.spread[..., j] * sizes[:, j, None]
-            )
-        return total + self.peak * sizes.max(axis=1, keepdims=True)
-
-    def sizes(self, largest: Array) -> Array:
-        """A bound on the terms of each row, for inputs up to `largest`."""
-        return (
-            np.abs(self.constant)
-            + (np.abs(self.gain) + np.abs(self.spread)) @ largest
-            + self.peak * largest.max()
-        )
-
-
-def incident(faces: Array) -> Array:
-    """For each vertex the facets on which it lies, padded with -1."""
-    table = np.full((faces.shape[1], faces.sum(axis=0).max()), -1)
-    for j, on in enumerate(faces.T):
-        table[j, : on.sum()] = np.flatnonzero(on)
-    return table
-
-
-def programs(
-    found: Obligations, regions: Array, chosen: Array, inputs: ConvexSet, sign: int
-) -> Programs:
-    """One program for each region and vertex, with the obligations chosen [region, vertex, row], progress last.
-
-    With sign 1 the errors hinder (the robust conditions), with -1 they help (the expanded ones), with 0 they vanish.
-    """
-    exact = found.nominal.dtype == object
-    share, (count, corners, rows) = SUM_SHARE if exact else float(SUM_SHARE), chosen.shape
-    flat = (regions[:, None, None] * found.nominal.shape[1] + np.maximum(chosen, 0)).reshape(
-        -1, rows
-    )
-    vertex, used = (
-        np.tile(np.arange(corners), count)[:, None],
-        (chosen >= 0).reshape(-1, rows).astype(int),
-    )
-    spread = sign * (found.per_input + (share if sign > 0 else 1) * found.per_norm[..., None])
-    m = spread.shape[-1]
-    parts = [
-        found.length.reshape(-1)[flat] * used,
-        (found.nominal + sign * found.error).reshape(-1)[flat * corners + vertex] * used,
-        np.take(found.gain.reshape(-1, m), flat, axis=0) * used[..., None],
-        np.take(spread.reshape(-1, m), flat, axis=0) * used[..., None],
-        (found.per_norm * (1 - share) * (sign > 0)).reshape(-1)[flat] * used,
-    ]
-    if inputs.cuts:
-        convert = fractions if exact else floats
-        normals, offsets = (
-            convert([cut.normal for cut in inputs.cuts]),
-            convert([cut.offset for cut in inputs.cuts]),
-        )
-        extra = [norms(normals), -offsets, normals, normals * 0, offsets * 0]
-        parts = [
-            np.concatenate([a, np.broadcast_to(b, (len(a), *b.shape))], axis=1)
-            for a, b in zip(parts, extra)
-        ]
-    return Programs(parts[0], parts[1], parts[2], parts[3], parts[4], rows - 1)
-
-
-def orthants(lower: Array, upper: Array) -> list[tuple[Array, Array, Array]]:
-    """The signs and the box of each orthant, in the certificate's order: bit j of its number makes input j negative."""
-    all_signs = [np.array(signs[::-1]) for signs in product((1, -1), repeat=len(lower))]
-    return [
-        (
-            s,
-            np.where(s > 0, np.maximum(lower, 0), lower),
-            np.where(s > 0, upper, np.minimum(upper, 0)),
-        )
-        for s in all_signs
-    ]
-
-
-def in_orthant(conditions: Programs, signs: Array) -> Programs:
-    """Within an orthant |u| is linear."""
-    return replace(
-        conditions, gain=conditions.gain + conditions.spread * signs, spread=conditions.spread * 0
-    )
+    holds_model = depth > 0
+    too_close_to_call = np.abs(depth) <= 1e-12 * (1 + norms(centre))
+    for region in np.flatnonzero(too_close_to_call).tolist():
+        exact = fractions(regions.exact_vertices(region)) - exact_point(region)
+        holds_model[region] = (exact.min(axis=0) <= 0).all() and (exact.max(axis=0) >= 0).all()
+    return np.where(holds_model[:, None], 0, rounded_up)

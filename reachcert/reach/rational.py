@@ -1,98 +1,156 @@
-"""Deciding vertex conditions in fractions, where the margin is too thin for floats or exactly zero."""
+"""Deciding vertex conditions in fractions, where the margin is too thin for floats or is zero."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
-from ..exact import Array, Point, Record, common_denominator, fractions
+from ..exact import Point, common_denominator, fractions
 from ..geometry.convex import ConvexSet
 from ..geometry.rational_lp import maximise
-from .obligations import Programs, in_orthant, orthants
+from .claims import Certified, Refuted, VertexInputs
+from .programs import InputBox, Programs, orthants
 
-Row = tuple[Fraction, Fraction, Point, Point, Fraction]  # length, constant, gain, spread, peak
-Answer = tuple[Point | None, list[int]]  # an input that meets the conditions, or else a dual
+_LEAST_DENOMINATOR = 10**6  # so that a time bound in the same units is not coarse
 
 
-def _answer(
-    conditions: Programs, j: int, lower: Array, upper: Array, wall_margin: Fraction
-) -> Answer:
-    parts = zip(
-        conditions.length[j],
-        conditions.constant[j],
-        conditions.gain[j],
-        conditions.spread[j],
-        conditions.peak[j],
-    )
-    rows = tuple((a, b, tuple(c), tuple(d), e) for a, b, c, d, e in parts if a)
-    strict = sum(map(bool, conditions.length[j, : conditions.strict]))
-    box = tuple(map(Fraction, lower)), tuple(map(Fraction, upper))
-    found = _optimum(rows, strict, *box, wall_margin)
-    return (
-        found
-        if found[0] is not None or not wall_margin
-        else _optimum(rows, strict, *box, Fraction(0))
-    )
+class Infeasible(NamedTuple):
+    """A vertex whose robust conditions have no solution, with the dual that shows it."""
+
+    vertex: int
+    dual: list[int]
+
+
+class _Row(NamedTuple):
+    """One row of a program; see `Programs`."""
+
+    length: Fraction
+    constant: Fraction
+    gain: Point
+    spread: Point
+    peak: Fraction
+
+
+class _Answer(NamedTuple):
+    """An input that meets the conditions of a vertex, or else a dual."""
+
+    input: Point | None
+    dual: list[int]
+
+
+def certify(
+    robust: Programs, span: Fraction, input_set: ConvexSet, wall_margin: Fraction
+) -> Certified | Infeasible:
+    """Decide the robust conditions of a region, given as one program for each vertex.
+
+    `span` is the region's extent along the direction of progress.
+    """
+    inputs = []
+    for vertex in range(len(robust)):
+        answer = _answer(robust, vertex, _box_of(input_set), wall_margin)
+        if answer.input is None:
+            return Infeasible(vertex, answer.dual)
+        inputs.append(answer.input)
+    rate = -robust.values(fractions(inputs))[:, robust.progress_row].max()
+    whole = _in_whole_numbers(inputs)
+    time = math.ceil(span / rate * whole.denominator)
+    return Certified(whole.denominator, whole.inputs, time)
+
+
+def refute(expanded: Programs, input_set: ConvexSet) -> Refuted | VertexInputs:
+    """Refute the expanded conditions of a region, or find inputs that meet them."""
+    witnesses = []
+    for vertex in range(len(expanded)):
+        program = expanded[vertex : vertex + 1]
+        duals = []
+        for orthant in orthants(_box_of(input_set)):
+            if orthant.box.empty:
+                duals.append([0] * len(_rows(program, 0)))
+                continue
+            answer = _answer(program.in_orthant(orthant.signs), 0, orthant.box, Fraction(0))
+            if answer.input is not None:
+                witnesses.append(answer.input)
+                break
+            duals.append(answer.dual)
+        else:
+            return Refuted(vertex, duals)
+    return _in_whole_numbers(witnesses)
+
+
+def _box_of(input_set: ConvexSet) -> InputBox:
+    """The set's bounds, in fractions."""
+    return InputBox(fractions(input_set.lower), fractions(input_set.upper))
+
+
+def _in_whole_numbers(inputs: Sequence[Point]) -> VertexInputs:
+    """Exact inputs over a common denominator."""
+    entries = [entry for vertex_input in inputs for entry in vertex_input]
+    denominator = math.lcm(_LEAST_DENOMINATOR, common_denominator(entries))
+    return VertexInputs(denominator, [int(entry * denominator) for entry in entries])
+
+
+def _rows(programs: Programs, program: int) -> tuple[_Row, ...]:
+    """The rows of one program, without its padding."""
+    rows = []
+    for row, length in enumerate(programs.length[program]):
+        if length:
+            constant = programs.constant[program, row]
+            gain = tuple(programs.gain[program, row])
+            spread = tuple(programs.spread[program, row])
+            rows.append(_Row(length, constant, gain, spread, programs.peak[program, row]))
+    return tuple(rows)
+
+
+def _answer(programs: Programs, program: int, box: InputBox, wall_margin: Fraction) -> _Answer:
+    """Solve one program with the margin on its walls; failing that, without."""
+    rows = _rows(programs, program)
+    wall_lengths = programs.length[program, : programs.progress_row]
+    wall_count = sum(1 for length in wall_lengths if length)
+    lower = tuple(map(Fraction, box.lower))
+    upper = tuple(map(Fraction, box.upper))
+    answer = _most_progress(rows, wall_count, lower, upper, wall_margin)
+    if answer.input is None and wall_margin:
+        return _most_progress(rows, wall_count, lower, upper, Fraction(0))
+    return answer
 
 
 @lru_cache(maxsize=4096)  # an affine plant poses the same few programs in cell after cell
-def _optimum(
-    rows: tuple[Row, ...], strict: int, lower: Point, upper: Point, wall_margin: Fraction
-) -> Answer:
-    """The variables are u - lower, a bound on each |u_j|, a bound on them all, and progress t >= 0."""
-    m, matrix, limits = len(lower), [], []
-    for i, (length, constant, gain, spread, peak) in enumerate(rows):
-        matrix.append([*gain, *spread, peak, length * (wall_margin if i < strict else i == strict)])
-        limits.append(-constant - sum(a * x for a, x in zip(gain, lower)))
-    for j in range(m):
-        for entries, limit in (
-            ({j: 1}, upper[j] - lower[j]),
-            ({j: 1, m + j: -1}, -lower[j]),
-            ({j: -1, m + j: -1}, lower[j]),
-            ({m + j: 1, 2 * m: -1}, Fraction(0)),
-        ):
-            matrix.append([Fraction(entries.get(k, 0)) for k in range(2 * m + 2)])
-            limits.append(limit)
-    found = maximise([0] * (2 * m + 1) + [1], matrix, limits)
-    if found.x and found.x[-1] > 0:
-        return tuple(lo + x for lo, x in zip(lower, found.x)), []
-    den = common_denominator(found.dual[: len(rows)])
-    return None, [int(y * den) for y in found.dual[: len(rows)]]
+def _most_progress(
+    rows: tuple[_Row, ...], wall_count: int, lower: Point, upper: Point, wall_margin: Fraction
+) -> _Answer:
+    """The variables are u - lower, a bound on each |u_j|, a bound on them all, and progress."""
+    inputs = len(lower)
+    variables = 2 * inputs + 2
+    matrix: list[list[Fraction]] = []
+    limits: list[Fraction] = []
 
-
-def _written(inputs: Sequence[Point]) -> Record:
-    den = math.lcm(10**6, common_denominator(x for u in inputs for x in u))
-    return {"den": den, "inputs": [int(x * den) for u in inputs for x in u]}
-
-
-def certify(robust: Programs, span: Fraction, inputs: ConvexSet, wall_margin: Fraction) -> Record:
-    """The evidence of a certified claim with one program per vertex; failing that, a vertex and its dual."""
-    found = []
-    for j in range(len(robust)):
-        u, dual = _answer(robust, j, fractions(inputs.lower), fractions(inputs.upper), wall_margin)
-        if u is None:
-            return {"vertex": j, "dual": dual}
-        found.append(u)
-    evidence = _written(found)
-    rate = -robust.values(fractions(found))[:, robust.strict].max()
-    return {"status": "certified", **evidence, "time": math.ceil(span / rate * evidence["den"])}
-
-
-def refute(expanded: Programs, inputs: ConvexSet) -> Record:
-    """The evidence of a refuted claim; failing that, the witnesses of an uncertain one."""
-    witnesses, parts = [], orthants(fractions(inputs.lower), fractions(inputs.upper))
-    for j in range(len(expanded)):
-        duals = []
-        for signs, lower, upper in parts:
-            answer: Answer = None, [0] * sum(map(bool, expanded.length[j]))
-            if (lower <= upper).all():
-                answer = _answer(
-                    in_orthant(expanded[j : j + 1], signs), 0, lower, upper, Fraction(0)
-                )
-            if answer[0] is not None:
-                witnesses.append(answer[0])
-                break
-            duals.append(answer[1])
+    for number, row in enumerate(rows):
+        if number < wall_count:
+            share_of_progress = wall_margin
+        elif number == wall_count:
+            share_of_progress = Fraction(1)
         else:
-            return {"status": "refuted", "vertex": j, "duals": duals}
-    return {"status": "uncertain", **_written(witnesses)}
+            share_of_progress = Fraction(0)
+        matrix.append([*row.gain, *row.spread, row.peak, row.length * share_of_progress])
+        limits.append(-row.constant - sum(a * x for a, x in zip(row.gain, lower)))
+
+    def demand(entries: Mapping[int, int], limit: Fraction) -> None:
+        matrix.append([Fraction(entries.get(variable, 0)) for variable in range(variables)])
+        limits.append(limit)
+
+    peak = 2 * inputs
+    for j in range(inputs):
+        size = inputs + j
+        demand({j: 1}, upper[j] - lower[j])
+        demand({j: 1, size: -1}, -lower[j])
+        demand({j: -1, size: -1}, lower[j])
+        demand({size: 1, peak: -1}, Fraction(0))
+
+    objective = [0] * (variables - 1) + [1]
+    found = maximise(objective, matrix, limits)
+    if found.x and found.x[-1] > 0:
+        return _Answer(tuple(least + above for least, above in zip(lower, found.x)), [])
+    dual = found.dual[: len(rows)]
+    denominator = common_denominator(dual)
+    return _Answer(None, [int(weight * denominator) for weight in dual])

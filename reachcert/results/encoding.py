@@ -1,32 +1,209 @@
-"""The lines of a certificate. docs/certificate.md is their specification."""
+"""From typed values to the JSON of a result folder. `decoding` is the way back."""
 
 import json
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
 
-from ..exact import Record, spell
+from ..exact import spell
+from ..geometry.lattice import Box
+from ..models.model import Model
+from ..reach.claims import Certified, Claim, Decision, Refuted, Uncertain, Unexamined, Waiver
+from ..reach.moves import Move
+from .records import VERSION, Cell, End, Header, RouteEnd, RouteRegion, Step, TrapEnd
+from .summary import HistoryStep, Summary
 
-VERSION = 1
-STATUSES = ("certified", "refuted", "uncertain", "relaxed")
-_ENCODE = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+JsonObject = dict[str, Any]
+
+_HISTORY_VERSION = 1
+_compact = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
 
-def lines(kind: str, records: Iterable[Record]) -> bytes:
-    return "".join([_ENCODE({"type": kind, **record}) + "\n" for record in records]).encode("ascii")
+def head_lines(header: Header, models: Sequence[Model]) -> bytes:
+    """The header and the shared models of a certificate."""
+    model_records = [{"type": "model", **_model(model)} for model in models]
+    return _lines([_header(header), *model_records])
 
 
-def model_json(model):  # noqa
-    record = {"den": model.denominator, "point": model.point}
-    for key, part in (("f", model.drift), ("A", model.jacobian), ("B", model.gain)):
-        if part:
-            record[key], record["d" + key] = part.values, part.errors
-    if model.identification:
-        record |= {"samples": model.identification.samples, "weights": model.identification.weights}
+def cell_lines(cells: Iterable[Cell]) -> bytes:
+    """The records of cells."""
+    return _lines(map(_cell, cells))
+
+
+def step_lines(steps: Iterable[Step]) -> bytes:
+    """The records of a mission's steps."""
+    return _lines(map(_step, steps))
+
+
+def region_lines(regions: Iterable[RouteRegion]) -> bytes:
+    """The records of a route's regions."""
+    return _lines(map(_region, regions))
+
+
+def end_line(end: End) -> bytes:
+    """The last record of a certificate."""
+    record: JsonObject = {"type": "end"}
+    if isinstance(end, RouteEnd):
+        record["start"] = end.start
+        record["time"] = spell([end.time])[0]
+    elif isinstance(end, TrapEnd):
+        record["cells"] = end.cells
+        record["blocked"] = end.blocked
+    return _lines([record])
+
+
+def _lines(records: Iterable[JsonObject]) -> bytes:
+    """One line of ASCII for each record."""
+    return "".join([_compact(record) + "\n" for record in records]).encode("ascii")
+
+
+def _header(header: Header) -> JsonObject:
+    derived = {}
+    for name, table in header.derived.items():
+        derived[name] = [spell(row) for row in table]
+    record = {
+        "type": "header",
+        "version": VERSION,
+        "kind": header.kind,
+        "problem": header.problem,
+        "derived": derived,
+        "resolution": str(header.resolution),
+        "models": header.model_count,
+    }
+    if header.splits is not None:
+        record["splits"] = header.splits
     return record
 
 
-def head(
-    kind: str, problem: Record, derived: Record, resolution: str, splits: str | None, models: Sequence[Record]
-) -> bytes:
-    header = {"version": VERSION, "kind": kind, "problem": problem, "derived": {k: [spell(r) for r in t] for k, t in derived.items()}, "resolution": resolution}
-    header |= {"models": len(models)} | ({} if splits is None else {"splits": splits})
-    return lines("header", [header]) + lines("model", map(model_json, models))
+def _model(model: Model) -> JsonObject:
+    record: JsonObject = {"den": model.denominator, "point": model.point}
+    for key, estimate in (("f", model.drift), ("A", model.jacobian), ("B", model.gain)):
+        if estimate is not None:
+            record[key] = estimate.values
+            record["d" + key] = estimate.errors
+    if model.identification is not None:
+        record["samples"] = model.identification.samples
+        record["weights"] = model.identification.weights
+    return record
+
+
+def _box(box: Box) -> list[int]:
+    return [*box.lower, *box.upper]
+
+
+def _cell(cell: Cell) -> JsonObject:
+    facets = [None if claim is None else _claim(claim) for claim in cell.claims]
+    record: JsonObject = {"type": "cell", "box": _box(cell.box), "facets": facets}
+    if cell.own_model is not None:
+        record["model"] = _model(cell.own_model)
+    return record
+
+
+def _claim(claim: Claim) -> JsonObject:
+    evidence = claim.evidence
+    if isinstance(evidence, Unexamined):
+        return {"status": evidence.status, "reason": evidence.reason, "to": claim.successors}
+    record: JsonObject = {"status": evidence.status}
+    _add_evidence(record, evidence)
+    record["model"] = claim.model
+    record["to"] = claim.successors
+    return record
+
+
+def _add_evidence(record: JsonObject, evidence: Decision) -> None:
+    """Add the fields of the evidence to the record of a claim or a move."""
+    if isinstance(evidence, Refuted):
+        record["vertex"] = evidence.vertex
+        record["duals"] = evidence.duals
+    else:
+        record["den"] = evidence.denominator
+        record["inputs"] = evidence.inputs
+        if isinstance(evidence, Certified):
+            record["time"] = evidence.time
+            if evidence.cuts:
+                record["cuts"] = [cut.written() for cut in evidence.cuts]
+        elif isinstance(evidence, Uncertain):
+            record["vertex"] = evidence.vertex
+            record["dual"] = evidence.dual
+        else:
+            record["waived"] = [_waiver(waiver) for waiver in evidence.waivers]
+    if evidence.epsilons is not None:
+        record["eps"] = evidence.epsilons
+
+
+def _waiver(waiver: Waiver) -> JsonObject:
+    angle = f"{waiver.microradians}/1000000"
+    return {"vertex": waiver.vertex, "angle": angle, "input": waiver.input}
+
+
+def _move(move: Move) -> JsonObject:
+    record: JsonObject = {
+        "lower": spell(move.region.lower),
+        "upper": spell(move.region.upper),
+        "cuts": [cut.written() for cut in move.region.cuts],
+        "exits": move.exits,
+        "progress": move.progress,
+        "models": move.models,
+    }
+    _add_evidence(record, move.evidence)
+    return record
+
+
+def _step(step: Step) -> JsonObject:
+    record = {"type": "step", "status": step.status, "state": spell(step.state)}
+    if step.move is None:
+        return record
+    return record | _move(step.move)
+
+
+def _region(region: RouteRegion) -> JsonObject:
+    return {"type": "region", "rank": region.rank, "to": region.successors, **_move(region.move)}
+
+
+def summary_object(summary: Summary) -> JsonObject:
+    """The summary as programs see it. What a result does not have is left out."""
+    record: JsonObject = {
+        "name": summary.name,
+        "outcome": summary.outcome,
+        "bounds": summary.bounds,
+        "cells": summary.cells,
+        "uniform_cells": summary.uniform_cells,
+        "edges": dict(summary.edges),
+        "derived": list(summary.derived),
+    }
+    if summary.advice:
+        record["advice"] = list(summary.advice)
+    if summary.time_bound is not None:
+        record["time_bound"] = summary.time_bound
+    if summary.stuck is not None:
+        record["stuck"] = {"lower": summary.stuck.lower, "upper": summary.stuck.upper}
+    if summary.mission is not None:
+        record.update(asdict(summary.mission))
+    if summary.detail:
+        record["detail"] = summary.detail
+    if summary.violation is not None:
+        record["violation"] = asdict(summary.violation)
+    return record
+
+
+def summary_text(summary: Summary) -> str:
+    """The text of summary.json."""
+    return json.dumps(summary_object(summary), indent=2, allow_nan=False) + "\n"
+
+
+def history_text(steps: Iterable[HistoryStep]) -> str:
+    """The text of history.json."""
+    records = [_history_step(step) for step in steps]
+    return _compact({"version": _HISTORY_VERSION, "steps": records}) + "\n"
+
+
+def _history_step(step: HistoryStep) -> JsonObject:
+    return {
+        "status": step.status,
+        "ending": step.ending,
+        "row": step.row,
+        "plan": step.plan,
+        "vertices": step.vertices,
+        "removed": [_box(box) for box in step.change.removed],
+        "cells": [[*_box(cell.box), cell.statuses] for cell in step.change.changed],
+    }

@@ -1,6 +1,5 @@
-"""A result folder. Files are written aside and moved in together, so an interrupted job changes nothing."""
+"""A result folder. Files are written aside and moved in together, so a failure changes nothing."""
 
-import json
 import os
 import shutil
 import signal
@@ -10,44 +9,66 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
-from ..exact import Record
 
-CERTIFICATE, SCENARIO, SUMMARY = "certificate.jsonl", "scenario.toml", "summary.json"
-TRAJECTORY, HISTORY, FIGURE, REPORT = "trajectory.csv", "history.json", "graph.png", "report.html"
-UNFINISHED = "certificate.unfinished"  # the certificate's name until everything else is in place
-_OTHERS = (SCENARIO, SUMMARY, TRAJECTORY, HISTORY, FIGURE, REPORT)
+CERTIFICATE = "certificate.jsonl"
+UNFINISHED = "certificate.unfinished"  # the certificate's name until all else is in place
+REJECTED = "certificate.rejected"  # a job's own certificate that failed its audit
+SCENARIO = "scenario.toml"
+SUMMARY = "summary.json"
+TRAJECTORY = "trajectory.csv"
+HISTORY = "history.json"
+FIGURE = "graph.png"
+REPORT = "report.html"
+
+_BESIDE_CERTIFICATE = (SCENARIO, SUMMARY, TRAJECTORY, HISTORY, FIGURE, REPORT)
 
 
 @contextmanager
 def staged(out: Path, temporary: bool) -> Iterator[Path]:
-    """A scratch folder whose files replace the result in `out` if the block ends well. Other files there stay."""
-    created = temporary or not out.exists()  # such a folder is removed again if the block leaves it empty
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        foreign = [name for name in _OTHERS if (out / name).exists() and not (out / CERTIFICATE).exists()]
-        if foreign:
-            raise InputError(f"--out: {out} is no result folder, and its {foreign[0]} would be overwritten")
-        scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out))
-    except OSError as error:
-        raise InputError(f"--out: cannot write to {out}: {error.strerror}") from None
+    """A scratch folder whose files replace the result in `out` if the block ends well.
+
+    Other files in `out` stay. If `out` is `temporary` or new, it is removed when left empty.
+    """
+    ours = temporary or not out.exists()
+    scratch = _make_scratch(out)
     try:
         yield scratch
-        with _undisturbed():
-            for name in _OTHERS:
-                if (scratch / name).exists():
-                    os.replace(scratch / name, out / name)
-                else:
-                    (out / name).unlink(missing_ok=True)
-            os.replace(scratch / UNFINISHED, out / CERTIFICATE)
+        with _signals_held_back():
+            _move_in(scratch, out)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
-        if created:
+        if ours:
             with suppress(OSError):
                 out.rmdir()
 
 
+def _make_scratch(out: Path) -> Path:
+    """A new folder inside `out`. Refuses an `out` whose own files a result would replace."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        if not (out / CERTIFICATE).exists():
+            for name in _BESIDE_CERTIFICATE:
+                if (out / name).exists():
+                    raise InputError(
+                        f"--out: {out} is no result folder, and its {name} would be overwritten"
+                    )
+        return Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out))
+    except OSError as error:
+        raise InputError(f"--out: cannot write to {out}: {error.strerror}") from None
+
+
+def _move_in(scratch: Path, out: Path) -> None:
+    """Replace every file of the earlier result, the certificate last."""
+    for name in _BESIDE_CERTIFICATE:
+        if (scratch / name).exists():
+            os.replace(scratch / name, out / name)
+        else:
+            (out / name).unlink(missing_ok=True)
+    os.replace(scratch / UNFINISHED, out / CERTIFICATE)
+
+
 @contextmanager
-def _undisturbed() -> Iterator[None]:
+def _signals_held_back() -> Iterator[None]:
     """Holds back Ctrl-C and a polite kill, where the system can."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
@@ -57,7 +78,3 @@ def _undisturbed() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def write_json(path: Path, value: Record) -> None:
-    path.write_text(json.dumps(value, indent=2, allow_nan=False) + "\n", encoding="utf-8")

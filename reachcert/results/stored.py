@@ -1,156 +1,216 @@
-"""Reading a result back, for exports, pictures and explanations. Nothing is checked here: that is the checker's job."""
+"""Reading a result back, for exports, pictures and explanations. Nothing is checked here."""
 
 import csv
-import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
-
-from . import encoding as records
-from ..errors import CertificateRejected, InputError
-from ..exact import Array, Record, floats
-from ..geometry.convex import ConvexSet, HalfSpace
-from ..geometry.lattice import Box
+from ..exact import Array, floats
+from ..geometry.convex import ConvexSet
 from ..models.constants import Constants, assemble
-from ..reach.moves import Move, move_of
+from ..models.model import Model
+from ..reach.claims import OWN_MODEL, Certified, Claim, Evidence
+from ..reach.moves import Move
 from ..scenario.scenario import Scenario
-from . import folder
+from . import decoding, folder
+from .records import Cell, End, RouteRegion, Step
+from .summary import HistoryStep, Summary
 
-TARGET = "target"  # the node into which the last regions of a route lead
+TARGET = "target"
+"""The node into which the last regions of a route lead."""
+
+PROGRESS = -1
+"""Stands for the progress obligation where the row of a wall is expected."""
 
 
 @dataclass(frozen=True)
-class Claim:
-    """What the certificate says of one facet of a cell, one region of a route or one certified step."""
+class CellExit:
+    """The claim about one facet of a cell."""
 
-    source: int | str
-    successors: list[int] | list[str]
-    record: Record
-    cell: Record | None = None
-    facet: int = -1
+    source: int
+    cell: Cell
+    facet: int
+    claim: Claim
 
     @property
-    def status(self) -> str:
-        return str(self.record.get("status", "certified"))
+    def evidence(self) -> Evidence:
+        return self.claim.evidence
+
+    @property
+    def successors(self) -> Sequence[int]:
+        return self.claim.successors
+
+    @property
+    def exits(self) -> tuple[int, ...]:
+        return (self.facet,)
+
+    @property
+    def progress(self) -> tuple[int, ...]:
+        """The outward normal of the facet."""
+        axis, is_upper = divmod(self.facet, 2)
+        normal = [0] * len(self.cell.box.lower)
+        normal[axis] = 1 if is_upper else -1
+        return tuple(normal)
 
 
-def box_of(cell: Record) -> Box:
-    n = len(cell["box"]) // 2
-    return Box(tuple(cell["box"][:n]), tuple(cell["box"][n:]))
+@dataclass(frozen=True)
+class MoveExit:
+    """The claim about a region of a route, or about a certified step."""
+
+    source: int | str  # the region's number, or "step N"
+    successors: Sequence[int] | Sequence[str]  # regions or TARGET; none for a step
+    move: Move
+
+    @property
+    def evidence(self) -> Certified:
+        return self.move.evidence
+
+    @property
+    def exits(self) -> tuple[int, ...]:
+        return self.move.exits
+
+    @property
+    def progress(self) -> tuple[int, ...]:
+        return self.move.progress
 
 
-def _cuts(record: Record) -> tuple[HalfSpace, ...]:
-    return tuple(map(HalfSpace.read, record.get("cuts", ())))
+Exit = CellExit | MoveExit
+"""A claim about the way out of a region, with its place in the certificate."""
 
 
 class StoredResult:
-    """A result folder, or a certificate on its own. Cells are streamed, so a large graph need not fit in memory."""
+    """A result folder, or a certificate on its own.
+
+    Cells are streamed from the file, so a large graph need not fit in memory.
+    """
 
     def __init__(self, path: str | Path) -> None:
         path = Path(path)
         self.file = path / folder.CERTIFICATE if path.is_dir() else path
-        self.folder = self.file.parent if self.file.name in (folder.CERTIFICATE, folder.UNFINISHED) else None
-        self.header = next(self._lines(), {})
-        if self.header.get("type") != "header" or self.header.get("version") != records.VERSION:
-            raise CertificateRejected(f"{self.file}: not a certificate of version {records.VERSION}")
-        self.kind: str = self.header["kind"]
+        self.header = decoding.read_header(self.file)
+        self.kind = self.header.kind
 
-    def _lines(self, kind: str | None = None) -> Iterator[Record]:
-        others = tuple(f'{{"type":"{name}"'.encode() for name in ("model", "cell") if kind not in (name, None))
-        try:
-            with self.file.open("rb") as file:
-                found = (json.loads(line) for line in file if not line.startswith(others))
-                yield from (
-                    record for record in found if isinstance(record, dict) and kind in (None, record.get("type"))
-                )
-        except OSError as error:
-            raise InputError(f"{self.file}: cannot be opened: {error.strerror}") from None
-        except (ValueError, RecursionError) as error:
-            raise CertificateRejected(f"{self.file}: malformed: {error}") from None
-
-    def _beside(self, name: str) -> str | None:
-        return (self.folder / name).read_text("utf-8") if self.folder and (self.folder / name).is_file() else None
+    def _text_beside(self, name: str) -> str | None:
+        """The text of another file of the result folder, if there is one."""
+        in_result_folder = self.file.name in (folder.CERTIFICATE, folder.UNFINISHED)
+        path = self.file.with_name(name)
+        if in_result_folder and path.is_file():
+            return path.read_text("utf-8")
+        return None
 
     @cached_property
-    def summary(self) -> Record:
-        return dict(json.loads(self._beside(folder.SUMMARY) or "{}"))
+    def summary(self) -> Summary | None:
+        """None for a certificate on its own."""
+        text = self._text_beside(folder.SUMMARY)
+        return decoding.parse_summary(text) if text else None
+
+    @property
+    def outcome(self) -> str:
+        """The summary's outcome, or else the kind of the certificate."""
+        return self.summary.outcome if self.summary else self.kind
 
     @cached_property
     def scenario(self) -> Scenario:
         """The problem in the certificate, under the name in the summary."""
-        return Scenario(self.header["problem"] | {"name": self.summary.get("name")})
+        name = self.summary.name if self.summary else None
+        return Scenario(self.header.problem | {"name": name})
 
     @cached_property
-    def history(self) -> list[Record]:
-        """The steps of a mission, as docs/commands.md describes history.json."""
-        return list(json.loads(self._beside(folder.HISTORY) or '{"steps": []}')["steps"])
+    def constants(self) -> Constants:
+        """The constants that the claims rest on."""
+        return assemble(self.scenario, self.header.derived, self.header.resolution)
+
+    @cached_property
+    def history(self) -> list[HistoryStep]:
+        """Empty unless the result is a mission's."""
+        text = self._text_beside(folder.HISTORY)
+        return decoding.parse_history(text) if text else []
 
     @cached_property
     def trajectory(self) -> Array:
         """Rows of time, states and inputs; none unless the result is a mission's."""
-        rows = list(csv.reader((self._beside(folder.TRAJECTORY) or "").splitlines()))[1:]
-        return floats(rows).reshape(-1, 1 + len(self.scenario.states) + len(self.scenario.inputs))
+        text = self._text_beside(folder.TRAJECTORY) or ""
+        rows_below_header = list(csv.reader(text.splitlines()))[1:]
+        columns = 1 + len(self.scenario.states) + len(self.scenario.inputs)
+        return floats(rows_below_header).reshape(-1, columns)
 
     @cached_property
-    def models(self) -> list[Record]:
-        return list(islice(self._lines("model"), self.header["models"]))
+    def models(self) -> list[Model]:
+        """The shared models."""
+        return list(islice(decoding.read_models(self.file), self.header.model_count))
 
-    def cells(self) -> Iterator[Record]:
-        return self._lines("cell")
-
-    @cached_property
-    def regions(self) -> list[Record]:
-        return list(self._lines("region"))
+    def cells(self) -> Iterator[Cell]:
+        """The cells, in the order of their numbers; a route has none."""
+        return decoding.read_cells(self.file)
 
     @cached_property
-    def end(self) -> Record:
-        end = next(self._lines("end"), None)
-        if end is None:
-            raise CertificateRejected(f"{self.file}: the certificate is truncated")
-        return end
+    def regions(self) -> list[RouteRegion]:
+        """The regions of a route."""
+        return list(decoding.read_regions(self.file))
 
-    def claims(self) -> Iterator[Claim]:
-        """One for each facet with neighbours, or each region of a route; each has an edge to every successor."""
+    @cached_property
+    def steps(self) -> list[Step]:
+        """The steps of a mission."""
+        return list(decoding.read_steps(self.file))
+
+    @cached_property
+    def end(self) -> End:
+        """The last record. Raises CertificateRejected if the certificate is truncated."""
+        return decoding.read_end(self.file)
+
+    def require_whole(self) -> None:
+        """A truncated certificate must not pass for a smaller one."""
+        _ = self.end
+
+    def exits(self) -> Iterator[Exit]:
+        """The claims of the graph: of each facet with cells beyond it, or of a route's regions."""
         for number, cell in enumerate(self.cells()):
-            yield from (Claim(number, claim["to"], claim, cell, f) for f, claim in enumerate(cell["facets"]) if claim)
+            yield from exits_of(number, cell)
         for number, region in enumerate(self.regions):
-            yield Claim(number, region["to"] or [TARGET], region)
+            yield MoveExit(number, region.successors or [TARGET], region.move)
 
-    def certified_steps(self) -> list[Claim]:
-        return [
-            Claim(f"step {i}", [], step) for i, step in enumerate(self._lines("step")) if step["status"] == "certified"
-        ]
+    def certified_steps(self) -> list[MoveExit]:
+        """The claims of a mission's certified steps."""
+        found = []
+        for number, step in enumerate(self.steps):
+            if step.move is not None:
+                found.append(MoveExit(f"step {number}", [], step.move))
+        return found
 
-    def region(self, claim: Claim) -> ConvexSet:
-        if claim.cell is not None:
-            return self.scenario.lattice.region(box_of(claim.cell)).cut(*_cuts(claim.record))
-        lower, upper = (tuple(map(Fraction, claim.record[side])) for side in ("lower", "upper"))
-        return ConvexSet(lower, upper, _cuts(claim.record))
+    def region(self, way_out: Exit) -> ConvexSet:
+        """The region of which the claim speaks."""
+        if isinstance(way_out, MoveExit):
+            return way_out.move.region
+        cell = self.scenario.lattice.region(way_out.cell.box)
+        if isinstance(way_out.evidence, Certified):
+            return cell.cut(*way_out.evidence.cuts)
+        return cell
 
-    def exits(self, claim: Claim) -> tuple[list[int], list[int]]:
-        """The rows through which the region is left, and the direction of progress."""
-        if claim.cell is None:
-            return claim.record["exits"], claim.record["progress"]
-        direction = (1 if claim.facet % 2 else -1) * (np.arange(len(self.scenario.states)) == claim.facet // 2)
-        return [claim.facet], direction.tolist()
+    def cited(self, way_out: Exit, row: int) -> tuple[Model, Model]:
+        """The models of f and of g for the wall on a row, or for PROGRESS."""
+        if isinstance(way_out, MoveExit):
+            pair = way_out.move.models[row]
+            return self.models[pair.drift], self.models[pair.gain]
+        number = way_out.claim.model
+        if isinstance(number, int):
+            return self.models[number], self.models[number]
+        if number != OWN_MODEL or way_out.cell.own_model is None:
+            raise LookupError(f"cell {way_out.source} has no model {number!r}")
+        return way_out.cell.own_model, way_out.cell.own_model
 
-    def cited(self, claim: Claim, row: int) -> tuple[Record, Record]:
-        """The models of f and of g for the wall on a row, or for progress if `row` is -1."""
-        if claim.cell is None:
-            drift, gain = claim.record["models"][row]
-            return self.models[drift], self.models[gain]
-        model = claim.cell["model"] if claim.record["model"] == "own" else self.models[claim.record["model"]]
-        return model, model
+    def move(self, way_out: Exit) -> Move:
+        """A certified claim as something to fly. That of a cell lists no models; see `cited`."""
+        if isinstance(way_out, MoveExit):
+            return way_out.move
+        if not isinstance(way_out.evidence, Certified):
+            raise ValueError(f"facet {way_out.facet} of cell {way_out.source} is not certified")
+        return Move(self.region(way_out), way_out.exits, way_out.progress, (), way_out.evidence)
 
-    def move(self, claim: Claim) -> Move:
-        """Of a certified claim."""
-        return move_of(self.region(claim), *self.exits(claim), [], claim.record)
 
-    @cached_property
-    def constants(self) -> Constants:
-        return assemble(self.scenario, self.header["derived"], Fraction(self.header["resolution"]))
+def exits_of(number: int, cell: Cell) -> Iterator[CellExit]:
+    """The claims of the cell with that number."""
+    for facet, claim in enumerate(cell.claims):
+        if claim is not None:
+            yield CellExit(number, cell, facet, claim)

@@ -1,7 +1,11 @@
-"""A route through box cells: a worst-case Dijkstra search backwards from the target, refining where it sticks."""
+"""A route through box cells.
 
-from collections.abc import Iterable
+A worst-case Dijkstra search runs backwards from the target, and cells are split where it sticks.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,207 +17,236 @@ from ..graph.cells import by_shape
 from ..models.linearise import linearise
 from ..models.model import ModelLibrary
 from ..progress import Progress
-from ..reach.edges import DecisionContext, EdgeBatch
-from ..reach.moves import move_of
+from ..reach.claims import Certified
+from ..reach.context import DecisionContext
+from ..reach.edges import EdgeBatch
+from ..reach.moves import ModelPair, Move
+from ..results.summary import FloatBox
 from ..scenario.scenario import Scenario
 from .routes import Route, RouteNode, Stuck
 
 MAX_CELLS = 150_000
-_MAX_LINES = 1 << 14
+_MAX_LINES = 1 << 14  # on each axis
 _WALL_MARGIN = Fraction(1, 8)
-Option = tuple[
-    Box, tuple[int, ...], tuple[int, ...]
-]  # a cell, its exits and the direction of progress
+
+_Neighbours = Mapping[Box, Sequence[Sequence[Box]]]
+"""For some cells, the cells beyond each side."""
+
+
+class _Option(NamedTuple):
+    """A way to leave a cell."""
+
+    box: Box
+    exits: tuple[int, ...]
+    progress: tuple[int, ...]
 
 
 def _fitted_lattice(scenario: Scenario, target: ConvexSet) -> Lattice:
     """Lines run along the target and the obstacles, so that neither loses a layer of cells."""
-    space, (inner, outer) = scenario.space, scenario.space.domain
-    lower, upper = (
-        tuple(b if k in space.periodic else a for k, (a, b) in enumerate(zip(*sides)))
-        for sides in ((inner.lower, outer.lower), (inner.upper, outer.upper))
-    )
-    boxes = [target, *(obstacle.outer for obstacle in space.obstacles)]
-    marks = [
-        [side[k] for box in boxes for side in (box.lower, box.upper)]
-        for k in range(space.dimension)
-    ]
+    space = scenario.space
+    inner = space.domain.inner
+
+    # Regions must lie in the inner domain, but must reach the seam of a periodic axis.
+    lower = list(inner.lower)
+    upper = list(inner.upper)
+    for axis in space.periodic:
+        lower[axis] = space.domain.outer.lower[axis]
+        upper[axis] = space.domain.outer.upper[axis]
+    domain = ConvexSet(tuple(lower), tuple(upper), inner.cuts)
+
+    marks: list[list[Fraction]] = [[] for _ in range(space.dimension)]
+    for convex in (target, *(obstacle.outer for obstacle in space.obstacles)):
+        for axis in range(space.dimension):
+            marks[axis] += [convex.lower[axis], convex.upper[axis]]
     counts = [min(count, _MAX_LINES) for count in scenario.lattice.counts]
-    return FittedLattice(Lattice(space, counts, ConvexSet(lower, upper, inner.cuts)), marks)
+    return FittedLattice(Lattice(space, counts, domain), marks)
 
 
 class BoxSearch:
+    """A cell is *solved* once its quickest way into the target is fixed."""
+
     def __init__(self, context: DecisionContext, progress: Progress) -> None:
-        self.context, self.progress, self.scenario = context, progress, context.scenario
-        start, target = self.scenario.task()
-        self.start, self.target = start.outer, target.inner
-        self.lattice = _fitted_lattice(self.scenario, self.target)
-        self.tree, self.library = Tree(self.lattice).refine_around_obstacles(), ModelLibrary()
-        self.tree.refine_outline(self.target)
-        inside = self.tree.inside(self.target)
-        self.solved: dict[Box, RouteNode | None] = dict.fromkeys(
-            self._free(inside)
-        )  # None: inside the target
-        self.tentative: dict[Box, RouteNode] = {}
-        self.frontier: set[Box] = set()  # the unsolved cells next to solved ones
-        self._models: dict[Box, int] = {}
-        self._asked: set[Option] = set()
+        scenario = context.scenario
+        start, target = scenario.task()
+        self._context = context
+        self._progress = progress
+        self._equations = scenario.known_equations()
+        self._start = start.outer
+        self._target = target.inner
+
+        self._lattice = _fitted_lattice(scenario, self._target)
+        self._tree = Tree(self._lattice).refine_around_obstacles()
+        self._tree.refine_outline(self._target)
+        self._library = ModelLibrary()
+        self._model_of: dict[Box, int] = {}
+
+        in_target = self._free(self._tree.inside(self._target))
+        self._solved: dict[Box, RouteNode | None] = dict.fromkeys(in_target)  # None: in the target
+        self._tentative: dict[Box, RouteNode] = {}  # the quickest way so far
+        self._frontier: set[Box] = set()  # the unsolved cells next to solved ones
+        self._tried: set[_Option] = set()
 
     def run(self) -> Route | Stuck:
-        self._examine(self._around(self.solved))
-        starts = self.tree.meeting(self.start)
-        while (first := self._covering(starts)) is None:
-            self.progress("cells with a route", len(self.solved), 0)
-            if self.tentative:
-                self._examine(self._around(self._settle()))
+        """Solve cells until they cover the start."""
+        self._examine(self._unsolved_around(self._solved))
+        start_cells = self._tree.meeting(self._start)
+        while True:
+            first = self._nodes_covering_start(start_cells)
+            if first is not None:
+                return Route.starting_with(first, self._library)
+            self._progress("cells with a route", len(self._solved), 0)
+            if self._tentative:
+                self._examine(self._unsolved_around(self._settle()))
                 continue
-            coarse = sorted(box for box in self.frontier if not is_finest(box))
-            if not coarse or len(self.tree) + (len(coarse) << len(self.start.lower)) > MAX_CELLS:
-                return self._stuck(starts, bool(coarse))
-            self.frontier.difference_update(coarse)
-            self._examine([child for box in coarse for child in self.tree.split(box)])
-            starts = self.tree.meeting(self.start)
-        return Route(first, self.library)
 
-    def _covering(self, starts: list[Box]) -> list[RouteNode] | None:
-        done = [box for box in starts if box in self.solved]
-        if self.start.solid and len(done) < len(starts) and not self.start.within(self.target.rows):
+            coarse = sorted(box for box in self._frontier if not is_finest(box))
+            if not coarse:
+                return self._stuck(start_cells)
+            if len(self._tree) + len(coarse) * 2**self._start.dimension > MAX_CELLS:
+                remark = f", and the search is at its limit of {MAX_CELLS:,} cells"
+                return self._stuck(start_cells, remark)
+            self._frontier.difference_update(coarse)
+            self._examine([child for box in coarse for child in self._tree.split(box)])
+            start_cells = self._tree.meeting(self._start)
+
+    def _nodes_covering_start(self, start_cells: list[Box]) -> list[RouteNode] | None:
+        """None while the solved cells and the target leave a part of the start uncovered."""
+        if self._start.within(self._target.rows):
+            return []
+        solved = [box for box in start_cells if box in self._solved]
+        if self._start.solid and len(solved) < len(start_cells):
             return None
-        if self.start.uncovered([self.target, *map(self.lattice.region, done)]):
+        if self._start.uncovered([self._target, *map(self._lattice.region, solved)]):
             return None
-        return (
-            []
-            if self.start.within(self.target.rows)
-            else [stage for box in done if (stage := self.solved[box])]
-        )
+        return self._nodes_of(solved)
+
+    def _nodes_of(self, solved: Iterable[Box]) -> list[RouteNode]:
+        """The nodes of solved cells; those in the target have none."""
+        nodes = [self._solved[box] for box in solved]
+        return [node for node in nodes if node is not None]
 
     def _settle(self) -> list[Box]:
-        """Fix the quickest cell, and with it those that one more cell's time could hardly improve."""
-        best = min(self.tentative.values(), key=lambda stage: stage.time)
-        limit = best.time + Fraction(best.move.time)
-        settled = [box for box, stage in self.tentative.items() if stage.time <= limit]
-        self.solved |= {box: self.tentative.pop(box) for box in settled}
-        self.frontier.difference_update(settled)
+        """Fix the quickest cell, and those that one more cell's time could hardly improve."""
+        quickest = min(self._tentative.values(), key=lambda node: node.time)
+        limit = quickest.time + Fraction(quickest.move.time)
+        settled = [box for box, node in self._tentative.items() if node.time <= limit]
+        for box in settled:
+            self._solved[box] = self._tentative.pop(box)
+        self._frontier.difference_update(settled)
         return settled
 
-    def _around(self, boxes: Iterable[Box]) -> list[Box]:
-        return sorted(
-            {
-                b
-                for box in boxes
-                for others in self.tree.neighbours(box)
-                for b in others
-                if b not in self.solved
-            }
-        )
+    def _unsolved_around(self, boxes: Iterable[Box]) -> list[Box]:
+        """The unsolved neighbours of the cells."""
+        around: set[Box] = set()
+        for box in boxes:
+            around.update(*self._tree.neighbours(box))
+        return sorted(box for box in around if box not in self._solved)
 
     def _free(self, boxes: list[Box]) -> list[Box]:
-        return (
-            [
-                box
-                for box, blocked in zip(boxes, self.lattice.obstructed(np.array(boxes)))
-                if not blocked
-            ]
-            if boxes
-            else []
-        )
+        """The cells that no obstacle reaches into."""
+        if not boxes:
+            return []
+        obstructed = self._lattice.obstructed(np.array(boxes))
+        return [box for box, blocked in zip(boxes, obstructed) if not blocked]
 
     def _examine(self, boxes: list[Box]) -> None:
-        """Try each facet that leads only into solved cells as the one exit; failing that, all of them together."""
-        neighbours, exits = {box: self.tree.neighbours(box) for box in self._free(boxes)}, {}
-        for box, beyond in neighbours.items():
-            if any(other in self.solved for others in beyond for other in others):
-                self.frontier.add(box)
-                exits[box] = tuple(
-                    f
-                    for f, others in enumerate(beyond)
-                    if others and all(b in self.solved for b in others)
+        """Try each side that leads only into solved cells as the one exit; then all together."""
+        neighbours = {box: self._tree.neighbours(box) for box in self._free(boxes)}
+        exits_of: dict[Box, tuple[int, ...]] = {}
+        for box, sides in neighbours.items():
+            solved_beyond = [[other in self._solved for other in beyond] for beyond in sides]
+            if any(map(any, solved_beyond)):
+                self._frontier.add(box)
+                exits_of[box] = tuple(
+                    side for side, solved in enumerate(solved_beyond) if solved and all(solved)
                 )
-        normals = [row.normal for row in self.lattice.domain.rows]
-        self._try(
-            [(box, (f,), normals[f]) for box, facets in exits.items() for f in facets], neighbours
-        )
-        several = [
-            (box, facets)
-            for box, facets in exits.items()
-            if len(facets) > 1 and box not in self.tentative
-        ]
-        diagonals = [
-            (box, facets, tuple(map(sum, zip(*(normals[f] for f in facets)))))
-            for box, facets in several
-        ]
-        self._try(
-            [(box, facets, normals[f]) for box, facets in several for f in facets]
-            + [d for d in diagonals if any(d[2])],
-            neighbours,
-        )
 
-    def _try(self, options: list[Option], neighbours: dict[Box, list[list[Box]]]) -> None:
-        options = [option for option in dict.fromkeys(options) if option not in self._asked]
-        self._asked.update(options)
+        normals = [row.normal for row in self._lattice.domain.rows]
+        single = []
+        for box, exits in exits_of.items():
+            single += [_Option(box, (side,), normals[side]) for side in exits]
+        self._try(single, neighbours)
+
+        along_a_normal = []
+        along_their_sum = []
+        for box, exits in exits_of.items():
+            if len(exits) < 2 or box in self._tentative:
+                continue
+            along_a_normal += [_Option(box, exits, normals[side]) for side in exits]
+            diagonal = np.sum([normals[side] for side in exits], axis=0)
+            if diagonal.any():
+                along_their_sum.append(_Option(box, exits, tuple(diagonal.tolist())))
+        self._try(along_a_normal + along_their_sum, neighbours)
+
+    def _try(self, options: list[_Option], neighbours: _Neighbours) -> None:
+        """Certify the options that are new, and keep the quickest of each cell."""
+        options = [option for option in dict.fromkeys(options) if option not in self._tried]
         if not options:
             return
-        new = list(dict.fromkeys(box for box, _, _ in options if box not in self._models))
-        models = (
-            linearise(self.scenario.known_equations(), [self.lattice.centre(box) for box in new])
-            if new
-            else []
-        )
-        self._models |= {box: self.library.add(model) for box, model in zip(new, models)}
-        for places, shapes in by_shape(self.lattice, np.array([box for box, _, _ in options])):
-            chosen = [options[i] for i in places]
-            directions = list(dict.fromkeys(direction for _, _, direction in chosen))
-            cited = np.array([self._models[box] for box, _, _ in chosen])
-            batch = EdgeBatch(
-                self.context, shapes, self.library, cited, np.array(directions, dtype=object)
-            )
-            exits = np.array([[row in facets for row in shapes.rows] for _, facets, _ in chosen])
-            along = np.array([directions.index(direction) for _, _, direction in chosen])
-            for (box, facets, direction), claim in zip(
-                chosen, batch.certify(np.arange(len(chosen)), exits, along, _WALL_MARGIN)
-            ):
-                if claim:
-                    region = self.lattice.region(box)
-                    move = move_of(
-                        region,
-                        facets,
-                        direction,
-                        [(self._models[box],) * 2] * (len(region.rows) + 1),
-                        claim,
-                    )
-                    stage = RouteNode.before(
-                        move,
-                        [s for f in facets for b in neighbours[box][f] if (s := self.solved[b])],
-                    )
-                    if box not in self.tentative or stage.time < self.tentative[box].time:
-                        self.tentative[box] = stage
+        self._tried.update(options)
+        self._linearise([option.box for option in options])
 
-    def _stuck(self, starts: list[Box], exhausted: bool) -> Stuck:
-        """The unsolved cell next to the solved ones that is nearest to the start."""
-        if not self.solved:
-            part = self.lattice.domain.cut(*self.target.rows).points
-            return Stuck(
-                part.min(axis=0).tolist(),
-                part.max(axis=0).tolist(),
-                "no free cell fits inside the target",
+        for places, shapes in by_shape(self._lattice, np.array([o.box for o in options])):
+            alike = [options[place] for place in places]
+            directions = list(dict.fromkeys(option.progress for option in alike))
+            cited = np.array([self._model_of[option.box] for option in alike])
+            batch = EdgeBatch(
+                self._context, shapes, self._library, cited, np.array(directions, dtype=object)
             )
-        open_starts = [box for box in starts if box not in self.solved] or starts
-        blocked = [box for box in open_starts if not self._free([box])]
-        goal = floats(self.lattice.middle(open_starts[0]))
-        box = min(
-            blocked or self.frontier or open_starts,
-            key=lambda b: (float(np.linalg.norm(floats(self.lattice.middle(b)) - goal)), b),
-        )
-        cause = "no inputs lead from this cell into those that already have a route"
-        if blocked or not self.frontier:
-            cause = (
-                "an obstacle reaches into this cell of the start"
-                if blocked
-                else "obstacles leave no free cells from here to the target"
-            )
-        lower, upper = self.lattice.position(np.array(box)).tolist()
-        return Stuck(
-            lower,
-            upper,
-            cause + f", and the search is at its limit of {MAX_CELLS:,} cells" * exhausted,
-        )
+            exits = np.array([[row in option.exits for row in shapes.rows] for option in alike])
+            along = np.array([directions.index(option.progress) for option in alike])
+            answers = batch.certify(np.arange(len(alike)), exits, along, _WALL_MARGIN)
+            for option, evidence in zip(alike, answers):
+                if evidence is not None:
+                    self._keep_if_quicker(option, evidence, neighbours[option.box])
+
+    def _linearise(self, boxes: list[Box]) -> None:
+        """Give each cell that lacks one a model at its centre."""
+        new = [box for box in dict.fromkeys(boxes) if box not in self._model_of]
+        if not new:
+            return
+        models = linearise(self._equations, [self._lattice.centre(box) for box in new])
+        for box, model in zip(new, models):
+            self._model_of[box] = self._library.add(model)
+
+    def _keep_if_quicker(
+        self, option: _Option, evidence: Certified, sides: Sequence[Sequence[Box]]
+    ) -> None:
+        """Make a certified option the tentative way of its cell, unless that has a quicker one."""
+        region = self._lattice.region(option.box)
+        model = self._model_of[option.box]
+        models = (ModelPair(model, model),) * (len(region.rows) + 1)
+        move = Move(region, option.exits, option.progress, models, evidence)
+        beyond = [box for side in option.exits for box in sides[side]]
+        node = RouteNode.before(move, self._nodes_of(beyond))
+        known = self._tentative.get(option.box)
+        if known is None or node.time < known.time:
+            self._tentative[option.box] = node
+
+    def _stuck(self, start_cells: list[Box], remark: str = "") -> Stuck:
+        """The cell that most plainly stands between the start and the solved cells."""
+        if not self._solved:
+            corners = self._lattice.domain.cut(*self._target.rows).points
+            place = FloatBox(corners.min(axis=0).tolist(), corners.max(axis=0).tolist())
+            return Stuck(place, "no free cell fits inside the target")
+
+        unsolved = [box for box in start_cells if box not in self._solved] or start_cells
+        obstructed = [box for box in unsolved if not self._free([box])]
+        if obstructed:
+            candidates = obstructed
+            cause = "an obstacle reaches into this cell of the start"
+        elif self._frontier:
+            candidates = list(self._frontier)
+            cause = "no inputs lead from this cell into those that already have a route"
+        else:
+            candidates = unsolved
+            cause = "obstacles leave no free cells from here to the target"
+
+        start = floats(self._lattice.middle(unsolved[0]))
+
+        def distance_to_start(box: Box) -> float:
+            return float(np.linalg.norm(floats(self._lattice.middle(box)) - start))
+
+        nearest = min(sorted(candidates), key=distance_to_start)
+        lower, upper = self._lattice.position(np.array(nearest)).tolist()
+        return Stuck(FloatBox(lower, upper), cause + remark)

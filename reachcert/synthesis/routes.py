@@ -1,68 +1,76 @@
 """A route: certified regions, each of whose exits lead into later ones or into the target."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ..exact import Record, spell
-from ..models.model import ModelLibrary
-from ..reach.moves import Move
+from ..models.model import Model, ModelLibrary
+from ..reach.moves import ModelPair, Move
+from ..results.records import RouteEnd, RouteRegion
+from ..results.summary import FloatBox
 
 
 @dataclass(frozen=True, eq=False)
 class RouteNode:
+    """A move, and the nodes that may follow it. With none, it ends in the target."""
+
     move: Move
     successors: tuple["RouteNode", ...]
     rank: int
-    time: Fraction  # the longest time from here to the target
+    time: Fraction  # the longest time from here to the target, in seconds
 
     @staticmethod
     def before(move: Move, successors: Sequence["RouteNode"]) -> "RouteNode":
-        own = (
-            Fraction(move.evidence["time"], move.evidence["den"]) if move.evidence else Fraction(0)
-        )
-        rank, later = (
-            max((s.rank for s in successors), default=0),
-            max((s.time for s in successors), default=0),
-        )
-        return RouteNode(move, tuple(successors), rank + 1, own + later)
+        """The node of a move whose exits the successors and the target cover."""
+        rank = 1 + max((node.rank for node in successors), default=0)
+        time_after = max((node.time for node in successors), default=0)
+        return RouteNode(move, tuple(successors), rank, move.evidence.exact_seconds + time_after)
 
 
 @dataclass(frozen=True)
 class Route:
-    first: Sequence[RouteNode]  # they cover the start
-    library: ModelLibrary
+    """The records of a route's certificate."""
 
-    @property
-    def time(self) -> Fraction:
-        return max((stage.time for stage in self.first), default=Fraction(0))
+    models: Sequence[Model]
+    regions: Sequence[RouteRegion]
+    end: RouteEnd
 
-    def records(self) -> tuple[list[Record], list[Record], Record]:
-        """The models, the regions and the end of the certificate, with only what the start can lead to."""
-        found, pending = dict.fromkeys(self.first), list(self.first)
-        while pending:
-            new = [stage for stage in pending.pop().successors if stage not in found]
-            found |= dict.fromkeys(new)
-            pending += new
-        places = {stage: i for i, stage in enumerate(sorted(found, key=lambda stage: stage.rank))}
-        used: dict[int, int] = {}
+    @staticmethod
+    def starting_with(first: Sequence[RouteNode], library: ModelLibrary) -> "Route":
+        """The nodes that cover the start, with only the nodes and models that they lead to."""
+        nodes = sorted(_reachable(first), key=lambda node: node.rank)
+        places = {node: place for place, node in enumerate(nodes)}
+        new_numbers: dict[int, int] = {}
+
+        def renumbered(pair: ModelPair) -> ModelPair:
+            drift = new_numbers.setdefault(pair.drift, len(new_numbers))
+            gain = new_numbers.setdefault(pair.gain, len(new_numbers))
+            return ModelPair(drift, gain)
+
         regions = []
-        for stage in places:
-            evidence = dict(stage.move.evidence or {})
-            evidence["models"] = [
-                [used.setdefault(i, len(used)) for i in pair] for pair in evidence["models"]
-            ]
-            regions.append(
-                {"rank": stage.rank, "to": [places[s] for s in stage.successors], **evidence}
-            )
-        end = {"start": [places[stage] for stage in self.first], "time": spell([self.time])[0]}
-        return [self.library.models[i] for i in used], regions, end
+        for node in nodes:
+            move = replace(node.move, models=tuple(map(renumbered, node.move.models)))
+            successors = [places[successor] for successor in node.successors]
+            regions.append(RouteRegion(node.rank, successors, move))
+        models = [library.models[number] for number in new_numbers]
+        time = max((node.time for node in first), default=Fraction(0))
+        return Route(models, regions, RouteEnd([places[node] for node in first], time))
+
+
+def _reachable(first: Sequence[RouteNode]) -> list[RouteNode]:
+    """The nodes and all that can follow them, in the order in which they are found."""
+    found = dict.fromkeys(first)
+    pending = list(first)
+    while pending:
+        new = [node for node in pending.pop().successors if node not in found]
+        found.update(dict.fromkeys(new))
+        pending += new
+    return list(found)
 
 
 @dataclass(frozen=True)
 class Stuck:
-    """Where a proof could not go on, and what might help."""
+    """Where a search for a route could not go on, and why."""
 
-    lower: list[float]
-    upper: list[float]
+    place: FloatBox
     cause: str

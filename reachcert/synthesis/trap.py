@@ -1,128 +1,164 @@
-"""A proof that no controller succeeds: flood from the start through every face that is not provably blocked."""
+"""A proof that no controller succeeds.
 
+Cells are flooded from the start through every face that is not provably blocked. If the flood
+misses the target, its cells are a trap.
+"""
+
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ..exact import Array, Record, floats
+from ..exact import Array, floats
+from ..geometry.convex import ConvexSet
 from ..geometry.lattice import Box, is_finest
 from ..geometry.partition import Tree
 from ..models.linearise import linearise
-from ..models.model import ModelLibrary
+from ..models.model import Model, ModelBatch, ModelLibrary
 from ..progress import Progress
-from ..reach.edges import DecisionContext
-from ..reach.obligations import obligations, programs
+from ..reach.context import DecisionContext
+from ..reach.obligations import obligations
+from ..reach.programs import Errors, vertex_programs
+from ..results.records import BlockedFace, TrapEnd
 
 MAX_CELLS = 40_000
-Face = tuple[Box, int, Box]  # a cell, one of its facets, and a cell beyond that
+
+
+class _Face(NamedTuple):
+    """The part of a cell's side that borders on one other cell."""
+
+    box: Box
+    side: int
+    beyond: Box
 
 
 @dataclass(frozen=True)
 class Trap:
+    """A partition, the models that block faces, and the record that lists both."""
+
     tree: Tree
     library: ModelLibrary
-    record: Record
+    end: TrapEnd
 
 
 class TrapSearch:
+    """Floods ever finer partitions."""
+
     def __init__(self, context: DecisionContext, progress: Progress) -> None:
-        self.context, self.progress, self.scenario = context, progress, context.scenario
-        self.lattice, self.space = self.scenario.lattice, self.scenario.space
-        self.tree, self.start = Tree(self.lattice), self.scenario.task()[0].outer
-        self.goals = self.space.images(self.scenario.task()[1].outer, grow=True)
-        self._closed: dict[
-            Face, Record | bool
-        ] = {}  # the model that blocks a face; True if it needs none
+        scenario = context.scenario
+        start, target = scenario.task()
+        self._context = context
+        self._progress = progress
+        self._equations = scenario.known_equations()
+        self._lattice = scenario.lattice
+        self._space = scenario.space
+        self._tree = Tree(self._lattice)
+        self._start = start.outer
+        self._targets = self._space.images(target.outer, grow=True)
+        self._is_closed: dict[_Face, bool] = {}
+        self._blocking_model: dict[_Face, Model] = {}  # a face under obstacles needs none
 
     def run(self) -> Trap | None:
-        """While the flood reaches the target, every cell that it went through is split."""
+        """While the flood reaches the target, split every cell that it went through."""
         while True:
-            flooded, leaks = self._flood()
-            self.progress("cells in the trap", len(flooded), 0)
-            if not leaks:
+            flooded, reaches_target = self._flood()
+            self._progress("cells in the trap", len(flooded), 0)
+            if not reaches_target:
                 return self._trap(flooded)
             coarse = [box for box in flooded if not is_finest(box)]
-            if not coarse or len(self.tree) + (len(coarse) << self.space.dimension) > MAX_CELLS:
+            if not coarse or len(self._tree) + len(coarse) * 2**self._space.dimension > MAX_CELLS:
                 return None
             for box in coarse:
-                self.tree.split(box)
+                self._tree.split(box)
 
-    def _faces(self, cells: list[Box], flooded: dict[Box, None]) -> list[Face]:
-        facets = range(2 * self.space.dimension)
-        return [
-            (box, f, other)
-            for box in cells
-            for f in facets
-            for other in self.tree.beyond(box, f)
-            if other not in flooded
-        ]
-
-    def _flood(self) -> tuple[dict[Box, None], bool]:
-        """The cells reached, up to the first that touches the target."""
-        wave = self.tree.meeting(self.start)
+    def _flood(self) -> tuple[Collection[Box], bool]:
+        """The cells reached, up to the first that touches the target; and whether one does."""
+        wave = self._tree.meeting(self._start)
         flooded = dict.fromkeys(wave)
         while wave:
-            if any(self.lattice.region(box).touches(goal) for box in wave for goal in self.goals):
+            if any(map(self._touches_target, wave)):
                 return flooded, True
-            faces = self._faces(wave, flooded)
-            self._close([face for face in faces if face not in self._closed])
-            wave = list(dict.fromkeys(face[2] for face in faces if not self._closed[face]))
-            flooded |= dict.fromkeys(wave)
+            faces = self._outer_faces(wave, flooded)
+            self._examine([face for face in faces if face not in self._is_closed])
+            wave = list(dict.fromkeys(face.beyond for face in faces if not self._is_closed[face]))
+            flooded.update(dict.fromkeys(wave))
         return flooded, False
 
-    def _close(self, faces: list[Face]) -> None:
-        shapes = {face: self.lattice.face(*face) for face in faces}
-        for face, shape in list(shapes.items()):
-            box, facet, _ = face
-            at_seam = box[facet % 2][facet // 2] in (0, self.lattice.counts[facet // 2])
-            if at_seam or not shape.uncovered(
-                wall.inner for wall in self.space.obstacles if shape.touches(wall.inner)
-            ):
-                self._closed[face] = not at_seam
-                del shapes[face]
-        if shapes:
-            records = linearise(
-                self.scenario.known_equations(), [shape.centre for shape in shapes.values()]
-            )
-            most = max(len(shape.points) for shape in shapes.values())
-            vertices = np.array(
-                [np.resize(shape.points, (most, self.space.dimension)) for shape in shapes.values()]
-            )
-            normals = floats(
-                [[shape.rows[facet].normal] for (_, facet, _), shape in shapes.items()]
-            )
-            for face, record, blocked in zip(
-                shapes, records, self._blocked(ModelLibrary(records), vertices, normals)
-            ):
-                self._closed[face] = bool(blocked) and record
+    def _touches_target(self, box: Box) -> bool:
+        cell = self._lattice.region(box)
+        return any(cell.touches(target) for target in self._targets)
 
-    def _blocked(self, library: ModelLibrary, vertices: Array, normals: Array) -> Array:
+    def _outer_faces(self, cells: Iterable[Box], flooded: Collection[Box]) -> list[_Face]:
+        """The faces from the cells to those that are not flooded."""
+        faces = []
+        for box in cells:
+            for side in range(2 * self._space.dimension):
+                others = self._tree.beyond(box, side)
+                faces += [_Face(box, side, other) for other in others if other not in flooded]
+        return faces
+
+    def _at_seam(self, face: _Face) -> bool:
+        """Whether the face is where a periodic axis wraps. A trap may not end there."""
+        axis, is_upper = divmod(face.side, 2)
+        line = face.box.upper[axis] if is_upper else face.box.lower[axis]
+        return line in (0, self._lattice.counts[axis])
+
+    def _under_obstacles(self, shape: ConvexSet) -> bool:
+        obstacles = [obstacle.inner for obstacle in self._space.obstacles]
+        return not shape.uncovered(obstacle for obstacle in obstacles if shape.touches(obstacle))
+
+    def _examine(self, faces: list[_Face]) -> None:
+        """Find out which of the faces are closed."""
+        need_a_model: dict[_Face, ConvexSet] = {}
+        for face in faces:
+            shape = self._lattice.face(face.box, face.side, face.beyond)
+            if self._at_seam(face):
+                self._is_closed[face] = False
+            elif self._under_obstacles(shape):
+                self._is_closed[face] = True
+            else:
+                need_a_model[face] = shape
+        if not need_a_model:
+            return
+
+        shapes = list(need_a_model.values())
+        models = linearise(self._equations, [shape.centre for shape in shapes])
+        normals = floats([shape.rows[face.side].normal for face, shape in need_a_model.items()])
+        blocked = self._blocked(ModelBatch.of(models), shapes, normals)
+        for face, model, is_blocked in zip(need_a_model, models, blocked.tolist()):
+            self._is_closed[face] = is_blocked
+            if is_blocked:
+                self._blocking_model[face] = model
+
+    def _blocked(self, models: ModelBatch, shapes: list[ConvexSet], normals: Array) -> Array:
         """Whether normal·dx/dt < 0 at every vertex for every extreme input, by a clear margin."""
-        count, corners, _ = vertices.shape
-        models, inputs = library.batch, self.scenario.input_set.outer
-        found = obligations(
-            self.context.constants.floats,
-            models,
-            models,
-            vertices,
-            normals,
-            np.ones((1, 1, corners), dtype=bool),
-        )
-        rows = programs(
-            found, np.arange(count), np.zeros((count, corners, 1), dtype=int), inputs, 1
-        )
-        values = np.max([rows.values(np.tile(u, (len(rows), 1))) for u in inputs.points], axis=0)
-        return (values + self.context.outer.doubt(rows))[:, 0].reshape(count, corners).max(
-            axis=1
-        ) < 0
+        # A face with fewer vertices than the others repeats some.
+        vertex_count = max(len(shape.points) for shape in shapes)
+        padded_shape = (vertex_count, self._space.dimension)
+        vertices = np.array([np.resize(shape.points, padded_shape) for shape in shapes])
+        all_vertices = np.ones((1, 1, vertex_count), dtype=bool)
+        constants = self._context.constants.floats
+        found = obligations(constants, models, models, vertices, normals[:, None], all_vertices)
 
-    def _trap(self, flooded: dict[Box, None]) -> Trap:
-        library, numbers, blocked = ModelLibrary(), self.tree.numbers, []
-        for face in self._faces(list(flooded), flooded):
-            if not isinstance(model := self._closed[face], bool):
-                blocked.append([numbers[face[0]], numbers[face[2]], library.add(model)])
-        return Trap(
-            self.tree,
-            library,
-            {"cells": sorted(numbers[box] for box in flooded), "blocked": blocked},
-        )
+        solver = self._context.outer
+        binding = np.zeros((len(shapes), vertex_count, 1), dtype=int)
+        faces = np.arange(len(shapes))
+        programs = vertex_programs(found, faces, binding, solver.inputs, Errors.HINDER)
+        values = []
+        for extreme_input in solver.inputs.points:
+            values.append(programs.values(np.tile(extreme_input, (len(programs), 1))))
+        outward_speeds = (np.max(values, axis=0) + solver.float_error(programs))[:, 0]
+        return outward_speeds.reshape(len(shapes), vertex_count).max(axis=1) < 0
+
+    def _trap(self, flooded: Collection[Box]) -> Trap:
+        """The trap of a flood that has come to an end."""
+        library = ModelLibrary()
+        numbers = self._tree.numbers
+        blocked = []
+        for face in self._outer_faces(flooded, flooded):
+            if face in self._blocking_model:
+                model = library.add(self._blocking_model[face])
+                blocked.append(BlockedFace(numbers[face.box], numbers[face.beyond], model))
+        cells = sorted(numbers[box] for box in flooded)
+        return Trap(self._tree, library, TrapEnd(cells, blocked))

@@ -40,7 +40,9 @@ def outcome(records, *arguments):
 
 
 def cases(*rows):
-    """Parametrise a test by rows of (name, expected outcome, certificate, optional changes for `edit`)."""
+    """Parametrise a test by rows of (name, expected outcome, certificate, optional changes for
+    `edit`).
+    """
     table = [
         pytest.param(edit(base, *more) if more else base, rule, id=name)
         for name, rule, base, *more in rows
@@ -49,7 +51,9 @@ def cases(*rows):
 
 
 def edit(records, changes):
-    """A copy with the value at each dotted path replaced, or removed for DROP. `@` is the header's problem."""
+    """A copy with the value at each dotted path replaced, or removed for DROP. `@` is the header's
+    problem.
+    """
     result = json.loads(json.dumps(records, default=str))
     for path, value in changes.items():
         *parents, last = path.replace("@", "0.problem.").split(".")
@@ -84,7 +88,9 @@ def box(lower, upper, **more):
 
 
 def problem(dynamics, upper, size=None, m=None, limit=1, **assume):
-    """States x, y, z from 0 to `upper`, and inputs u, v, w within `limit`. By default there is one cell."""
+    """States x, y, z from 0 to `upper`, and inputs u, v, w within `limit`. By default there is one
+    cell.
+    """
     n, m = len(upper), m or len(upper)
     return {
         "state": box([0] * n, upper, names=list("xyz"[:n])),
@@ -196,7 +202,9 @@ def pair(right, drift=0, left=None, fit=None, **assume):
 
 
 def walled(spec, models, right):
-    """Two cells side by side, of which the right one meets an obstacle. The claim under test is at -3.facets.1."""
+    """Two cells side by side, of which the right one meets an obstacle. The claim under test is at
+    -3.facets.1.
+    """
     spec = spec | {"obstacle": [box(["3/2", 0], [2, "1/4"])]}
     cells = grid(
         [2, 1], claim=lambda number, side, to: excused(to, "obstacle") if number else right

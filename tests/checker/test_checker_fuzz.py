@@ -1,4 +1,6 @@
-"""Damaged certificates: the checker always gives a verdict, and never accepts a claim that is known to be false."""
+"""Damaged certificates: the checker always gives a verdict, and never accepts a claim that is known
+to be false.
+"""
 
 import os
 import re

@@ -269,7 +269,9 @@ def test_entering_needs_one_point_inside_all_rows():
 
 @pytest.mark.parametrize("height", [0, 2])
 def test_covers_agree_with_a_fine_grid(height):
-    """Rows along the axes and diagonals with whole offsets leave no gap that misses the quarter points."""
+    """Rows along the axes and diagonals with whole offsets leave no gap that misses the quarter
+    points.
+    """
     rng, answers = random.Random(height), set()
     normals = [a for a in itertools.product((-1, 0, 1), repeat=2) if any(a)]
     points = list(itertools.product(range(9), range(4 * height + 1)))

@@ -1,4 +1,6 @@
-"""Forgeries of the file's form, its header and its problem. The other topics are in test_forgeries_*.py."""
+"""Forgeries of the file's form, its header and its problem. The other topics are in
+test_forgeries_*.py.
+"""
 
 from unittest import mock
 

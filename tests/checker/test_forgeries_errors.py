@@ -29,7 +29,8 @@ from certificates import (
 ORIGIN = [0, 0]
 ROOT_2 = Q(1414213562374, 10**12)
 
-# The region is [0, 3] x [0, 4], the direction (3, 4) of norm 5, and the input (70, 140) with N(u) = 169.
+# The region is [0, 3] x [0, 4], the direction (3, 4) of norm 5, and the input (70, 140) with N(u) =
+# 169.
 TERMS = {
     "nothing": ({}, {}, 0),
     "disturbance": ({"disturbance": 2}, {}, 5 * 2),
@@ -135,14 +136,18 @@ def test_epsilons_of_a_distant_model(assume, fit, least):
 
 
 def diagonal(wall, assume, models):
-    """A triangle with the one wall x + y <= 1, between (0, 1) and (1, 0), where the inputs add up to -wall."""
+    """A triangle with the one wall x + y <= 1, between (0, 1) and (1, 0), where the inputs add up
+    to -wall.
+    """
     inputs = [-50, 50 - wall] * 3
     evidence = move(ORIGIN, [1, 1], [0, 2], [-1, 0], inputs, 1, [[1, 1, 1]])
     return mission(problem(["u", "v"], [4, 4], limit=100, **assume), models, evidence)
 
 
 def held(push, assume, models=None, pair=(0, 0)):
-    """The region [0, 3] x [0, 4] is left to the right. Its one wall is y <= 4, where the input is (1, -push)."""
+    """The region [0, 3] x [0, 4] is left to the right. Its one wall is y <= 4, where the input is
+    (1, -push).
+    """
     evidence = move(ORIGIN, [3, 4], [0, 1, 2], [1, 0], [1, 0, 1, -push] * 2, 100)
     records = mission(
         problem(["u", "v"], [9, 12], limit=9, **assume), models or [model(ORIGIN)], evidence
@@ -160,7 +165,9 @@ def interval(inputs, time, fit=None, dynamics="u", **assume):
 
 
 def radius(near):
-    """The wall's vertex is the model's point, but the face of progress has radius 1, so its error is u/2."""
+    """The wall's vertex is the model's point, but the face of progress has radius 1, so its error
+    is u/2.
+    """
     return interval([near, 1], 2, model([1]), lipschitz_g=HALF)
 
 

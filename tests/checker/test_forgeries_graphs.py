@@ -114,7 +114,9 @@ UPPER_TREE = certificate(
 @pytest.mark.parametrize("a, b, c", [(1, -1, 1), (-1, -1, -3), (0, -2, -1), (1, 2, 4)])
 @pytest.mark.parametrize("tree", [TREE, UPPER_TREE], ids=["lower", "upper"])
 def test_neighbours_share_a_part_inside_the_domain(tree, a, b, c):
-    """The domain is a*x + b*y <= c. A shared segment reaches its inside just if one of its ends does."""
+    """The domain is a*x + b*y <= c. A shared segment reaches its inside just if one of its ends
+    does.
+    """
     records = edit(tree, {"@state.constraints": [f"{a}*x + {b}*y <= {c}"]})
 
     def inside(one, other):
@@ -284,7 +286,9 @@ def test_duals(records, expected):
 
 
 def planar(drift, claim, lower=(-1, -1), upper=(1, 1), gain=(1, 0), **assume):
-    """The edge to the right under x' = drift + gain.u and y' = 0. Vertex 2 has the lower wall and progress."""
+    """The edge to the right under x' = drift + gain.u and y' = 0. Vertex 2 has the lower wall and
+    progress.
+    """
     spec = problem([f"{drift} + {gain[0]}*u + {gain[1]}*v", "0"], [2, 1], [1, 1], **assume)
     spec["input"] |= box(list(lower), list(upper))
     return walled(spec, [model([0, 0], f=[drift, 0], B=[*gain, 0, 0])], claim)
@@ -333,7 +337,9 @@ def test_refutation_takes_the_sum_of_the_inputs_sizes(lower, upper, gain):
 
 
 def test_the_least_value_may_lie_inside_the_box():
-    """With N(u) as the error, 0.9u + 0.9v - N(u) is largest at (1, 1), where it is 27/70, and not at a corner."""
+    """With N(u) as the error, 0.9u + 0.9v - N(u) is largest at (1, 1), where it is 27/70, and not
+    at a corner.
+    """
 
     def records(drift):
         claim = undecided([1], 2, [0, 1], [1, 1] * 4)

@@ -97,7 +97,8 @@ def eta(sample, order, w=0, noise=0, l_df=0, l_g=0, l_f=0, speed=3):
     return w + drift + l_g * r * abs(u) + 2 * noise / time
 
 
-# The regressors are (1, 0, 0), (1, -2, 0) and (1, 0, -1/2), so f = y0, B = (y0 - y1)/2 and A = 2(y0 - y2).
+# The regressors are (1, 0, 0), (1, -2, 0) and (1, 0, -1/2), so f = y0, B = (y0 - y1)/2 and A = 2(y0
+# - y2).
 SAMPLES = [[1, 0, 1, HALF], ["5/4", -2, "3/4", "1/4"], [HALF, 0, HALF, 2]]
 ALL = {"w": Q(1, 8), "noise": Q(1, 100), "l_df": Q(1, 5), "l_g": Q(1, 10), "l_f": Q(1, 4)}
 

@@ -102,7 +102,9 @@ def test_steps(records, expected):
 
 
 def forked(gap, times=(1, 2), total=3, to=(0, 1)):
-    """The exit x = 1 of the last region is shared by two others, which meet at y = 1 but for the gap."""
+    """The exit x = 1 of the last region is shared by two others, which meet at y = 1 but for the
+    gap.
+    """
     right = ([1], [1, 0], [1, 0] * 4)
     regions = [
         move([1, 0], [2, 1], *right, times[0], rank=1, to=[]),

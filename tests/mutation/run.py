@@ -1,7 +1,9 @@
 """Mutation test of the checker: python tests/mutation/run.py [--workers N] [MODULE ...]
 
-Each mutant of a temporary copy of proofs_checks runs in a forked process against the tests that reach its statement,
-up to the first failure. A survivor must be listed in equivalent.txt, as `module.function | change | reason`.
+Each mutant of a temporary copy of proofs_checks runs in a forked process against the tests that
+reach its statement,
+up to the first failure. A survivor must be listed in equivalent.txt, as `module.function | change |
+reason`.
 The tests are called directly, so they may be parametrised but must not use fixtures.
 """
 
@@ -26,7 +28,10 @@ from typing import NamedTuple
 import pytest
 
 HERE = Path(__file__).resolve().parent
-TESTS = [*sorted(HERE.parent.glob("test_forgeries*.py")), HERE.parent / "test_checker_units.py"]
+TESTS = [
+    *sorted(HERE.parent.glob("checker/test_forgeries*.py")),
+    HERE.parent / "checker/test_checker_units.py",
+]
 SWAPS = {
     ast.Lt: [ast.LtE, ast.Gt],
     ast.LtE: [ast.Lt, ast.GtE],
@@ -257,7 +262,9 @@ def survey(checker, items):
 
 
 def start(checker, mutant, items, order, seconds):
-    """Fork a process that writes the number of each test to a file before it runs it, and exits 0 if all pass."""
+    """Fork a process that writes the number of each test to a file before it runs it, and exits 0
+    if all pass.
+    """
     log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
     if pid := os.fork():
         return pid, log

@@ -10,12 +10,12 @@ from reachcert.inspection.falsify import falsify
 from reachcert.results.stored import StoredResult
 
 DEGREES = problems.problem(
-    {"q": (-180, 180), "north": (0, 10), "east": (0, 10)},
-    {"a": (-90, 90), "b": (-1, 2)},
-    ["a", "b*sin(q*pi/180) + 0.02", "b*cos(q*pi/180)"],
-    [45, 1, 1],
-    [170, 6, 5],
-    [-170, 4.5, 2.5],
+    states={"q": (-180, 180), "north": (0, 10), "east": (0, 10)},
+    inputs={"a": (-90, 90), "b": (-1, 2)},
+    dynamics=["a", "b*sin(q*pi/180) + 0.02", "b*cos(q*pi/180)"],
+    sizes=[45, 1, 1],
+    start=[170, 6, 5],
+    target=[-170, 4.5, 2.5],
     state__periodic=["q"],
 )
 SKEWED = problems.unicycle(
@@ -36,14 +36,16 @@ WESTWARD = problems.unicycle(
 )
 def test_every_step_is_certified(scenario):
     result = reachcert.run(scenario)
-    stored, steps = StoredResult(result.folder), result.summary["steps"]
-    assert (
-        result.outcome == "reached"
-        and steps["certified"] > 0 == steps["uncertain"] == steps["relaxed"]
-    )
+    assert result.outcome == "reached"
+    steps = result.summary["steps"]
+    assert steps["certified"] > 0
+    assert steps["uncertain"] == steps["relaxed"] == 0
     assert result.summary["wrong_exits"] == result.summary["stalls"] == 0
-    assert stored.scenario.target.outer.depths(np.array(result.summary["final_state"])).min() >= 0
-    assert falsify(stored, limit=6, points=1)[0] == []
+
+    stored = StoredResult(result.folder)
+    final_state = np.array(result.summary["final_state"])
+    assert stored.scenario.target.outer.depths(final_state).min() >= 0
+    assert falsify(stored, limit=6, points=1).counterexamples == []
 
 
 @pytest.mark.parametrize(
@@ -51,30 +53,29 @@ def test_every_step_is_certified(scenario):
 )
 def test_routes_of_the_family(scenario):
     result = reachcert.prove(scenario, overrides={"assume.disturbance": 0.02})
-    assert result.outcome == "route" and fly_route(result.folder, 12).arrived == 12
+    assert result.outcome == "route"
+    assert fly_route(result.folder, 12).arrived == 12
 
 
 def test_a_corridor_may_lie_across_the_seam():
-    result = reachcert.prove(WESTWARD)
-    assert any(
-        node["lower"][2] < np.pi < node["upper"][2]
-        for name, node in result.graph.nodes.items()
-        if name != "target"
-    )
+    nodes = reachcert.prove(WESTWARD).graph.nodes
+    regions = [node for name, node in nodes.items() if name != "target"]
+    heading = 2  # its axis
+    assert any(region["lower"][heading] < np.pi < region["upper"][heading] for region in regions)
 
 
 def test_the_maze():
     result = reachcert.prove("maze")
-    assert result.outcome == "route" and result.verdict.assumed == [
-        "the plant follows the stated equations"
-    ]
+    assert result.outcome == "route"
+    assert result.verdict.assumed == ["the plant follows the stated equations"]
     assert fly_route(result.folder, 12).arrived == 12
 
 
 def test_a_scalar_constant_gives_a_clear_word():
     keys = {"assume.lipschitz_g": 1, "partition.min_size": [5, 5, "pi/2"]}
     summary = reachcert.prove(problems.unicycle(), overrides=keys).summary
-    assert summary["outcome"] == "undecided" and "per axis" in summary["detail"]
+    assert summary["outcome"] == "undecided"
+    assert "per axis" in summary["detail"]
 
 
 def test_the_relaxed_mission():
@@ -84,8 +85,8 @@ def test_the_relaxed_mission():
         "task.target": [-4.4, -4.3, 0.4],
     }
     result = reachcert.run("unicycle_relaxed", overrides=keys)
-    assert result.outcome == "reached" and result.summary["steps"]["relaxed"] > 0
-    assert result.verdict.steps == {
-        status: count for status, count in result.summary["steps"].items() if count
-    }
+    assert result.outcome == "reached"
+    steps = result.summary["steps"]
+    assert steps["relaxed"] > 0
+    assert result.verdict.steps == {status: count for status, count in steps.items() if count}
     assert result.verdict.edges["relaxed"] > 0

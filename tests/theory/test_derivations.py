@@ -7,7 +7,7 @@ import pytest
 import sympy
 from sympy import Matrix, Rational, expand, integrate, symbols
 
-from reachcert.reach.obligations import SUM_SHARE
+from reachcert.reach.programs import SUM_SHARE
 from reachcert.theory import bounds
 from reachcert.theory.bounds import (
     L_df,

@@ -9,15 +9,19 @@ from ...geometry.convex import ConvexSet
 from ...models.constants import Constants
 
 UNDERACTUATED = (
-    "the plant has fewer inputs than states, and box cells do not suffice for it; turns and corridors serve only a "
-    "planar position steered by a heading, with assume.lipschitz_g given per axis or derived, and plant bounds"
+    "the plant has fewer inputs than states, and box cells do not suffice for it; "
+    "turns and corridors serve only a planar position steered by a heading, "
+    "with assume.lipschitz_g given per axis or derived, and plant bounds"
 )
 _SURVEY_STEP = 0.1  # how far the direction of travel may turn between two models, in radians
 
 
 @dataclass(frozen=True)
 class Drive:
-    """Three states, of which g depends mainly on one; one combination of inputs drives, and another only turns."""
+    """Three states, of which g depends mainly on one.
+
+    One combination of inputs drives, and another only turns.
+    """
 
     axis: int
     plane: list[int]
@@ -80,7 +84,10 @@ class CourseMap:
         )
 
     def heading_for(self, course: float, distance: float, now: float) -> list[tuple[float, float]]:
-        """The headings at which the robot can travel that way, quickest first; each with the course's slope there."""
+        """The headings at which the robot can travel that way, quickest first.
+
+        Each comes with the course's slope there.
+        """
         turned, found = np.maximum.accumulate(self.sense * self.courses), []
         for gear, speed in enumerate(self.drive.speeds):
             first = turned[0] + (self.sense * course + gear * np.pi - turned[0]) % (2 * np.pi)

@@ -1,7 +1,8 @@
-"""The regions that carry a steered robot: pyramids in which it turns, and sheared corridors along which it drives.
+"""The regions of a steered robot: pyramids to turn in, and sheared corridors to drive along.
 
-They are ordinary regions under the ordinary edge rule. A corridor ties the heading to the sideways offset, so that on
-each side wall the robot already points inward. A pyramid widens as the heading advances, which outruns the drift.
+They are ordinary regions under the ordinary edge rule. A corridor ties the heading to the sideways
+offset, so that on each side wall the robot already points inward. A pyramid widens as the heading
+advances, which outruns the drift.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,32 +15,25 @@ import numpy as np
 from ...exact import Array, decimal
 from ...geometry.convex import ConvexSet, HalfSpace
 from ...models.probing import probing_inputs
-from ...reach.edges import DecisionContext
+from ...reach.context import DecisionContext
 from ...reach.moves import ModelSource, Move, Proposal
 from .heading import CourseMap, Drive
 
 _WALL_MARGIN = Fraction(1, 16)
-_SPREADS = (
-    0.3,
-    0.18,
-    0.45,
-    0.09,
-    0.04,
-)  # how far the course points inward on a side wall, in radians
+# How far the course points inward on a side wall, in radians.
+_SPREADS = (0.3, 0.18, 0.45, 0.09, 0.04)
 _THICKNESS = 1 / 8  # of the spread
-_BRISK = (
-    4  # a corridor at most this many times slower than top speed ends the search for a better one
-)
+# A corridor at most this many times slower than top speed ends the search for a better one.
+_BRISK = 4
 _SIDES = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
-_LEAST_FLARE = (
-    0.02  # as a drift, in top speeds: it keeps a margin on a pyramid's walls where nothing drifts
-)
+# As a drift, in top speeds: it keeps a margin on a pyramid's walls where nothing drifts.
+_LEAST_FLARE = 0.02
 _RESERVES = (0.2, 0.6, 2, 6)
 
 
 @dataclass(frozen=True)
 class Frame:
-    """Coordinates (s, l, φ): along a course, to the left of it, and the heading, all from an origin."""
+    """Coordinates (s, l, φ) from an origin: along a course, to the left of it, and the heading."""
 
     origin: Array
     axes: Array  # [coordinate, state]
@@ -62,7 +56,10 @@ class Frame:
         return [round(x) for x in vector / np.abs(vector).max() * 10**7]
 
     def region(self, rows: Sequence[tuple[Sequence[float], float]], size: float) -> ConvexSet:
-        """The set of rows (normal, offset) in this frame, cut from a box of the given half-width that holds it."""
+        """The set of rows (normal, offset) in this frame.
+
+        It is cut from a box of the given half-width that holds it.
+        """
         cuts = []
         for normal, offset in rows:
             whole, vector = self.direction(normal), np.array(normal) @ self.axes
@@ -89,7 +86,10 @@ class Manoeuvres:
             drive,
             context.scenario.space,
         )
-        extremes = probing_inputs(context.inner.inputs, context.inner.den) / context.inner.den
+        extremes = (
+            probing_inputs(context.inner.inputs, context.inner.denominator)
+            / context.inner.denominator
+        )
         self._turning_inputs = np.vstack([extremes, context.inner.inputs.points])
 
     def _certify(self, region: ConvexSet, progress: Sequence[int]) -> Move | None:
@@ -100,7 +100,10 @@ class Manoeuvres:
     def turns(
         self, points: Array, frame: Frame, shear: float, band: float, pad: float
     ) -> list[Move] | None:
-        """Pyramids that bring the hull of the points to the surface φ + shear·l = 0, unless within `band` of it."""
+        """Pyramids that bring the hull of the points to the surface φ + shear·l = 0.
+
+        A side of the hull that is within `band` of the surface needs none.
+        """
         local, moves = frame.local(points), []
         for side in (1, -1):
             if (side * (local[:, 2] + shear * local[:, 1])).min() < -band:
@@ -113,7 +116,7 @@ class Manoeuvres:
     def _pyramids(
         self, local: Array, frame: Frame, shear: float, side: int, pad: float
     ) -> Iterator[Move | None]:
-        """Each side leans as far as the state can drift that way during the turn, and then ever further."""
+        """Each side leans as far as the state can drift that way in the turn, then ever further."""
         base, progress = (
             (side * local[:, 2]).min() - self.drive.step / 8,
             frame.direction((0, 0, side)),
@@ -160,9 +163,10 @@ class Manoeuvres:
     def drive_to(
         self, points: Array, course_map: CourseMap, goal: Array, narrow: float, least: float
     ) -> tuple[list[Move], bool] | None:
-        """Turns and then a corridor from the hull of the points towards the goal, and whether it gets there.
+        """Turns and then a corridor from the points' hull to the goal, and whether it gets there.
 
-        The corridor starts at least `least` wide on each side, and narrows towards `narrow` if it is wider.
+        The corridor starts at least `least` wide on each side, and narrows towards `narrow` if it
+        is wider.
         """
         position = (
             points[:, self.drive.plane].min(axis=0) + points[:, self.drive.plane].max(axis=0)

@@ -1,4 +1,7 @@
-"""A route for a known steered robot: turns and corridors along a polyline, each holding the exit of the one before."""
+"""A route for a known steered robot: turns and corridors along a polyline.
+
+Each region holds the exit of the one before.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -9,8 +12,9 @@ from ...exact import Array, Point, decimal, floats
 from ...geometry.convex import ConvexSet, HalfSpace
 from ...models.linearise import linearise
 from ...models.model import ModelBatch, ModelLibrary
-from ...reach.edges import DecisionContext
-from ...reach.moves import Move
+from ...reach.context import DecisionContext
+from ...reach.moves import ModelPair, Move
+from ...results.summary import FloatBox
 from ..routes import Route, RouteNode, Stuck
 from .heading import CourseMap, Drive
 from .manoeuvres import Frame, Manoeuvres, exit_of
@@ -21,7 +25,10 @@ _MAX_CORRIDORS = 600
 
 
 class LinearisingSource:
-    """Linearises in the middle of each face. Faces that differ only where nothing varies share a model."""
+    """Linearises in the middle of each face.
+
+    Faces that differ only where nothing varies share a model.
+    """
 
     def __init__(self, context: DecisionContext) -> None:
         self.scenario, self.library, known = (
@@ -29,39 +36,39 @@ class LinearisingSource:
             ModelLibrary(),
             context.constants.floats,
         )
+        self.space = self.scenario.space
+        self.domain = self.space.domain.inner
+        self.spacing = self.scenario.lattice.spacing
         slopes, self._numbers = (known.lipschitz_df, known.lipschitz_g), dict[Point, int]()
         self._varies = [
             any(s.norm or s.table[..., k].any() for s in slopes)
-            for k in range(self.scenario.space.dimension)
+            for k in range(self.space.dimension)
         ]
-        self._varies = (
-            [True] * len(self._varies) if self.scenario.space.domain.inner.cuts else self._varies
-        )
+        self._varies = [True] * len(self._varies) if self.domain.cuts else self._varies
 
     def _point(self, corners: Array) -> Point:
-        space, middle = self.scenario.space, (corners.min(axis=0) + corners.max(axis=0)) / 2
-        axes = zip(
-            middle.tolist(), self.scenario.lattice.spacing, self._varies, space.domain.inner.centre
-        )
+        middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
+        axes = zip(middle.tolist(), self.spacing, self._varies, self.domain.centre)
         point = tuple(decimal(x, size / 10) if varies else fixed for x, size, varies, fixed in axes)
-        if space.wall_distance(floats(point)) > 1e-6 * self.scenario.lattice.spacing.min():
+        if self.space.wall_distance(floats(point)) > 1e-6 * self.spacing.min():
             return point
-        inward = zip(map(Fraction, corners.mean(axis=0)), space.domain.inner.centre)
+        inward = zip(map(Fraction, corners.mean(axis=0)), self.domain.centre)
         return tuple(x + (centre - x) / 1000 for x, centre in inward)
 
-    def cite(self, points: Array, faces: Array) -> list[tuple[int, int]]:
+    def cite(self, points: Array, faces: Array) -> list[ModelPair]:
         wanted = [self._point(points[face]) for face in faces]
         if new := list(dict.fromkeys(point for point in wanted if point not in self._numbers)):
             self._numbers |= {
                 p: self.library.add(model)
                 for p, model in zip(new, linearise(self.scenario.known_equations(), new))
             }
-        return [(self._numbers[point],) * 2 for point in wanted]
+        return [ModelPair(self._numbers[point], self._numbers[point]) for point in wanted]
 
 
 def known_course_map(context: DecisionContext) -> CourseMap | None:
     """None if the plant is not a position steered by a heading."""
-    scenario, box = context.scenario, context.scenario.space.domain.inner
+    scenario = context.scenario
+    box = scenario.space.domain.inner
     equations, centre = scenario.known_equations(), box.centre
     drive = Drive.recognise(
         context.constants,
@@ -96,7 +103,8 @@ class SteeredSearch:
             course_map.drive,
             context.scenario.space,
         )
-        self.manoeuvres = Manoeuvres(context, LinearisingSource(context), self.drive)
+        self.model_source = LinearisingSource(context)
+        self.manoeuvres = Manoeuvres(context, self.model_source, self.drive)
         self.planar_map = PlanarMap(self.space, self.drive.plane, self.scenario.lattice.spacing)
         target = self.scenario.task()[1].inner
         self.targets, part = (
@@ -115,7 +123,7 @@ class SteeredSearch:
         return (
             found
             if isinstance(found, Stuck)
-            else Route(found, self.manoeuvres.model_source.library)
+            else Route.starting_with(found, self.model_source.library)
         )
 
     def _carry(self, start: ConvexSet, splits: int) -> list[RouteNode] | Stuck:
@@ -214,4 +222,4 @@ class SteeredSearch:
 
 
 def _stuck(points: Array, cause: str) -> Stuck:
-    return Stuck(points.min(axis=0).tolist(), points.max(axis=0).tolist(), cause)
+    return Stuck(FloatBox(points.min(axis=0).tolist(), points.max(axis=0).tolist()), cause)

@@ -1,4 +1,4 @@
-"""A polyline through the plane that keeps its distance from obstacles: the guide along which corridors are laid."""
+"""A polyline through the plane that keeps clear of obstacles. Corridors are laid along it."""
 
 import numpy as np
 
@@ -9,7 +9,10 @@ _MAX_NODES_PER_AXIS = 250
 
 
 def _shadow(points: Array) -> Array:
-    """Rows (a, -b) of the points' hull: the lines through two points that have all the others on one side."""
+    """Rows (a, -b) of the points' hull.
+
+    They are the lines through two points that have all the others on one side.
+    """
     points = np.unique(points, axis=0)
     first, second = np.nonzero(~np.eye(len(points), dtype=bool))
     normals = (points[second] - points[first]) @ [[0, 1], [-1, 0]]

@@ -1,0 +1,75 @@
+"""`certify`: the graph of a known plant or of a log."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO
+
+from ..graph.builder import GraphJob, build_cells, initial_partition
+from ..graph.model_choice import ModelChoice
+from ..models.constants import FOR_GRAPHS, Constants
+from ..models.derivation import constants_of
+from ..models.spot_checks import refuse_contradicted
+from ..parallel import Mapper
+from ..progress import Progress
+from ..results import encoding
+from ..results.records import Header, TrapEnd
+from ..results.summary import Summary
+from ..scenario.scenario import Scenario
+from .findings import Findings, basic_summary
+
+
+def certify(
+    scenario: Scenario,
+    certificate: BinaryIO,
+    *,
+    log: Path | None,
+    reference_solver: bool,
+    mapper: Mapper,
+    progress: Progress,
+) -> Findings:
+    """Take the models from the log if there is one, and else from the scenario's equations."""
+    partition = initial_partition(scenario)
+    advice: list[str] = []
+    if log is None:
+        constants = known_constants(scenario, remedy=", unless there is a --log")
+        models = ModelChoice.of_known_plant(scenario, partition)
+    else:
+        from ..logs.learn import learn_from_log
+
+        identified = learn_from_log(scenario, log, progress)
+        constants = identified.constants
+        models = ModelChoice(identified.library)
+        advice = list(identified.advice)
+
+    job = GraphJob(scenario, constants, partition, models, reference_solver)
+    summary = write_graph(job, certificate, mapper, progress)
+    return Findings(replace(summary, advice=advice))
+
+
+def known_constants(scenario: Scenario, remedy: str = "") -> Constants:
+    """The constants of a known plant. `remedy` ends the message if it has no equations."""
+    equations = scenario.known_equations(remedy)
+    constants = constants_of(scenario, FOR_GRAPHS)
+    refuse_contradicted(scenario, equations)
+    return constants
+
+
+def write_graph(
+    job: GraphJob,
+    certificate: BinaryIO,
+    mapper: Mapper,
+    progress: Progress,
+    trap: TrapEnd | None = None,
+) -> Summary:
+    """Decide the cells and write them as they come. A trap makes the graph a proof of a task."""
+    kind = "graph" if trap is None else "impossible"
+    models = job.models.library.models
+    header = Header.of(kind, job.scenario, job.constants, len(models), job.partition.splits)
+    certificate.write(encoding.head_lines(header, models))
+    edges = Counter[str]()
+    for lines in build_cells(job, mapper, progress):
+        certificate.write(lines.text)
+        edges.update(lines.edges)
+    certificate.write(encoding.end_line(trap))
+    return basic_summary(job.scenario, job.constants, kind, len(job.partition), edges)

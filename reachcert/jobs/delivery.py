@@ -1,0 +1,88 @@
+"""The part of the path that all jobs share: the result folder, the audit and the pictures."""
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import BinaryIO
+
+from proofs_checks import Verdict
+
+from ..errors import CertificateRejected, PlantError
+from ..parallel import Mapper
+from ..progress import Progress
+from ..results import encoding, folder
+from ..results.stored import StoredResult
+from ..scenario.document import dumps
+from ..scenario.scenario import Scenario
+from .audit import check
+from .findings import Findings
+from .result import Result
+
+Job = Callable[[Scenario, BinaryIO], Findings]
+"""Works on the scenario, and writes its certificate to the open file."""
+
+
+def deliver(
+    scenario: Scenario,
+    job: Job,
+    *,
+    out: str | Path | None,
+    audit: bool,
+    report: bool,
+    progress: Progress,
+    mapper: Mapper = map,
+) -> Result:
+    """Do the job, then audit and draw its result. With no `out`, the Result owns the folder."""
+    temporary = out is None
+    place = Path(tempfile.mkdtemp(prefix="reachcert-") if out is None else out)
+    scenario_text = dumps(scenario.document)
+    verdict = None
+
+    with folder.staged(place, temporary) as scratch:
+        certificate = scratch / folder.UNFINISHED
+        with certificate.open("wb") as file:
+            findings = job(scenario, file)
+        summary_text = encoding.summary_text(findings.summary)
+        _write_texts(scratch, {folder.SCENARIO: scenario_text, folder.SUMMARY: summary_text})
+        _write_texts(scratch, findings.files)
+        if audit:
+            verdict = check(certificate, scenario_text, mapper, progress)
+            _require_valid(verdict, certificate, place)
+        if report:
+            _draw(certificate, verdict, progress)
+
+    result = Result(place, verdict)
+    if temporary:
+        weakref.finalize(result, shutil.rmtree, place, ignore_errors=True)
+    if findings.plant_error is not None:
+        failure = PlantError(f"{findings.plant_error}; the results so far are in {place}")
+        failure.result = result
+        raise failure from findings.plant_error.__cause__
+    return result
+
+
+def _write_texts(directory: Path, texts: Mapping[str, str]) -> None:
+    for name, text in texts.items():
+        (directory / name).write_text(text, encoding="utf-8", newline="\n")
+
+
+def _require_valid(verdict: Verdict, certificate: Path, place: Path) -> None:
+    """A job's own certificate must pass. One that fails is kept, to find the fault with."""
+    if not verdict.valid:
+        kept = shutil.move(certificate, place / folder.REJECTED)
+        raise CertificateRejected(
+            f"{verdict}\nThis is a fault in reachcert. The certificate is kept as {kept}."
+        )
+
+
+def _draw(certificate: Path, verdict: Verdict | None, progress: Progress) -> None:
+    """Write the figure and the report beside the certificate."""
+    from ..pictures.figure import draw
+    from ..pictures.report import write_report
+
+    progress("drawing", 0, 0)
+    stored = StoredResult(certificate)
+    draw(stored, certificate.with_name(folder.FIGURE))
+    write_report(stored, verdict, certificate.with_name(folder.REPORT))

@@ -1,0 +1,68 @@
+// The result that the page shows, as report_data.py packs it.
+
+/** The value of compressed JSON in base 64. */
+async function unpack(text) {
+  const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+  const compressed = new Blob([bytes]).stream();
+  const json = compressed.pipeThrough(new DecompressionStream("deflate"));
+  return new Response(json).json();
+}
+
+/**
+ * Everything that can be shown. A state is an array of coordinates. A convex set has its vertices
+ * as `points`, and its inequalities as `rows`: each is a normal followed by an offset.
+ */
+class Result {
+  constructor(data) {
+    this.kind = data.kind; // of the certificate
+    this.style = data.style;
+    this.stateNames = data.states;
+    this.inputNames = data.inputs;
+    this.lattice = new Lattice(data.domain.rows, data.counts, data.periods);
+
+    // The view with which the page opens: one or two axes, and the slice through a state.
+    this.plane = data.plane;
+    this.focus = data.focus;
+    this.focusIndex = data.index;
+
+    this.domain = data.domain;
+    this.obstacles = data.obstacles;
+    this.targets = data.targets;
+    this.targetPoint = data.aim; // or null
+    this.startVertices = data.start; // none if the scenario has no start
+    this.stuck = null; // the box where a proof stopped
+    if (data.stuck) {
+      const [lower, upper] = data.stuck;
+      this.stuck = { lower, upper };
+    }
+
+    this.finalGraph = Graph.final(this.lattice, data.columns, data.codes);
+    this.cellEvidence = data.evidence; // by the cell's number and the facet; for some cells only
+    this.marked = { ...data.marked, cells: new Set(data.marked.cells) }; // to be filled
+    this.blockedFaces = data.blocked; // the flat boxes that wall a trap
+    this.regions = data.regions; // of a route or of the steps, each with a status and evidence
+    this.plan = data.plan; // a label and lines
+
+    this.steps = data.steps;
+    this.times = data.times;
+    this.trajectory = data.trajectory;
+    this.claimsAreVoid = data.void; // because an assumption proved false
+    this.headingAxis = data.heading; // or null
+    this.headings = data.headings; // the states at which to mark the heading
+  }
+
+  /**
+   * The `graph` when a step began, with that `step` and its `number`. One past the last step is the
+   * end, which has the final graph and no step. A result that is no mission has only its end.
+   */
+  momentAt(number) {
+    if (number === this.steps.length) return { number, step: null, graph: this.finalGraph };
+    const graph = Graph.afterChanges(this.lattice, this.steps.slice(0, number + 1));
+    return { number, step: this.steps[number], graph };
+  }
+
+  /** The status of the edge through a facet, or null if there is none. */
+  status(graph, cell, facet) {
+    return this.style.statuses[graph.code(cell, facet)];
+  }
+}

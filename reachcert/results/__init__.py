@@ -1,0 +1,1 @@
+"""The records of a certificate, their JSON, and the result folder."""

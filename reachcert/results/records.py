@@ -1,0 +1,107 @@
+"""The records of a certificate, as typed values. docs/certificate.md is their specification.
+
+Models are `models.model.Model`, and claims are in `reach.claims`. `encoding` writes all of them as
+JSON, and `decoding` reads them back.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..exact import Point
+from ..geometry.lattice import Box
+from ..models.constants import Constants, DerivedTables
+from ..models.model import Model
+from ..reach.claims import Claim
+from ..reach.moves import Move
+from ..scenario.document import Document, problem_of
+from ..scenario.scenario import Scenario
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Header:
+    """The first record: what kind of proof follows, and about which problem."""
+
+    kind: str  # "graph", "mission", "impossible" or "route"
+    problem: Document  # the keys of the scenario that state the problem
+    derived: DerivedTables
+    resolution: Fraction
+    model_count: int
+    splits: str | None  # the partition; a route has none
+
+    @staticmethod
+    def of(
+        kind: str, scenario: Scenario, constants: Constants, model_count: int, splits: str | None
+    ) -> "Header":
+        """The header of a certificate about the scenario."""
+        problem = problem_of(scenario.document)
+        return Header(kind, problem, constants.derived, constants.resolution, model_count, splits)
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """A cell of the partition, with a claim for each side that has cells beyond it."""
+
+    box: Box
+    claims: Sequence[Claim | None]
+    own_model: Model | None = None
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of a mission. Only a certified one has a move."""
+
+    status: str
+    state: Point  # where it began
+    move: Move | None = None
+
+
+@dataclass(frozen=True)
+class RouteRegion:
+    """A move whose exits lead into regions of lower rank, or into the target."""
+
+    rank: int
+    successors: Sequence[int]
+    move: Move
+
+
+@dataclass(frozen=True)
+class RouteEnd:
+    """The last record of a route."""
+
+    start: Sequence[int]  # the regions that cover the start
+    time: Fraction  # a bound on the time to the target, in seconds
+
+
+class BlockedFace(NamedTuple):
+    """The face between two cells, which the model shows that no input can cross."""
+
+    cell: int
+    beyond: int
+    model: int
+
+
+@dataclass(frozen=True)
+class TrapEnd:
+    """The last record of a proof that the task is impossible."""
+
+    cells: Sequence[int]
+    blocked: Sequence[BlockedFace]
+
+
+End = RouteEnd | TrapEnd | None
+"""The last record. That of a graph or a mission is empty."""
+
+
+def count_edges(cells: Iterable[Cell]) -> Counter[str]:
+    """The number of edges of each status. An edge is a cell and one successor of a claim."""
+    counts = Counter[str]()
+    for cell in cells:
+        for claim in cell.claims:
+            if claim is not None:
+                counts[claim.evidence.status] += len(claim.successors)
+    return counts
