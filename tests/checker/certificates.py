@@ -195,7 +195,7 @@ def route(spec, start, target, models, regions, first, time):
 
 
 def pair(right, drift=0, left=None, fit=None, **assume):
-    """Two cells on a line, x' = u + drift with drift <= 0. The claim under test is at 2.facets.1."""
+    """Two cells on a line, x' = u + drift with drift <= 0. Its claim under test is 2.facets.1."""
     spec = problem([f"u + {drift}"], [2], [1], **assume)
     cells = [cell([0, 1], None, right), cell([1, 2], left or certified([0], [-1, -1], 100), None)]
     return certificate("graph", spec, [fit or model([0], f=[drift])], cells)

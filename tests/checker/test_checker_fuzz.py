@@ -151,7 +151,7 @@ def damaged(data, records, keep=lambda path: False):
 
 @pytest.mark.parametrize("name", HONEST)
 def test_every_field_survives_odd_values(name):
-    """By default the fields take turns with the values. A float or a boolean is refused everywhere."""
+    """By default the fields take turns with the values. Floats and booleans are always refused."""
     for number, (path, _) in enumerate(paths(HONEST[name])):
         for value in ODD if CAMPAIGN else [ODD[number % len(ODD)]]:
             verdict = judged(edit(HONEST[name], {path: value}))

@@ -232,7 +232,7 @@ def passes(item):
 
 
 def survey(checker, items):
-    """The seconds that each passing test takes under tracing, and the tests that reach each line."""
+    """The seconds of each passing test under tracing, and the tests that reach each line."""
     modules, reach, seconds = (
         {path: name for name, path in checker.paths.items()},
         defaultdict(set),
@@ -358,9 +358,7 @@ def main():
     for key in sorted(filter(wanted, listed - alive)):
         print("NEEDLESS ENTRY", key)
     killed, equivalent, left = len(mutants) - len(alive), len(alive & listed), len(alive - listed)
-    print(
-        f"{len(mutants)} mutants: {killed} killed, {equivalent} listed as equivalent, {left} survived"
-    )
+    print(f"{len(mutants)} mutants: {killed} killed, {equivalent} listed, {left} survived")
     return int(bool(left or len(seconds) < len(items)))
 
 

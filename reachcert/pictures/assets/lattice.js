@@ -14,7 +14,7 @@ function isUpperFacet(facet) {
 }
 
 /** Evenly spaced lines that divide each axis of the domain into `counts[axis]` layers. */
-class Lattice {
+class ShownLattice {
   /** The domain's first rows are the sides of its box. A period is 0 unless its axis wraps. */
   constructor(domainRows, counts, periods) {
     this.dimension = counts.length;

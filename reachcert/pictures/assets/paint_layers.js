@@ -1,4 +1,4 @@
-// The layers of the plot other than the graph. A `moment` is what `Result.momentAt` returns.
+// The layers of the plot other than the graph. A `moment` is what `ShownResult.momentAt` returns.
 
 // Markers, in pixels.
 const DART = [

@@ -12,13 +12,13 @@ async function unpack(text) {
  * Everything that can be shown. A state is an array of coordinates. A convex set has its vertices
  * as `points`, and its inequalities as `rows`: each is a normal followed by an offset.
  */
-class Result {
+class ShownResult {
   constructor(data) {
     this.kind = data.kind; // of the certificate
     this.style = data.style;
     this.stateNames = data.states;
     this.inputNames = data.inputs;
-    this.lattice = new Lattice(data.domain.rows, data.counts, data.periods);
+    this.lattice = new ShownLattice(data.domain.rows, data.counts, data.periods);
 
     // The view with which the page opens: one or two axes, and the slice through a state.
     this.plane = data.plane;

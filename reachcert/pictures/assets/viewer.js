@@ -80,6 +80,6 @@ class Viewer {
 let viewer; // global, so that tests and the browser's console can reach it
 unpack(byId("data").textContent).then((data) => {
   byId("viewer").hidden = false;
-  viewer = new Viewer(new Result(data), byId("plot"));
+  viewer = new Viewer(new ShownResult(data), byId("plot"));
   byId("loading").hidden = true;
 });
