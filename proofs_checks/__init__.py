@@ -1,9 +1,9 @@
-"""The exact checker of reachcert certificates: standard library only, no tolerance.
+"""The exact checker of reachcert certificates: standard library only, and no tolerance.
 
-Each module imports only those before it: reading, intervals, expressions, polytopes, problem, partition, models,
-obligations, edges, tasks, checker. docs/certificate.md states the rules, and docs/soundness.md proves them.
+README.md, beside this file, says in which order to read it.
 """
 
-from .checker import Verdict, audit
+from .checker import audit
+from .verdict import Verdict
 
 __all__ = ["Verdict", "audit"]

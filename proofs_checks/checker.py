@@ -1,162 +1,297 @@
-"""The audit: read a certificate from its first line to its last, and say what it proves and what it assumes."""
+"""The audit: read a certificate from its first line to its last, and apply each rule in turn."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from fractions import Fraction
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
-from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import BinaryIO, NamedTuple
 
-from .edges import EVIDENCE
-from .models import read_model
-from .problem import CONSTANTS, read_scenario
-from .reading import MAX_LINE, Rejected, fields, index, parse_record, require, show
-from .tasks import Rules, Stage
+from . import conclusions
+from .assumptions import assumptions
+from .geometry.partition import Partition
+from .limits import budget, earn
+from .reading.claims import read_cell
+from .reading.header import read_header
+from .reading.models import read_model
+from .reading.tasks import (
+    read_mission_end,
+    read_motion,
+    read_route_end,
+    read_route_region,
+    read_step,
+    read_trap,
+)
+from .reading.values import MAX_LINE, JsonObject, fields, order
+from .rejection import Rejected, at_line
+from .rules import folder
+from .rules.cells import OWN_MODELS, CellCheck
+from .rules.missions import MissionCheck
+from .rules.models import equations
+from .rules.premises import Premises
+from .rules.routes import RouteCheck, task
+from .rules.traps import trap
+from .verdict import Verdict, printable
 
-VERSION, MAX_MODELS, BATCH = 1, 1 << 20, 1024
-Batch = tuple[tuple[bytes, ...], int, list[bytes]]  # the head of the certificate, a first cell, the lines from there
-Mapper = Callable[[Callable[[Batch], Any], Iterable[Batch]], Iterable[Any]]
-_HEADER = {"version", "kind", "problem", "derived", "resolution", "models"}
-_TAILS = {"graph": (), "mission": ("step",), "route": ("region",), "impossible": ()}  # what may precede the end record
-_ROUTE = "from every start the target (if a point, its cell) is reached within {} s, in the domain and in no obstacle"
-_TRAP = "from no start can any controller reach the target without touching an obstacle or leaving the domain"
-_FEEDBACK = "for continuous feedback of the true state"
-_SUBJECTS = {"plant": "the plant", "paper": "every affine model within eps (NOT the nonlinear plant)"}
-
-
-@dataclass
-class Verdict:
-    valid: bool = False
-    kind: str = ""
-    bounds: str = ""
-    cells: int = 0
-    edges: dict[str, int] = field(default_factory=dict)
-    steps: dict[str, int] = field(default_factory=dict)
-    time_bound: str | None = None  # an exact fraction
-    proved: list[str] = field(default_factory=list)
-    assumed: list[str] = field(default_factory=list)
-    rule: str = ""
-    reason: str = ""
-
-    def __str__(self) -> str:
-        proved, assumed = ("\n  - ".join(part) for part in (["Proved:", *self.proved], ["Assumed:", *self.assumed]))
-        accepted = f"VALID {self.kind} certificate ({self.bounds} bounds; {_FEEDBACK})\n{proved}\n{assumed}"
-        return accepted if self.valid else f"REJECTED [{self.rule}] {self.reason}"
+CELLS_PER_BATCH = 1024
 
 
-def audit(path: str | Path, scenario: str | None = None, mapper: Mapper = map) -> Verdict:
-    """Check a certificate file or a result folder; if the text of a scenario is given, also that it is about that.
+class Batch(NamedTuple):
+    """Some cells, with all that another process needs to check them."""
 
-    `mapper` may spread the batches of cells over processes. Raises OSError if a file cannot be read.
+    head: tuple[bytes, ...]  # the lines of the header and of the shared models
+    first_cell: int
+    lines: list[bytes]
+    effort: int = 1
+
+
+class Checked(NamedTuple):
+    """The cells that were checked, and their edges by status."""
+
+    cells: range
+    tally: Counter[str]
+
+
+Mapper = Callable[[Callable[[Batch], Checked], Iterable[Batch]], Iterable[Checked]]
+"""Like the built-in `map`, but free to use other processes."""
+
+
+def audit(
+    path: str | Path,
+    scenario: str | None = None,
+    mapper: Mapper = map,
+    *,
+    summary: str | None = None,
+    effort: int = 1,
+) -> Verdict:
+    """Check a certificate file, or a result folder with its scenario and its summary.
+
+    `scenario` and `summary` are the texts of further files that must agree with the certificate.
+    `effort` multiplies the budget of work. Raises OSError if a file cannot be read.
     """
-    path, beside, scenarios = Path(path), Path(path, "scenario.toml"), [] if scenario is None else [scenario]
-    scenarios += [beside.read_text("utf-8-sig", "replace")] if beside.is_file() else []
+    path = Path(path)
+    scenarios = {"the given scenario": scenario}
+    summaries = [summary]
+    if path.is_dir():
+        scenarios["the folder's scenario.toml"] = _text_of(path / "scenario.toml")
+        summaries.append(_text_of(path / "summary.json"))
+        path = path / "certificate.jsonl"
     try:
-        with open(path / "certificate.jsonl" if path.is_dir() else path, "rb") as file:
-            return _check(lambda lines: [file.readline(MAX_LINE + 1) for _ in range(lines)], scenarios, mapper)
-    except Rejected as error:
-        return Verdict(rule=error.args[0], reason=error.args[1])
-
-
-@contextmanager
-def _at_line(number: int) -> Iterator[None]:
-    try:
-        yield
-    except Rejected as error:
-        raise Rejected(error.args[0], f"line {number}: {error.args[1]}") from None
-    except RecursionError:
-        raise Rejected("limit", f"line {number}: the nesting is too deep") from None
-
-
-@lru_cache(maxsize=1)
-def _rules(head: tuple[bytes, ...]) -> Rules:
-    with _at_line(1):
-        rules = Rules(parse_record(head[0], "header")[1])
-    for number, line in enumerate(head[1:], 2):
-        with _at_line(number):
-            rules.models.append(read_model(parse_record(line, "model")[1], rules.constants))
-    return rules
-
-
-def check_batch(batch: Batch) -> tuple[range, Counter[str]]:
-    (head, first, lines), tally = batch, Counter[str]()
-    rules = _rules(head)
-    for cell, line in enumerate(lines, first):
-        with _at_line(len(head) + cell + 1):
-            rules.check_cell(cell, parse_record(line, "cell")[1], tally)
-    return range(first, first + len(lines)), tally
-
-
-def _check(read: Callable[[int], list[bytes]], scenarios: list[str], mapper: Mapper) -> Verdict:
-    with _at_line(1):
-        header = parse_record((first := read(1)[0]), "header")[1]
-        require(type(header.get("version")) is int and header["version"] == VERSION, "version", "expected version 1")
-        require((kind := str(header.get("kind"))) in _TAILS, "fields", "unknown kind")
-        fields(header, _HEADER if kind == "route" else _HEADER | {"splits"})
-        head = (first, *read(index(header["models"], MAX_MODELS)))
-    rules, tally, done = _rules(head), Counter[str](), 0
-    with _at_line(1):
-        for other in map(vars, map(read_scenario, scenarios)):
-            differing = ", ".join(key for key, value in vars(rules.problem).items() if value != other[key])
-            require(not differing, "scenario", f"the certificate is about another problem; it differs in: {differing}")
-    cells = 0 if kind == "route" else rules.partition.size
-    for part, counts in mapper(check_batch, ((head, i, read(min(BATCH, cells - i))) for i in range(0, cells, BATCH))):
-        done, tally = part.stop if part.start == done else -1, tally + counts
-    require(done == cells, "tiling", "the workers did not check each cell once")
-    verdict = Verdict(True, kind, rules.problem.bounds, cells, {status: tally[status] for status in EVIDENCE})
-    _check_tail(rules, zip(count(len(head) + cells + 1), iter(lambda: read(1)[0], None)), verdict)
-    require(not read(1)[0], "order", "something follows the end record")
-    verdict.proved += _graph_facts(verdict, tally["partial"]) if cells else []
-    verdict.assumed = _assumptions(rules, bool(header["derived"] or tally["linearised"]))
+        with path.open("rb") as file, budget(effort):
+            verdict = _Audit(_Lines(file), mapper, effort).run(scenarios)
+        for text in summaries:
+            if text is not None:
+                folder.summary(text, verdict)
+    except Rejected as rejection:
+        return Verdict(rule=rejection.rule, reason=printable(rejection.reason))
     return verdict
 
 
-def _check_tail(rules: Rules, lines: Iterator[tuple[int, bytes]], verdict: Verdict) -> None:
-    """The records after the cells. The end record carries the conclusion, so a shortened file concludes nothing."""
-    name, stages = "", list[Stage]()
-    while name != "end":
-        number, line = next(lines)
-        with _at_line(number):
-            name, record = parse_record(line, "end", *_TAILS[verdict.kind])
-            if name == "step":
-                status = rules.check_step(record)
-                verdict.steps[status] = verdict.steps.get(status, 0) + 1
-            elif name == "region":
-                stages.append(rules.check_stage(record, stages))
-                verdict.edges["certified"] += len({*record["to"]}) or 1
-            elif verdict.kind == "route":
-                time = rules.check_route(record, stages)
-                verdict.cells, verdict.time_bound, verdict.proved = len(stages), str(time), [_ROUTE.format(show(time))]
-            elif verdict.kind == "impossible":
-                rules.check_trap(record)
-                verdict.proved = [_TRAP]
+def _text_of(path: Path) -> str | None:
+    """The text of a file, if it is there."""
+    return path.read_text("utf-8-sig", "replace") if path.is_file() else None
+
+
+class _Lines:
+    """The lines of a certificate, counted. Past the end of the file they are empty."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self.count = 0
+
+    def take(self, most: int) -> list[bytes]:
+        """That many lines; or fewer, of which the last is empty. A line too long is cut."""
+        lines: list[bytes] = []
+        while len(lines) < most:
+            lines.append(self._file.readline(MAX_LINE + 1))
+            if not lines[-1]:
+                break
+        self.count += len(lines)
+        return lines
+
+    def record(self, *due: str) -> tuple[str, JsonObject]:
+        """The type and the fields of the next record."""
+        (line,) = self.take(1)
+        return order(line, due)
+
+
+@lru_cache(maxsize=1)  # a worker checks the head once, however many batches it gets
+def _premises(head: tuple[bytes, ...], effort: int) -> Premises:
+    """Check the header and the shared models."""
+    with budget(effort):
+        with at_line(1):
+            premises = Premises(read_header(head[0]))
+        for number, line in enumerate(head[1:], 2):
+            with at_line(number):
+                _, record = order(line, ["model"])
+                premises.accept(read_model(record, premises.problem))
+    return premises
+
+
+def check_batch(batch: Batch) -> Checked:
+    """Check some cells. Each batch has a budget of its own, so workers change no verdict."""
+    premises = _premises(batch.head, batch.effort)
+    partition = _partition_of(premises)
+    tally = Counter[str]()
+    with budget(batch.effort):
+        for cell, line in enumerate(batch.lines, batch.first_cell):
+            with at_line(len(batch.head) + cell + 1):
+                _, record = order(line, ["cell"])
+                CellCheck(
+                    cell, read_cell(record, premises.problem), partition, premises, tally
+                ).run()
+    return Checked(range(batch.first_cell, batch.first_cell + len(batch.lines)), tally)
+
+
+def _partition_of(premises: Premises) -> Partition:
+    """The cells, which every kind of certificate but a route has."""
+    if premises.header.partition is None:
+        raise Rejected("order", "a route has no cells")
+    return premises.header.partition
+
+
+class _Audit:
+    """One pass over one certificate. Making it checks the head."""
+
+    def __init__(self, lines: _Lines, mapper: Mapper, effort: int) -> None:
+        self._lines = lines
+        self._mapper = mapper
+        self._effort = effort
+        (first_line,) = lines.take(1)
+        with at_line(1):
+            model_count = read_header(first_line).model_count
+        self._head = (first_line, *lines.take(model_count))
+        self._premises = _premises(self._head, effort)
+        self._header = self._premises.header
+        self._problem = self._premises.problem
+        self._verdict = Verdict(
+            valid=True,
+            kind=self._header.kind,
+            bounds=self._problem.bounds,
+            version=self._header.version,
+            states=self._problem.state_count,
+            inputs=self._problem.input_count,
+            obstacles=len(self._problem.obstacles),
+            digest=self._header.digest,
+        )
+
+    def run(self, scenarios: Mapping[str, str | None]) -> Verdict:
+        """Check the rest. The verdict is handed out only if nothing is rejected."""
+        self._compare_with(scenarios)
+        kind = self._header.kind
+        tally = Counter[str]()
+        if kind == "route":
+            self._check_route()
+        else:
+            tally = self._check_cells()
+            if kind == "mission":
+                self._check_mission()
             else:
+                self._check_end_of_graph()
+            conclusions.add_graph(self._verdict, tally, self._problem)
+        if self._lines.take(1) != [b""]:
+            raise Rejected("order", "something follows the end record")
+
+        uses_equations = self._uses_equations(tally)
+        if uses_equations:
+            self._check_samples_against_equations()
+        self._verdict.assumed = assumptions(self._premises, uses_equations, kind == "mission")
+        return self._verdict
+
+    def _compare_with(self, scenarios: Mapping[str, str | None]) -> None:
+        """Match the problem with each scenario that there is, and settle its name."""
+        name = self._header.name
+        for source, text in scenarios.items():
+            if text is not None:
+                with at_line(1):
+                    name_in_scenario = folder.scenario(text, self._header)
+                name = name or name_in_scenario
+                self._verdict.compared_with.append(source)
+        self._verdict.name = printable(name) if name else None
+
+    def _batches(self, cell_count: int) -> Iterator[Batch]:
+        """The lines of the cells. A file that ends early gives an empty line, and nothing more."""
+        for first in range(0, cell_count, CELLS_PER_BATCH):
+            lines = self._lines.take(min(CELLS_PER_BATCH, cell_count - first))
+            for line in lines:
+                earn(line)  # for the trap, which goes over the cells again
+            yield Batch(self._head, first, lines, self._effort)
+            if not lines[-1]:
+                return
+
+    def _check_cells(self) -> Counter[str]:
+        """Have every cell checked exactly once, and add up the tallies."""
+        cell_count = _partition_of(self._premises).size
+        total = Counter[str]()
+        due = 0
+        for cells, tally in self._mapper(check_batch, self._batches(cell_count)):
+            if cells.start != due:
+                raise Rejected("tiling", "the workers did not check each cell once")
+            due = cells.stop
+            total.update(tally)
+        if due != cell_count:
+            raise Rejected("tiling", "the workers did not check each cell once")
+        self._verdict.cells = cell_count
+        return total
+
+    def _check_end_of_graph(self) -> None:
+        """The end record is empty, or holds a trap."""
+        with at_line(self._lines.count + 1):
+            _, record = self._lines.record("end")
+            if self._header.kind == "graph":
                 fields(record, set())
+                return
+            to_do = task(self._problem)
+            partition = _partition_of(self._premises)
+            trap(read_trap(record, partition.size), to_do, partition, self._premises)
+        conclusions.add_trap(self._verdict, self._problem)
 
+    def _check_route(self) -> None:
+        """The regions, and then the end record with the start."""
+        with at_line(1):
+            route = RouteCheck(self._premises)
+        while True:
+            with at_line(self._lines.count + 1):
+                name, record = self._lines.record("region", "end")
+                count = len(route.nodes)
+                if name == "end":
+                    end = read_route_end(record, count)
+                    route.conclude(end)
+                    break
+                models = self._premises.models
+                route.add_region(read_route_region(record, self._problem, models, count))
+        conclusions.add_route(self._verdict, len(route.nodes), end.time, self._problem)
 
-def _graph_facts(verdict: Verdict, partial: int) -> list[str]:
-    (certified, refuted, uncertain, relaxed), steps = verdict.edges.values(), Counter(verdict.steps)
-    return [
-        *[f"{steps['certified']} of {steps.total()} recorded steps began inside a certified region"] * bool(steps),
-        f"{verdict.cells} cells tile the domain, and each adjacent pair has exactly one claim",
-        f"{certified} certified edges: {_SUBJECTS[verdict.bounds]} leaves by the exit within the time bound",
-        *[f"{partial} of those hold only from a stated part of their cell"] * bool(partial),
-        f"{refuted} refuted edges: the vertex conditions have no solution",
-        f"nothing about {uncertain} uncertain and {relaxed} relaxed edges, whose recorded facts hold",
-    ]
+    def _check_mission(self) -> None:
+        """The steps and the motion between them, and then the end record with the last reading."""
+        version = self._header.version
+        due = ("step", "end") if version == 1 else ("step", "motion", "end")
+        mission = MissionCheck(self._premises)
+        while True:
+            with at_line(self._lines.count + 1):
+                name, record = self._lines.record(*due)
+                if name == "end":
+                    mission.conclude(read_mission_end(record, version, self._problem))
+                    break
+                if name == "motion":
+                    mission.add(read_motion(record, self._problem))
+                else:
+                    mission.add(read_step(record, version, self._problem, self._premises.models))
+        if version == 1:
+            conclusions.add_untimed_steps(self._verdict, mission.flight, self._problem)
+        else:
+            conclusions.add_flight(self._verdict, mission.flight, self._problem)
 
+    def _uses_equations(self, tally: Counter[str]) -> bool:
+        """Whether any constant or model was derived from the plant's equations."""
+        if self._header.derived or tally[OWN_MODELS]:
+            return True
+        return any(model.identification is None for model in self._premises.models)
 
-def _assumptions(rules: Rules, equations: bool) -> list[str]:
-    problem, sampled, noise = rules.problem, [model.sampled for model in rules.models], show(rules.constants.noise)
-    stated = {name: x for name, x in problem.stated.items() if name in CONSTANTS or name == "disturbance" and x}
-    exact = {name: show(x) if Fraction(show(x)) == x else x for name, x in stated.items() if type(x) is not list}
-    return [
-        "the plant follows the stated equations" if equations or not all(sampled) else "dx/dt = f(x) + g(x)u",
-        *(f"{name} <= {exact.get(name, 'its table')} (stated)" for name in stated),
-        *(f"the dynamics, as written, repeat in {problem.states[k]!r} without end" for k in problem.periodic),
-        *[f"each sample is a motion inside the domain under a held input, unwrapped, to within {noise}"] * any(sampled),
-        *["a model taken inside a cell stands for it, whatever the model's error bounds"] * bool(rules.eps),
-    ]
+    def _check_samples_against_equations(self) -> None:
+        """Apply the rule `equations` to each model from samples."""
+        for number, model in enumerate(self._premises.models):
+            if model.identification is not None:
+                line = number + 2
+                earn(self._head[line - 1])
+                with at_line(line):
+                    equations(model, self._premises.plant)

@@ -76,3 +76,8 @@ def decimal(value: float, resolution: float) -> Fraction:
 def spell(values: Iterable[Fraction | int]) -> list[int | str]:
     """Exact numbers as the certificate writes them: integers, or strings such as "1/3"."""
     return [int(value) if value.denominator == 1 else str(value) for value in values]
+
+
+def on_grid(state: Array) -> Point:
+    """The nearest point whose coordinates are multiples of 1/GRID."""
+    return tuple(Fraction(round(Fraction(x) * GRID), GRID) for x in state)

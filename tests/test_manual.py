@@ -41,6 +41,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
                     command.replace("make demo", demo), shell=True, capture_output=True, text=True
                 )
                 assert done.returncode == 0, done.stderr
+                shown = [line for line in shown if line.strip() != "..."]
                 assert set(map(shape, shown)) <= set(map(shape, done.stdout.splitlines())), (
                     done.stdout
                 )

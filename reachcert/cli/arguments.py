@@ -70,6 +70,7 @@ def _audit(parser: ArgumentParser) -> None:
         "--scenario", metavar="FILE", help="also demand that it is about this problem"
     )
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    _add_effort(parser)
     _add_workers(parser)
 
 
@@ -104,6 +105,7 @@ def _export(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--no-audit", action="store_true", help="do not check the certificate first"
     )
+    _add_effort(parser)
 
 
 def _init(parser: ArgumentParser) -> None:
@@ -119,6 +121,10 @@ def _add_workers(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address"
     )
+
+
+def _add_effort(parser: ArgumentParser) -> None:
+    _add_count(parser, "--effort", "allow the audit N times its usual work", least=1, default=1)
 
 
 def _add_seed(parser: ArgumentParser) -> None:

@@ -100,13 +100,14 @@ def audit(arguments: Namespace, progress: Progress) -> Reply:
         workers=arguments.workers,
         scheduler=arguments.scheduler,
         progress=progress,
+        effort=arguments.effort,
     )
     text = json.dumps(vars(verdict)) if arguments.json else str(verdict)
     return Reply(ExitCode.DONE if verdict.valid else ExitCode.REJECTED, text + "\n")
 
 
-def _require_valid(path: str, progress: Progress) -> None:
-    verdict = audit_path(path, progress=progress)
+def _require_valid(path: str, progress: Progress, effort: int = 1) -> None:
+    verdict = audit_path(path, progress=progress, effort=effort)
     if not verdict.valid:
         raise CertificateRejected(str(verdict))
 
@@ -127,7 +128,7 @@ def export(arguments: Namespace, progress: Progress) -> Reply:
     from ..results.stored import StoredResult
 
     if not arguments.no_audit and arguments.format != "smt2":
-        _require_valid(arguments.path, progress)
+        _require_valid(arguments.path, progress, arguments.effort)
     with _unaudited(arguments.path, progress):
         stored = StoredResult(arguments.path)
         text = formats.export(stored, arguments.format)

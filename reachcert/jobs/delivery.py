@@ -20,6 +20,8 @@ from .audit import check
 from .findings import Findings
 from .result import Result
 
+_OWN_EFFORT = 1000  # the checker's budget of work guards against hostile files, and ours are not
+
 Job = Callable[[Scenario, BinaryIO], Findings]
 """Works on the scenario, and writes its certificate to the open file."""
 
@@ -48,7 +50,14 @@ def deliver(
         _write_texts(scratch, {folder.SCENARIO: scenario_text, folder.SUMMARY: summary_text})
         _write_texts(scratch, findings.files)
         if audit:
-            verdict = check(certificate, scenario_text, mapper, progress)
+            verdict = check(
+                certificate,
+                scenario_text,
+                mapper,
+                progress,
+                summary_text=summary_text,
+                effort=_OWN_EFFORT,
+            )
             _require_valid(verdict, certificate, place)
         if report:
             _draw(certificate, verdict, progress)

@@ -49,8 +49,8 @@ def _write_route(
     certificate.write(encoding.region_lines(route.regions))
     certificate.write(encoding.end_line(route.end))
 
-    # A region with no successor has one edge, into the target.
-    edges = Counter(certified=sum(max(len(region.successors), 1) for region in route.regions))
+    # A region proves one edge: into some one of its successors, or into the target.
+    edges = Counter(certified=len(route.regions))
     summary = basic_summary(scenario, constants, "route", len(route.regions), edges)
     rounded_up = math.nextafter(float(route.end.time), math.inf) if route.end.time else 0.0
     return replace(summary, time_bound=rounded_up)

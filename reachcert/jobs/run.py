@@ -41,8 +41,8 @@ def run(
     header = Header.of("mission", scenario, constants, len(log.models), log.splits)
     certificate.write(encoding.head_lines(header, log.models))
     certificate.write(encoding.cell_lines(log.cells))
-    certificate.write(encoding.step_lines(log.steps))
-    certificate.write(encoding.end_line(None))
+    certificate.write(encoding.flight_lines(log.flight))
+    certificate.write(encoding.end_line(log.last_reading))
 
     files = {
         folder.TRAJECTORY: _trajectory_text(scenario, log),
@@ -69,8 +69,10 @@ def _without_claims(log: MissionLog) -> MissionLog:
         return Claim(NO_MODEL, None, claim.successors)
 
     cells = [Cell(cell.box, list(map(withdrawn, cell.claims))) for cell in log.cells]
-    steps = [Step("uncertain", step.state) for step in log.steps]
-    return replace(log, models=[], cells=cells, steps=steps)
+    flight = [
+        Step("uncertain", part.reading) if isinstance(part, Step) else part for part in log.flight
+    ]
+    return replace(log, models=[], cells=cells, flight=flight)
 
 
 def _summary(scenario: Scenario, constants: Constants, log: MissionLog) -> Summary:

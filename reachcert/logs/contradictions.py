@@ -11,10 +11,12 @@ import numpy as np
 from ..errors import InputError
 from ..exact import Array, decimal, norms
 from ..geometry.space import Space
+from ..models.against_equations import EQUATIONS_HINT, contradiction_with
 from ..models.consistency import Violation, diagnose, fits_models, fits_slope_of_drift, least_speed
 from ..models.constants import Constants
 from ..models.model_fit import Fit
 from ..models.sample_bounds import Samples, sample_errors
+from ..scenario.equations import Equations
 from .local_fits import TileModels
 from .recording import Recording
 from .tiles import thinned
@@ -79,6 +81,20 @@ def refuse_inconsistent(recording: Recording, tile_models: TileModels) -> None:
         if value is not None:
             others[name] = value
     raise _refusal(recording, worst.worst_sample, replace(violation, least=least, others=others))
+
+
+def refuse_against_equations(
+    recording: Recording, tile_models: TileModels, equations: Equations | None
+) -> None:
+    """Raise InputError if constants were derived from equations that a model contradicts."""
+    worst = None
+    for identified in dict.fromkeys(tile_models.best):
+        found = contradiction_with(equations, recording.constants, identified.model, identified.fit)
+        if found is not None and (worst is None or found.least > worst.least):
+            worst = found
+            sample = int(identified.sample_numbers[0])
+    if worst is not None:
+        raise _refusal(recording, sample, worst, EQUATIONS_HINT)
 
 
 def _refusal(recording: Recording, sample: int, violation: Violation, hint: str = "") -> InputError:

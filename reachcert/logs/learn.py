@@ -9,7 +9,7 @@ from ..models.model import ModelLibrary
 from ..progress import Progress
 from ..scenario.scenario import Scenario
 from .advice import InputFault, excitation_advice, input_fault
-from .contradictions import refuse_inconsistent, refuse_too_fast
+from .contradictions import refuse_against_equations, refuse_inconsistent, refuse_too_fast
 from .local_fits import fit_tile_models
 from .log import read_log
 from .recording import Recording
@@ -37,6 +37,7 @@ def learn_from_log(scenario: Scenario, log: Path, progress: Progress) -> Identif
     if tile_models is None:
         raise _no_model(scenario, recording)
     refuse_inconsistent(recording, tile_models)
+    refuse_against_equations(recording, tile_models, scenario.equations)
 
     constants = recording.constants
     models = tile_models.distinct_models()

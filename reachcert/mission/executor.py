@@ -7,10 +7,10 @@ from fractions import Fraction
 import numpy as np
 
 from ..control.affine import AffineFeedback
-from ..exact import GRID, Array, Point
+from ..exact import Array, Point, on_grid
 from ..geometry.convex import ConvexSet
 from ..reach.moves import Move, Proposal
-from ..results.records import Step
+from ..results.records import Reading, Step
 from .learner import Learner
 
 # Of the progress: held inputs and noise need more room than rounding does.
@@ -41,6 +41,7 @@ class FlownStep:
     first_hold: int
     plan: Array  # the points of the plan at the time
     region: ConvexSet
+    last_row: int = 0  # of the trajectory
     ending: str = "interrupted"  # or "exit", "wall", "stall"
 
 
@@ -74,7 +75,7 @@ class Executor:
         return self.space.unwrap(self.robot.state, points.mean(axis=0))
 
     def exact_state(self, points: Array) -> Point:
-        return tuple(Fraction(round(Fraction(x) * GRID), GRID) for x in self.state_near(points))
+        return on_grid(self.state_near(points))
 
     def certify(
         self, region: ConvexSet, exits: Sequence[int], progress: Sequence[int]
@@ -104,7 +105,9 @@ class Executor:
         """
         region = bounds or move.region
         proof = move if isinstance(move, Move) else None
-        record = Step(status, self.exact_state(region.points), proof)
+        record = Step(
+            status, Reading(self.exact_state(region.points), self.robot.exact_times[-1]), proof
+        )
         step = FlownStep(record, len(self.robot.inputs), self.plan, move.region)
         self.steps.append(step)
         self._on_step()
@@ -113,6 +116,7 @@ class Executor:
                 move, region, proven=status == "certified" and not self.context.paper
             )
         finally:
+            step.last_row = len(self.robot.inputs)
             # Broken assumptions explain a wrong exit or a crash, so they are named first.
             self.learner.check()
         return step.ending == "exit"

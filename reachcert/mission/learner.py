@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..exact import Array, norms
+from ..models.against_equations import EQUATIONS_HINT, contradiction_with
 from ..models.consistency import Violation, diagnose, fits_models, fits_slope_of_drift, least_speed
 from ..models.identify import error_within, identify, shifted
 from ..models.model import ModelLibrary
@@ -12,6 +13,7 @@ from ..models.model_fit import Fit
 from ..models.probing import probing_inputs, probing_time
 from ..reach.context import DecisionContext
 from ..reach.moves import ModelPair
+from ..scenario.equations import Equations
 from .robot import MissionEnded, Robot
 
 _MODELS_COMPARED = 24  # the newest ones: a far model allows so much that it contradicts nothing
@@ -19,7 +21,8 @@ _PROBES_COMPARED = 600
 
 
 class Learner:
-    def __init__(self, robot: Robot, context: DecisionContext) -> None:
+    def __init__(self, robot: Robot, context: DecisionContext, equations: Equations | None) -> None:
+        """The equations only serve to test the constants that were derived from them."""
         self.robot, self.context, self.space, self.known = (
             robot,
             context,
@@ -34,6 +37,7 @@ class Learner:
         self._sizes, self._speed = context.scenario.lattice.spacing, self.known.speed
         self._probes: list[int] = []  # which holds were probes
         self._checked = 0
+        self._equations = equations
         self._copies: dict[tuple[int, ...], int] = {}
 
     def _experiment(self) -> tuple[float, bool]:
@@ -83,6 +87,9 @@ class Learner:
         self.fits.append(best[1])
         number = self.library.add(best[0])
         self.check(new_model=number)
+        violation = contradiction_with(self._equations, self.context.constants, *best)
+        if violation is not None:
+            raise AssumptionViolated(violation, EQUATIONS_HINT)
         return number
 
     def _probe(self, inputs: Array, duration: float) -> list[list[int]]:
@@ -186,6 +193,6 @@ class Learner:
 
 
 class AssumptionViolated(MissionEnded):
-    def __init__(self, violation: Violation) -> None:
-        super().__init__("assumption-violated", str(violation))
+    def __init__(self, violation: Violation, hint: str = "") -> None:
+        super().__init__("assumption-violated", f"{violation}{hint}")
         self.violation = violation

@@ -19,7 +19,7 @@ from ..models.model import Model
 from ..plants.protocol import Plant
 from ..progress import Progress
 from ..reach.context import DecisionContext
-from ..results.records import Cell, Step
+from ..results.records import Cell, Reading, Step
 from ..results.summary import CellStatuses, GraphChange, HistoryStep
 from ..scenario.scenario import Scenario
 from ..synthesis.unicycle.heading import UNDERACTUATED, Drive
@@ -50,7 +50,8 @@ class MissionLog:
     models: Sequence[Model]
     identifications: int  # the models that were identified; the others are copies beyond a seam
     cells: Sequence[Cell]
-    steps: Sequence[Step]
+    flight: Sequence[Step | Reading]  # the steps, and where each motion between them began
+    last_reading: Reading | None  # None if the plant never showed a state
     history: Sequence[HistoryStep]
     times: Sequence[float]
     states: Sequence[Array]  # at those times, unwrapped
@@ -74,7 +75,7 @@ class Mission:
         scenario, context = self.scenario, DecisionContext(self.scenario, self.constants)
         noise = float(self.constants.measurement_error)
         self.robot = Robot(self.plant, scenario.space, noise, scenario.planner.min_hold)
-        self.learner = Learner(self.robot, context)
+        self.learner = Learner(self.robot, context, scenario.equations)
         self.library = self.learner.library
         self.tree = Tree(scenario.lattice)
         if scenario.uniform:
@@ -90,7 +91,9 @@ class Mission:
     def run(self) -> "Mission":
         try:
             self.robot.wake()
-            self.detail, self.outcome = self._navigate(), "reached"
+            self.detail = self._navigate()
+            self._confirm_arrival()
+            self.outcome = "reached"
         except AssumptionViolated as ended:
             self.outcome, self.detail, self.violation = ended.outcome, ended.detail, ended.violation
         except MissionEnded as ended:
@@ -119,12 +122,35 @@ class Mission:
             models=self.library.models,
             identifications=len(self.learner.fits),
             cells=cells,
-            steps=[flown.step for flown in self.executor.steps],
+            flight=self._flight(),
+            last_reading=self.robot.reading(-1) if self.robot.states else None,
             history=history,
             times=self.robot.times,
             states=self.robot.states,
             inputs=self.robot.inputs,
         )
+
+    def _flight(self) -> list[Step | Reading]:
+        """The steps, and a reading wherever the robot moved outside of one."""
+        flight: list[Step | Reading] = []
+        row = 0
+        for flown in self.executor.steps:
+            if flown.first_hold > row:
+                flight.append(self.robot.reading(row))
+            flight.append(flown.step)
+            row = flown.last_row
+        if len(self.robot.inputs) > row:
+            flight.append(self.robot.reading(row))
+        return flight
+
+    def _confirm_arrival(self) -> None:
+        """A target thinner than the last approach is accurate may have been missed."""
+        if self.scenario.tolerance is not None:
+            return
+        targets = self.scenario.space.images(self.scenario.task().target.inner, grow=False)
+        state = self.robot.reading(-1).state
+        if not any(target.contains(state) for target in targets):
+            raise MissionEnded("stalled", "the robot came near the target, but not into it")
 
     def _navigate(self) -> str:
         navigator, fewer_inputs = (

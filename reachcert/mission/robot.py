@@ -4,14 +4,16 @@ It keeps the trajectory, and ends the mission when the robot is lost.
 """
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
 from ..errors import PlantError
-from ..exact import Array
+from ..exact import Array, on_grid
 from ..geometry.space import Space
 from ..models.sample_bounds import Samples
 from ..plants.protocol import Plant
+from ..results.records import Reading
 
 
 class MissionEnded(Exception):
@@ -31,6 +33,7 @@ class Robot:
             list[Array](),
             list[float](),
         )
+        self.exact_times = [Fraction(0)]
 
     @property
     def state(self) -> Array:
@@ -56,7 +59,12 @@ class Robot:
         self.inputs.append(u)
         self.durations.append(duration)
         self.times.append(self.time + duration)
+        self.exact_times.append(self.exact_times[-1] + Fraction(repr(duration)))
         self._check_place()
+
+    def reading(self, row: int) -> Reading:
+        """A row of the trajectory, as a certificate states it."""
+        return Reading(on_grid(self.space.wrap(self.states[row])), self.exact_times[row])
 
     def samples(self, first: int = 0) -> Samples:
         """The holds from the given one on."""

@@ -11,6 +11,7 @@ from ..scenario.faults import blame
 from ..scenario.scenario import Scenario
 from .constants import Constants, assemble
 from .expression_bounds import VariableRanges, bound_size
+from .spot_checks import refuse_aperiodic
 
 
 def constants_of(
@@ -39,6 +40,8 @@ def constants_of(
                 "as there is no plant.dynamics to derive it from"
             )
         derived[key] = _by_axis(tables[key])
+    if derived:  # they are used beyond a seam too
+        refuse_aperiodic(scenario, scenario.known_equations())
     return assemble(scenario, derived, resolution)
 
 

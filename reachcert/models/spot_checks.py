@@ -38,6 +38,13 @@ def refuse_contradicted(scenario: Scenario, equations: Equations) -> None:
     _refuse_aperiodic(equations, scenario.space, scenario.states, points)
 
 
+def refuse_aperiodic(scenario: Scenario, equations: Equations) -> None:
+    """Raise InputError if the equations are seen not to repeat along a periodic axis."""
+    if scenario.space.periodic:
+        points = _test_points(scenario.space.domain.outer, np.random.default_rng(_SEED))
+        _refuse_aperiodic(equations, scenario.space, scenario.states, points)
+
+
 def _test_points(domain: ConvexSet, generator: np.random.Generator) -> Array:
     """Points [point, axis] of the domain: its vertices, and random ones."""
     shape = (_RANDOM_POINTS, domain.dimension)

@@ -100,9 +100,11 @@ def _verdict_sections(verdict: Verdict | None) -> str:
     if not verdict.valid:
         text = f"Nothing on this page is proved. The checker says: {verdict}"
         return _section("unproved", "Rejected", text)
-    proved = _section("proved", "Proved", verdict.proved or "Nothing.")
-    assumed = _section("assumed", "Assumed", verdict.assumed or "Nothing.")
-    return proved + assumed
+    proved = _section("proved", "Proved", verdict.proved or "Nothing about how the plant moves.")
+    assumed = _section("assumed", "Assumed", verdict.assumed)
+    not_proved = _section("not-proved", "Not proved", verdict.not_proved)
+    problem = _section("problem", "Problem", verdict.describe_problem())
+    return proved + assumed + not_proved + problem
 
 
 def _remark_sections(summary: Summary | None) -> str:

@@ -28,7 +28,18 @@ from ..reach.claims import (
 )
 from ..reach.moves import ModelPair, Move
 from .encoding import JsonObject
-from .records import VERSION, BlockedFace, Cell, End, Header, RouteEnd, RouteRegion, Step, TrapEnd
+from .records import (
+    READABLE_VERSIONS,
+    BlockedFace,
+    Cell,
+    End,
+    Header,
+    Reading,
+    RouteEnd,
+    RouteRegion,
+    Step,
+    TrapEnd,
+)
 from .summary import CellStatuses, FloatBox, GraphChange, HistoryStep, MissionSummary, Summary
 
 _BULK_TYPES = ("model", "cell")  # nearly all lines; they are not parsed when others are wanted
@@ -37,13 +48,14 @@ _BULK_TYPES = ("model", "cell")  # nearly all lines; they are not parsed when ot
 def read_header(file: Path) -> Header:
     """Raises CertificateRejected if the file does not begin like a certificate."""
     record = next(_records(file), {})
-    if record.get("type") != "header" or record.get("version") != VERSION:
-        raise CertificateRejected(f"{file}: not a certificate of version {VERSION}")
+    if record.get("type") != "header" or record.get("version") not in READABLE_VERSIONS:
+        raise CertificateRejected(f"{file}: not a certificate of version 1 or 2")
     derived = {}
     for name, table in record["derived"].items():
         derived[name] = [list(map(Fraction, row)) for row in table]
     return Header(
         kind=record["kind"],
+        name=record.get("name"),
         problem=record["problem"],
         derived=derived,
         resolution=Fraction(record["resolution"]),
@@ -66,7 +78,7 @@ def read_steps(file: Path) -> Iterator[Step]:
     """The steps of a mission."""
     for record in _records(file, "step"):
         move = _move(record) if record["status"] == "certified" else None
-        yield Step(record["status"], tuple(map(Fraction, record["state"])), move)
+        yield Step(record["status"], _reading(record), move)
 
 
 def read_regions(file: Path) -> Iterator[RouteRegion]:
@@ -84,7 +96,14 @@ def read_end(file: Path) -> End:
         return RouteEnd(record["start"], Fraction(record["time"]))
     if "cells" in record:
         return TrapEnd(record["cells"], [BlockedFace(*face) for face in record["blocked"]])
+    if "state" in record:
+        return _reading(record)
     return None
+
+
+def _reading(record: JsonObject) -> Reading:
+    time = Fraction(record["at"]) if "at" in record else None
+    return Reading(tuple(map(Fraction, record["state"])), time)
 
 
 def _records(file: Path, wanted: str | None = None) -> Iterator[JsonObject]:

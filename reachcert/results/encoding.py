@@ -10,7 +10,7 @@ from ..geometry.lattice import Box
 from ..models.model import Model
 from ..reach.claims import Certified, Claim, Decision, Refuted, Uncertain, Unexamined, Waiver
 from ..reach.moves import Move
-from .records import VERSION, Cell, End, Header, RouteEnd, RouteRegion, Step, TrapEnd
+from .records import VERSION, Cell, End, Header, Reading, RouteEnd, RouteRegion, Step, TrapEnd
 from .summary import HistoryStep, Summary
 
 JsonObject = dict[str, Any]
@@ -30,9 +30,15 @@ def cell_lines(cells: Iterable[Cell]) -> bytes:
     return _lines(map(_cell, cells))
 
 
-def step_lines(steps: Iterable[Step]) -> bytes:
-    """The records of a mission's steps."""
-    return _lines(map(_step, steps))
+def flight_lines(flight: Iterable[Step | Reading]) -> bytes:
+    """The records of a mission's steps, and of the motion between them."""
+    records = []
+    for part in flight:
+        if isinstance(part, Step):
+            records.append(_step(part))
+        else:
+            records.append({"type": "motion", **_reading(part)})
+    return _lines(records)
 
 
 def region_lines(regions: Iterable[RouteRegion]) -> bytes:
@@ -49,6 +55,8 @@ def end_line(end: End) -> bytes:
     elif isinstance(end, TrapEnd):
         record["cells"] = end.cells
         record["blocked"] = end.blocked
+    elif isinstance(end, Reading):
+        record.update(_reading(end))
     return _lines([record])
 
 
@@ -65,6 +73,7 @@ def _header(header: Header) -> JsonObject:
         "type": "header",
         "version": VERSION,
         "kind": header.kind,
+        "name": header.name,
         "problem": header.problem,
         "derived": derived,
         "resolution": str(header.resolution),
@@ -149,8 +158,12 @@ def _move(move: Move) -> JsonObject:
     return record
 
 
+def _reading(reading: Reading) -> JsonObject:
+    return {"state": spell(reading.state), "at": str(reading.time)}
+
+
 def _step(step: Step) -> JsonObject:
-    record = {"type": "step", "status": step.status, "state": spell(step.state)}
+    record = {"type": "step", "status": step.status, **_reading(step.reading)}
     if step.move is None:
         return record
     return record | _move(step.move)

@@ -14,12 +14,13 @@ from ..exact import Point
 from ..geometry.lattice import Box
 from ..models.constants import Constants, DerivedTables
 from ..models.model import Model
-from ..reach.claims import Claim
+from ..reach.claims import Certified, Claim
 from ..reach.moves import Move
 from ..scenario.document import Document, problem_of
 from ..scenario.scenario import Scenario
 
-VERSION = 1
+VERSION = 2
+READABLE_VERSIONS = (1, 2)
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Header:
     """The first record: what kind of proof follows, and about which problem."""
 
     kind: str  # "graph", "mission", "impossible" or "route"
+    name: str | None  # version 1 has none
     problem: Document  # the keys of the scenario that state the problem
     derived: DerivedTables
     resolution: Fraction
@@ -39,7 +41,10 @@ class Header:
     ) -> "Header":
         """The header of a certificate about the scenario."""
         problem = problem_of(scenario.document)
-        return Header(kind, problem, constants.derived, constants.resolution, model_count, splits)
+        derived = constants.derived
+        return Header(
+            kind, scenario.name, problem, derived, constants.resolution, model_count, splits
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,11 +57,19 @@ class Cell:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """A state of a mission. On its own, it begins a motion between steps or ends the mission."""
+
+    state: Point
+    time: Fraction | None  # in seconds from the start; version 1 has none
+
+
+@dataclass(frozen=True)
 class Step:
-    """One step of a mission. Only a certified one has a move."""
+    """One step of a mission, which lasts until the next reading. A certified one has a move."""
 
     status: str
-    state: Point  # where it began
+    reading: Reading  # where it began
     move: Move | None = None
 
 
@@ -93,15 +106,23 @@ class TrapEnd:
     blocked: Sequence[BlockedFace]
 
 
-End = RouteEnd | TrapEnd | None
-"""The last record. That of a graph or a mission is empty."""
+End = RouteEnd | TrapEnd | Reading | None
+"""The last record. That of a graph is empty, and that of a mission is its last reading."""
 
 
 def count_edges(cells: Iterable[Cell]) -> Counter[str]:
-    """The number of edges of each status. An edge is a cell and one successor of a claim."""
+    """The number of edges of each status. An edge is a cell and one successor of a claim.
+
+    A certified claim proves that one of its successors is entered, so the others are uncertain.
+    """
     counts = Counter[str]()
     for cell in cells:
         for claim in cell.claims:
-            if claim is not None:
+            if claim is None:
+                continue
+            if isinstance(claim.evidence, Certified):
+                counts["certified"] += 1
+                counts["uncertain"] += len(claim.successors) - 1
+            else:
                 counts[claim.evidence.status] += len(claim.successors)
     return counts

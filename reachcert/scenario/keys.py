@@ -47,7 +47,7 @@ LIPSCHITZ = ("lipschitz_df", "lipschitz_g", "lipschitz_f")
 # A certificate begins with these sections whole, and then with these keys of other sections.
 PROBLEM_SECTIONS = ("state", "input", "plant", "assume", "obstacle")
 PROBLEM_KEYS = {
-    "task": ("start", "target"),
+    "task": ("start", "target", "tolerance"),
     "partition": ("min_size",),
     "planner": ("bounds", "relax_angle"),
 }

@@ -201,14 +201,23 @@ class SteeredSearch:
                 return turns
         return None
 
+    def _node(self, move: Move, candidates: Sequence[RouteNode]) -> RouteNode:
+        """The move, followed by those of the candidates that its exit touches."""
+        exit_face = exit_of(move)
+        touched = []
+        for node in candidates:
+            if any(map(exit_face.touches, self.space.images(node.move.region, grow=False))):
+                touched.append(node)
+        return RouteNode.before(move, touched)
+
     def _link(
         self, start: ConvexSet, groups: Sequence[tuple[list[Move], list[Move]]]
     ) -> list[RouteNode] | Stuck:
         """The regions were laid out in floats, so each hand-over is confirmed exactly."""
         following, handovers = list[RouteNode](), []
         for turns, corridor in reversed(groups):
-            driving = [RouteNode.before(move, following) for move in corridor]
-            following = [*(RouteNode.before(move, driving) for move in turns), *driving]
+            driving = [self._node(move, following) for move in corridor]
+            following = [*(self._node(move, driving) for move in turns), *driving]
             handovers += [(exit_of(stage.move), stage.successors) for stage in following]
         for part, stages in [*handovers, (start, tuple(following))]:
             regions = [

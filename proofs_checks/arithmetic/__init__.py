@@ -1,0 +1,1 @@
+"""Exact numbers, intervals and expressions. Nothing here knows what a certificate is."""

@@ -1,0 +1,96 @@
+"""Every assumption of soundness.md, section 1, that a certificate relies on, as exact sentences."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from .arithmetic.spelling import exactly
+from .arithmetic.vectors import in_rows
+from .reading.problem import Problem, Table
+from .rules.premises import Premises
+from .verdict import printable
+
+_MEANINGS = {
+    "lipschitz_df": "how fast the Jacobian of f changes with the state",
+    "lipschitz_g": "how fast g changes with the state",
+    "lipschitz_f": "how fast f changes with the state",
+    "max_speed": "the norm of f(x) + g(x)u",
+}
+_FEEDBACK = (
+    "continuous feedback of the true state, interpolating the inputs at a region's vertices: "
+    "held inputs, delays and noise in the loop are not covered"
+)
+_PAPER = (
+    "the paper's bounds: a model taken inside a cell stands for that cell, whatever its error, "
+    "and claims are about affine models near it"
+)
+
+
+def assumptions(premises: Premises, uses_equations: bool, uses_readings: bool) -> list[str]:
+    """The sentences under "Assumed"."""
+    problem = premises.problem
+    sentences = [_plant(problem, uses_equations), _disturbance(problem.disturbance)]
+    for name, value in problem.stated.items():
+        sentences.append(_stated(name, value, problem))
+    sentences += _ranges(problem, uses_equations)
+
+    noise = exactly(premises.constants.noise)
+    if any(model.identification is not None for model in premises.models):
+        sentences.append(
+            "each sample is a motion inside the domain under a held input, unwrapped, "
+            f"with its input and duration exact and its states right to within {noise} in norm"
+        )
+    if uses_readings:
+        sentences.append(f"each recorded state is the robot's, right to within {noise} in norm")
+    if problem.paper:
+        sentences.append(_PAPER)
+    sentences.append(_FEEDBACK)
+    return list(map(printable, sentences))
+
+
+def _plant(problem: Problem, uses_equations: bool) -> str:
+    """What the plant is."""
+    if uses_equations:
+        return "the plant follows the stated equations, dx/dt = f(x) + g(x)u + d(t)"
+    sentence = "the plant is dx/dt = f(x) + g(x)u + d(t), for some f and g"
+    if problem.equations is not None:
+        sentence += "; the stated equations are not relied on"
+    return sentence
+
+
+def _disturbance(bound: Fraction) -> str:
+    """What d is."""
+    if bound == 0:
+        return "there is no disturbance: d = 0"
+    return f"disturbance <= {exactly(bound)} (stated): the norm of d"
+
+
+def _stated(name: str, value: Fraction | Table, problem: Problem) -> str:
+    """A constant, with every number of it."""
+    if isinstance(value, Fraction):
+        return f"{name} <= {exactly(value)} (stated): {_MEANINGS[name]}"
+    along_axes = []
+    for axis, slopes in zip(problem.states, value):
+        if any(slopes):
+            rows = in_rows(slopes, len(slopes) // problem.state_count)
+            written = ", ".join("[" + ", ".join(map(exactly, row)) + "]" for row in rows)
+            along_axes.append(f"[{written}] along {axis}")
+    along_axes.append("0 along every other axis" if along_axes else "0 along every axis")
+    return f"{name} <= {', '.join(along_axes)} (stated): {_MEANINGS[name]}, entry by entry"
+
+
+def _ranges(problem: Problem, uses_equations: bool) -> Iterator[str]:
+    """Where the plant and its constants must be as stated, beyond the domain as it is written."""
+    for axis, (lower, upper) in problem.seams.items():
+        name = problem.states[axis]
+        subject = "f and g, and the equations as written," if uses_equations else "f and g"
+        yield (
+            f"{name} is periodic: {subject} repeat for all real {name} "
+            f"with the period from {lower} to {upper}"
+        )
+        if problem.stated:
+            yield f"the stated constants hold across the seam too, for all real {name}"
+    if any(inner != outer for inner, outer in (problem.space.domain, problem.input_set)):
+        yield (
+            "all this holds on the domain and the input set with their irrational numbers "
+            "rounded outward to 12 decimals"
+        )

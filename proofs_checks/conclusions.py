@@ -1,0 +1,142 @@
+"""What an accepted certificate proves, and what a reader might wrongly take it to, as sentences."""
+
+from collections import Counter
+from fractions import Fraction
+
+from .arithmetic.spelling import exactly, rounded_up
+from .reading.claims import STATUSES
+from .reading.problem import Problem
+from .rules.cells import ONE_OF_SEVERAL, PARTIAL
+from .rules.missions import Flight
+from .verdict import Verdict, counted
+
+_STRETCHES_SHOWN = 4
+
+
+def _subject(problem: Problem) -> str:
+    """What the claims are about."""
+    if problem.paper:
+        return "every affine model within the paper's bounds (NOT the nonlinear plant)"
+    return "the plant"
+
+
+def add_graph(verdict: Verdict, tally: Counter[str], problem: Problem) -> None:
+    """The edges of each status."""
+    verdict.edges = {status: tally[status] for status in STATUSES}
+    if tally["certified"]:
+        sentence = (
+            f"{counted(tally['certified'], 'certified edge')}: feedback drives {_subject(problem)} "
+            "from anywhere in the cell out through the edge's side, within the edge's time bound"
+        )
+        if tally[PARTIAL]:
+            sentence += f"; for {tally[PARTIAL]} of them, only from a stated part of the cell"
+        verdict.proved.append(sentence)
+    if tally["refuted"]:
+        verdict.proved.append(
+            f"{counted(tally['refuted'], 'refuted edge')}: no choice of inputs at the cell's "
+            "vertices can certify the edge, though another controller may still cross"
+        )
+    if tally[ONE_OF_SEVERAL]:
+        sides = counted(tally[ONE_OF_SEVERAL], "certified side")
+        verdict.not_proved.append(
+            f"which of several cells is entered, beyond {sides}; each counts as one certified edge"
+        )
+    open_edges = [
+        counted(tally[status], f"{status} edge")
+        for status in ("uncertain", "relaxed")
+        if tally[status]
+    ]
+    if open_edges:
+        verdict.not_proved.append(f"whether {' and '.join(open_edges)} can be crossed")
+
+
+def add_route(verdict: Verdict, regions: int, time: Fraction, problem: Problem) -> None:
+    """A route has one edge for each region: it is left for one of its successors or the target."""
+    verdict.cells = regions
+    verdict.edges = dict.fromkeys(STATUSES, 0) | {"certified": regions}
+    verdict.time_bound = str(time)
+    sentence = (
+        f"from every start, feedback drives the plant into {_target(problem)} "
+        f"within {rounded_up(time)} s, without leaving the domain"
+    )
+    if problem.obstacles:
+        sentence += " or entering an obstacle (it may touch one)"
+    verdict.proved.append(sentence)
+
+
+def add_trap(verdict: Verdict, problem: Problem) -> None:
+    """That the task is impossible."""
+    unless = "touching an obstacle or leaving" if problem.obstacles else "leaving"
+    verdict.proved.append(
+        f"from no start can any controller reach {_target(problem)} without {unless} the domain"
+    )
+
+
+def _target(problem: Problem) -> str:
+    """What reaching the target means."""
+    return "the finest cell at the target point" if problem.target_is_point else "the target"
+
+
+def add_untimed_steps(verdict: Verdict, flight: Flight, problem: Problem) -> None:
+    """The steps of a mission in version 1."""
+    verdict.steps = dict(flight.steps)
+    certified = flight.steps["certified"]
+    if certified:
+        verdict.proved.append(
+            f"{certified} of {counted(flight.steps.total(), 'recorded step')} began in a region "
+            f"from which feedback drives {_subject(problem)} to an exit"
+        )
+    verdict.not_proved.append(
+        "that the steps begin at the start, follow each other or arrive: "
+        "in format version 1 this is unchecked"
+    )
+
+
+def add_flight(verdict: Verdict, flight: Flight, problem: Problem) -> None:
+    """The steps of a mission, where it began and ended, and where it had no certificate."""
+    verdict.steps = dict(flight.steps)
+    verdict.arrived = flight.arrived
+    verdict.uncertified = [[str(first), str(last)] for first, last in flight.uncertified]
+    if flight.duration is None:
+        verdict.not_proved.append("that the robot moved or arrived: no state was recorded")
+        return
+
+    if flight.began_in_start:
+        verdict.proved.append("the first recorded state lies in the start, up to its noise")
+    else:
+        verdict.not_proved.append("that the robot began in the start: the record begins elsewhere")
+    if flight.completed:
+        verdict.proved.append(
+            f"{flight.completed} of {counted(flight.steps.total(), 'step')} began in a region from "
+            f"which feedback drives {_subject(problem)} to an exit, and ended at or past it, "
+            f"at most {rounded_up(flight.overshoot, digits=2)} beyond any side of the region"
+        )
+    if flight.astray:
+        steps = counted(flight.astray, "certified step")
+        verdict.not_proved.append(f"anything about {steps} that did not end at an exit")
+    if flight.uncertified:
+        verdict.not_proved.append(_uncertified(flight, flight.duration))
+
+    where = f"in {_target(problem)}"
+    if problem.goal is not None:
+        aim = "the target point" if problem.target_is_point else "the middle of the target"
+        where = f"within {exactly(problem.goal.tolerance)} of {aim}"
+    if flight.arrived:
+        when = rounded_up(flight.duration, digits=4)
+        verdict.proved.append(
+            f"the robot arrived: its last recorded state, by {when} s, is {where}"
+        )
+    else:
+        verdict.not_proved.append(f"that the robot arrived: its last recorded state is not {where}")
+
+
+def _uncertified(flight: Flight, duration: Fraction) -> str:
+    """The stretches without a certificate; of many, only the longest are listed."""
+    stretches = flight.uncertified
+    total = sum(stretch.length for stretch in stretches)
+    longest = sorted(stretches, key=lambda stretch: -stretch.length)[:_STRETCHES_SHOWN]
+    listed = ", ".join(f"{exactly(first)} to {exactly(last)} s" for first, last in sorted(longest))
+    if len(stretches) > len(longest):
+        listed += f", and {len(stretches) - len(longest)} shorter"
+    share = f"{rounded_up(total, digits=4)} s of {rounded_up(duration, digits=4)} s"
+    return f"how the robot moved during {share} that had no certificate: {listed}"

@@ -1,0 +1,1 @@
+"""From the bytes of a certificate to frozen, typed values. Nothing here proves anything."""

@@ -1,0 +1,122 @@
+"""The first record of a certificate."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from math import prod
+from typing import Any
+
+from ..arithmetic.expressions import Algebra
+from ..geometry.partition import Box, Branch, Partition, Tree
+from ..limits import limit
+from ..rejection import Rejected
+from .problem import CONSTANTS, Problem, Table, problem
+from .values import fields, one_of, order, rational, rationals, reference, shape
+
+VERSIONS = (1, 2)
+KINDS = ("graph", "mission", "route", "impossible")
+MAX_MODELS = (1 << 20) - 1
+MAX_CELLS = 4_000_000
+
+
+@dataclass(frozen=True)
+class Header:
+    """What kind of proof follows, and about which problem."""
+
+    version: int
+    kind: str
+    name: str | None  # a title; version 1 has none
+    digest: str  # of the problem as written
+    algebra: Algebra  # in which the problem's expressions were made
+    problem: Problem
+    derived: Mapping[str, Table]  # constants that are yet to be proved
+    resolution: Fraction
+    model_count: int
+    partition: Partition | None  # a route has none
+
+
+def version(value: Any) -> int:
+    """The format is one that this checker knows (soundness.md, section 1)."""
+    if type(value) is not int or value not in VERSIONS:
+        raise Rejected("version", f"expected version 1 or 2, found {value!r:.40}")
+    return value
+
+
+def read_header(line: bytes) -> Header:
+    """The header, from its line."""
+    _, record = order(line, ["header"])
+    format_version = version(record.get("version"))
+    kind = one_of(record.get("kind"), KINDS, "kind")
+    keys = {"version", "kind", "problem", "derived", "resolution", "models"}
+    if kind != "route":
+        keys.add("splits")
+    if format_version > 1:
+        keys.add("name")
+    fields(record, keys)
+    if type(record.get("name", "")) is not str:
+        raise Rejected("fields", "the name must be text")
+    model_count = reference(record["models"], MAX_MODELS + 1)
+
+    algebra = Algebra()
+    stated_problem = problem(record["problem"], format_version, algebra)
+    canonical = json.dumps(record["problem"], sort_keys=True, separators=(",", ":"))
+    return Header(
+        version=format_version,
+        kind=kind,
+        name=record.get("name"),
+        digest=hashlib.sha256(canonical.encode("ascii")).hexdigest(),
+        algebra=algebra,
+        problem=stated_problem,
+        derived=_derived(record["derived"], stated_problem),
+        resolution=rational(record["resolution"]),
+        model_count=model_count,
+        partition=None if kind == "route" else _partition(record["splits"], stated_problem),
+    )
+
+
+def _derived(value: Any, about: Problem) -> dict[str, Table]:
+    """A derived constant needs equations, and may not repeat a stated one."""
+    derivable = set(CONSTANTS) - about.stated.keys() if about.equations else set()
+    n = about.state_count
+    sizes = {  # the number of lists, and the length of each
+        "lipschitz_df": (n, n * n),
+        "lipschitz_g": (n, n * about.input_count),
+        "lipschitz_f": (n, n),
+        "max_speed": (1, n),
+    }
+    derived = {}
+    for name, table in fields(value, set(), derivable).items():
+        count, length = sizes[name]
+        derived[name] = tuple(rationals(row, length) for row in shape(table, count))
+    return derived
+
+
+def _partition(splits: Any, about: Problem) -> Partition:
+    """The whole lattice, or the tree that `splits` spells in preorder."""
+    if type(splits) is not str:
+        raise Rejected("tiling", "splits must be text")
+    cell_count = prod(about.counts) if splits == "uniform" else splits.count(".")
+    limit(cell_count <= MAX_CELLS, f"a partition has over {MAX_CELLS} cells")
+    if splits == "uniform":
+        return Partition(about.space, about.counts, None)
+
+    marks = iter(splits)
+    leaves: list[Box] = []
+    root = _branch(Box((0,) * about.state_count, about.counts), marks, leaves)
+    if next(marks, None) is not None:
+        raise Rejected("tiling", "the splits go on after the last cell")
+    return Partition(about.space, about.counts, Tree(root, leaves))
+
+
+def _branch(box: Box, marks: Iterator[str], leaves: list[Box]) -> Branch:
+    """Read the tree below a box from the marks, and add its cells to `leaves`."""
+    mark = next(marks, None)
+    if mark == ".":
+        leaves.append(box)
+        return Branch(box, len(leaves) - 1, [])
+    halves = box.halves()
+    if mark != "s" or len(halves) == 1:
+        raise Rejected("tiling", "a cell is missing, or a finest cell is split")
+    return Branch(box, None, [_branch(half, marks, leaves) for half in halves])

@@ -1,0 +1,98 @@
+"""The record of a model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..arithmetic.vectors import Integers, Vector, in_rows
+from .problem import Problem
+from .values import JsonObject, fields, integers, positive, shape
+
+IntegerMatrix = tuple[Sequence[int], ...]
+
+
+class Terms(NamedTuple):
+    """One integer for each entry of f, ∇f and g at a point. For order 0, those of ∇f are 0."""
+
+    drift: Integers
+    jacobian: IntegerMatrix
+    gain: IntegerMatrix
+
+
+class Sample(NamedTuple):
+    """A recorded motion under a held input."""
+
+    before: Vector
+    input: Vector
+    after: Vector
+    duration: Fraction
+
+
+class Identification(NamedTuple):
+    """The samples behind a model, and the weights [regressor][sample] that combine them."""
+
+    samples: Sequence[Sample]
+    weights: Sequence[Integers]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Each entry of f, ∇f and g at the point lies within its error of its value.
+
+    The point, the values and the errors are over the denominator.
+    """
+
+    order: int  # 0 if the model says nothing of ∇f, and else 1
+    denominator: int
+    point: Integers
+    values: Terms
+    errors: Terms
+    identification: Identification | None  # None for a model from the equations
+
+    @property
+    def exact_point(self) -> Vector:
+        return tuple([Fraction(entry, self.denominator) for entry in self.point])
+
+
+def read_model(value: Any, about: Problem) -> Model:
+    """A model as it is stated. Nothing about it is proved yet."""
+    keys = {"den", "point", "f", "df", "B", "dB"}
+    if type(value) is dict and "A" in value:
+        keys |= {"A", "dA"}
+    if type(value) is dict and "samples" in value:
+        keys |= {"samples", "weights"}
+    record = fields(value, keys)
+
+    denominator = positive(record["den"])
+    identification = None
+    if "samples" in record:
+        samples = [_sample(row, denominator, about) for row in shape(record["samples"])]
+        weights = [integers(row) for row in shape(record["weights"])]
+        identification = Identification(samples, weights)
+    return Model(
+        order=1 if "A" in record else 0,
+        denominator=denominator,
+        point=integers(record["point"], about.state_count),
+        values=_terms(record, "", about),
+        errors=_terms(record, "d", about),
+        identification=identification,
+    )
+
+
+def _terms(record: JsonObject, prefix: str, about: Problem) -> Terms:
+    """The fields f, A and B; or with the prefix "d", their errors."""
+    n = about.state_count
+    m = about.input_count
+    drift = integers(record[prefix + "f"], n)
+    jacobian = integers(record.get(prefix + "A", [0] * (n * n)), n * n)
+    gain = integers(record[prefix + "B"], n * m)
+    return Terms(drift, in_rows(jacobian, n), in_rows(gain, m))
+
+
+def _sample(row: Any, denominator: int, about: Problem) -> Sample:
+    """From the list [x…, u…, x′…, T]."""
+    n = about.state_count
+    m = about.input_count
+    numbers = tuple(Fraction(entry, denominator) for entry in integers(row, 2 * n + m + 1))
+    return Sample(numbers[:n], numbers[n : n + m], numbers[n + m : -1], numbers[-1])

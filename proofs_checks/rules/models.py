@@ -1,0 +1,95 @@
+"""A model is accepted only if its stated errors enclose what the checker derives itself."""
+
+from collections.abc import Iterable
+from itertools import chain
+
+from ..arithmetic.expressions import Evaluator
+from ..arithmetic.intervals import Interval
+from ..arithmetic.spelling import rounded_up
+from ..geometry.polytopes import holds
+from ..reading.models import Model
+from ..rejection import Rejected
+from .constants import Constants
+from .samples import Parameters, enclose_parameters
+
+
+class PlantEquations:
+    """Encloses f, ∇f and g at the points of models, from the equations of the problem."""
+
+    def __init__(self, constants: Constants) -> None:
+        self._problem = constants.problem
+        self._by_order = []
+        equations = constants.problem.equations
+        if equations is not None:
+            self._by_order = [
+                Evaluator([*equations.drift, *equations.gain]),
+                Evaluator([*equations.drift, *equations.gain, *equations.jacobian]),
+            ]
+
+    def parameters_at(self, stated: Model) -> Parameters:
+        """The true values at the model's point, up to its order."""
+        if not self._by_order:
+            raise Rejected("model", "a model without samples needs the plant's equations")
+        n = self._problem.state_count
+        m = self._problem.input_count
+        state = [Interval(entry, entry, stated.denominator) for entry in stated.point]
+        values = self._by_order[stated.order].enclose(state + [Interval.point(0)] * m)
+        gain_end = n + n * m
+        return Parameters(drift=values[:n], gain=values[n:gain_end], jacobian=values[gain_end:])
+
+
+def model_point(stated: Model, constants: Constants) -> None:
+    """The constants hold between p and any point of the domain (soundness.md, section 2).
+
+    So p lies in the domain, but for periodic axes; along those, derived constants are proved as
+    far as p.
+    """
+    point = stated.exact_point
+    if not holds(constants.problem.space.walls, point):
+        raise Rejected("model-point", "the model's point is outside the domain")
+    constants.prove_as_far_as(point)
+
+
+def model(stated: Model, constants: Constants, plant: PlantEquations) -> None:
+    """value - error <= truth <= value + error for each entry (soundness.md, sections 3 and 4).
+
+    The truth is enclosed from the model's samples if it has any, and else from the equations.
+    """
+    model_point(stated, constants)
+    if stated.identification is None:
+        truth = plant.parameters_at(stated)
+    else:
+        point = stated.exact_point
+        truth = enclose_parameters(stated.identification, point, stated.order, constants)
+    fault = _first_entry_outside(stated, truth)
+    if fault is not None:
+        raise Rejected("model", fault)
+
+
+def equations(stated: Model, plant: PlantEquations) -> None:
+    """If the equations are assumed, a model from samples holds them too (soundness.md, section 4).
+
+    Otherwise the assumptions would contradict each other, and anything would follow from them.
+    """
+    fault = _first_entry_outside(stated, plant.parameters_at(stated))
+    if fault is not None:
+        raise Rejected("equations", f"the samples contradict the plant's equations: {fault}")
+
+
+def _first_entry_outside(stated: Model, truth: Parameters) -> str | None:
+    """Describes the first entry whose stated interval does not hold the true one, if any."""
+    values = stated.values
+    errors = stated.errors
+    parts: list[tuple[str, Iterable[int], Iterable[int], Iterable[Interval]]] = [
+        ("f", values.drift, errors.drift, truth.drift),
+        ("A", chain(*values.jacobian), chain(*errors.jacobian), truth.jacobian),
+        ("B", chain(*values.gain), chain(*errors.gain), truth.gain),
+    ]
+    unit = stated.denominator
+    for name, entries, their_errors, enclosures in parts:
+        for value, error, enclosure in zip(entries, their_errors, enclosures):
+            if not enclosure.within(Interval(value - error, value + error, unit)):
+                claimed = f"{rounded_up(value, unit)} ± {rounded_up(error, unit)}"
+                possible = f"{rounded_up(enclosure.lower)} or {rounded_up(enclosure.upper)}"
+                return f"an entry of {name} is stated as {claimed}, but may be {possible}"
+    return None

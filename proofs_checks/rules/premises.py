@@ -1,0 +1,62 @@
+"""What the head of a certificate establishes, and every later rule may rely on."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..geometry.polytopes import Polytope, Rows
+from ..limits import spend
+from ..reading.header import Header
+from ..reading.models import Model
+from .constants import Constants
+from .inputs import InputSet
+from .models import PlantEquations, model
+
+
+class _Copy(NamedTuple):
+    """An outer obstacle, or its copy one period away. The first rows are the sides of its box."""
+
+    rows: Rows
+    lower: list[Fraction]
+    upper: list[Fraction]
+
+
+class Premises:
+    """The problem, its proved constants and its accepted models."""
+
+    def __init__(self, header: Header) -> None:
+        self.header = header
+        self.problem = header.problem
+        self.constants = Constants(header)
+        self.models: list[Model] = []
+        self.plant = PlantEquations(self.constants)
+        self.admissible_inputs = InputSet(header.problem.input_set.inner)
+        self.possible_inputs = InputSet(header.problem.input_set.outer)
+
+        sides = 2 * self.problem.state_count
+        self._obstacles = []
+        for obstacle in self.problem.obstacles:
+            for rows in self.problem.space.grown_copies(obstacle.outer.rows):
+                lower = [-row.offset for row in rows[0:sides:2]]
+                upper = [row.offset for row in rows[1:sides:2]]
+                self._obstacles.append(_Copy(rows, lower, upper))
+
+    def accept(self, stated: Model) -> None:
+        """Check a shared model, and let claims cite it."""
+        model(stated, self.constants, self.plant)
+        self.models.append(stated)
+
+    def obstructed(self, polytope: Polytope) -> bool:
+        """Whether the polytope may meet the inside of an obstacle."""
+        spend(2 * len(self._obstacles))
+        for copy in self._obstacles:
+            if _boxes_overlap(polytope, copy) and polytope.enters(copy.rows):
+                return True
+        return False
+
+
+def _boxes_overlap(polytope: Polytope, copy: _Copy) -> bool:
+    """Whether the polytope's box reaches inside the obstacle's. This test only saves time."""
+    for axis, (low, high) in enumerate(zip(polytope.lower, polytope.upper)):
+        if high <= copy.lower[axis] or low >= copy.upper[axis]:
+            return False
+    return True

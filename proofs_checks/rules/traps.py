@@ -1,0 +1,90 @@
+"""The rules of a trap: cells that hold the start, miss the target, and cannot be left."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from ..arithmetic.spelling import rounded_up
+from ..geometry.partition import Partition
+from ..geometry.polytopes import Face, Polytope
+from ..limits import spend
+from ..reading.models import Model
+from ..reading.tasks import Trap
+from ..reading.values import reference
+from ..rejection import Rejected
+from .inputs import with_sizes
+from .obligations import ROBUST, Obligations
+from .premises import Premises
+from .routes import Task, start
+
+
+class _Boundary(NamedTuple):
+    """A face from a cell of the trap to a cell outside it."""
+
+    inside: int
+    outside: int
+    side: int
+    face: Polytope
+
+
+def trap(record: Trap, task: Task, partition: Partition, premises: Premises) -> None:
+    """The cells hold the start and miss the target, and each face out of them is closed.
+
+    A face is closed if obstacles cover it, or if it is blocked (soundness.md, section 9).
+    """
+    states, target = task
+    numbers = dict.fromkeys(record.cells)
+    cells = [partition.polytope(partition.box(number)) for number in numbers]
+    start(states, [cell.rows for cell in cells if states.touches(cell.rows)], "the trap")
+    for copy in premises.problem.space.grown_copies(target.outer.rows):
+        if any(cell.touches(copy) for cell in cells):
+            raise Rejected("trap", "it touches the target")
+
+    obstacles = [each.inner.rows for each in premises.problem.obstacles]
+    under_obstacles = []
+    for inside, outside, side, face in _boundary(numbers, partition):
+        if face.covered_by([rows for rows in obstacles if face.touches(rows)]):
+            if states.touches(face.rows):
+                under_obstacles.append(face.rows)
+        elif (inside, outside) in record.blocking_models:
+            number = reference(record.blocking_models[inside, outside], len(premises.models))
+            blocked(face, side, premises.models[number], premises)
+        else:
+            raise Rejected("trap", f"nothing closes the face from cell {inside} to {outside}")
+
+    # Such a start belongs to the far side as much as to the trap, and may have a route from there.
+    if states.covered_by(under_obstacles):
+        raise Rejected("trap", "all of the start lies where the trap ends at an obstacle")
+
+
+def _boundary(cells: Collection[int], partition: Partition) -> Iterator[_Boundary]:
+    """The faces from the cells to all others, as far as they are in the domain."""
+    for inside in cells:
+        box = partition.box(inside)
+        spend(10 * len(box.lower))
+        for side in range(2 * len(box.lower)):
+            for outside in partition.beyond(inside, box, side):
+                if outside in cells:
+                    continue
+                if partition.at_seam(box, side):
+                    raise Rejected("trap", "it ends at the seam of a periodic axis")
+                yield _Boundary(inside, outside, side, partition.shared(box, side, outside))
+
+
+def blocked(face: Polytope, side: int, model: Model, premises: Premises) -> None:
+    """nominal + error < 0 along the outward normal, at each vertex and for each extreme input.
+
+    The bound is convex in the state and the input, so it is negative for all of them
+    (soundness.md, section 9).
+    """
+    shape = face.region()
+    count = len(shape.vertices)
+    outward = Face(face.rows[side].normal, tuple(range(count)))
+    obligations = Obligations(premises.constants, shape, model, model, None)
+    (bound,) = obligations.bounds([outward], ROBUST)
+    for extreme in premises.possible_inputs.polytope.vertices:
+        spend(4 + 2 * count, bound.scale.bit_length())
+        held = with_sizes([(entry,) for entry in extreme.numerators])
+        worst, _ = bound.largest(held * count, extreme.denominator)
+        if worst >= 0:
+            speed = rounded_up(worst, bound.scale * extreme.denominator)
+            raise Rejected("blocked", f"the state may cross a face at a speed of {speed}")
