@@ -23,14 +23,14 @@ class Verdict:
     reason: str = ""
     not_proved: list[str] = field(default_factory=list)
 
-    # The problem.
+    # The problem. How it was spelled or compared does not make two verdicts differ.
     version: int = 0
-    name: str | None = None
+    name: str | None = field(default=None, compare=False)
     states: int = 0
     inputs: int = 0
     obstacles: int = 0
-    digest: str = ""
-    compared_with: list[str] = field(default_factory=list)  # the scenarios that it matches
+    digest: str = field(default="", compare=False)
+    compared_with: list[str] = field(default_factory=list, compare=False)
 
     # A mission. Version 1 leaves both None.
     arrived: bool | None = None
