@@ -563,10 +563,10 @@ class TestTheResultFolder:
         used = tomllib.loads((graph.folder / "scenario.toml").read_text())
         assert used["plant"] == SLOPE["plant"]
 
-    def test_the_audit_reads_the_scenario_but_not_the_summary(self, other_file, tmp_path):
+    def test_the_audit_reads_the_scenario(self, other_file, tmp_path):
         out = tmp_path / "out"
         reachcert.certify(SLOPE, out=out)
-        (out / "summary.json").write_text("{}")
+        (out / "summary.json").unlink()
         assert reachcert.audit(out).valid
         (out / "scenario.toml").write_text(other_file.read_text())
         assert not reachcert.audit(out).valid

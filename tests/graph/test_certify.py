@@ -112,7 +112,7 @@ def test_relaxations_have_their_own_status():
 
     pyramids = [edge for edge in result.graph.edges.values() if edge.get("partial")]
     assert len(pyramids) == 4
-    assert "4 of those hold only from a stated part of their cell" in result.verdict.proved
+    assert "for 4 of them, only from a stated part of the cell" in result.verdict.proved[0]
     first_coordinates = np.array(pyramids[0]["vertices"])[:, 0]
     assert np.ptp(first_coordinates) == 1.25
     assert len(set(first_coordinates)) == 4

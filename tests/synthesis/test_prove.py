@@ -17,7 +17,8 @@ def test_a_thousand_flights_arrive(scenario):
     assert flights.arrived == 1000
     assert flights.slowest <= flights.bound <= result.summary["time_bound"] < 2 * flights.slowest
     assert result.summary["edges"] == result.verdict.edges
-    assert result.graph.number_of_edges() == result.verdict.edges["certified"]
+    regions_with_an_edge = [node for node, degree in result.graph.out_degree if degree]
+    assert len(regions_with_an_edge) == result.verdict.edges["certified"]
 
 
 def test_the_flights_notice_a_false_route(lot, tamper):

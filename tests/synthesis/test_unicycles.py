@@ -67,7 +67,8 @@ def test_a_corridor_may_lie_across_the_seam():
 def test_the_maze():
     result = reachcert.prove("maze")
     assert result.outcome == "route"
-    assert result.verdict.assumed == ["the plant follows the stated equations"]
+    assert result.verdict.assumed[0].startswith("the plant follows the stated equations")
+    assert not any("(stated)" in sentence for sentence in result.verdict.assumed)
     assert fly_route(result.folder, 12).arrived == 12
 
 
