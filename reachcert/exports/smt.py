@@ -192,12 +192,14 @@ class _ClaimFormula:
         remainder = self._drift_remainder(obligation, vertex, reach)
         of_gain = self._gain_error(obligation, u)
 
-        ball = total([self._constants.disturbance, remainder.ball, of_gain.ball])
+        disturbance = self._constants.disturbance_set
+        ball = total([disturbance.ball, remainder.ball, of_gain.ball])
         box = []
         for axis in range(len(vertex)):
             of_value = drift.df[0, axis]
             of_jacobian = dot(drift.dA[0, axis], reach)
-            box.append(total([of_value, of_jacobian, remainder.box[axis], of_gain.box[axis]]))
+            of_model = [of_value, of_jacobian, remainder.box[axis], of_gain.box[axis]]
+            box.append(total([*of_model, disturbance.box[axis]]))
         return total([times(length, ball), dot(map(abs, obligation.direction), box)])
 
     def _drift_remainder(

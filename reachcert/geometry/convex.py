@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,14 @@ from ..errors import InputError
 from ..exact import Array, Point, floats
 from .halfspace import HalfSpace
 from .rational_lp import maximise
+from .round_set import RoundSet
+from .tied_axes import tied_axes
 from .vertex_enumeration import IntegerVertex, box_vertices, cut_vertices, row_excesses
 
 # A point that is drawn into a set is moved this much further, so that rounding leaves it inside.
 _DRAW_IN_FACTOR = 1 + 1e-12
+# In up to so many dimensions, the quickest way to test a set is by all its vertices.
+_FEW_AXES = 4
 
 
 class UnitInequalities(NamedTuple):
@@ -25,12 +30,22 @@ class UnitInequalities(NamedTuple):
     offsets: Array
 
 
+class _Factor(NamedTuple):
+    """What a set is on a group of axes that its cuts tie together."""
+
+    axes: tuple[int, ...]
+    convex: "ConvexSet"
+
+
 @dataclass(frozen=True)
 class ConvexSet:
     """The closed box from `lower` to `upper`, cut by half-spaces. It may be flat or empty.
 
     Row 2k is the lower side of axis k and row 2k+1 the upper side; the cuts follow. Everything is
     exact, except where a method says that it works in floats.
+
+    In many dimensions there are too many vertices, so only the methods that return vertices or
+    facets find them. The others take the set as a product of intervals and of small factors.
     """
 
     lower: Point
@@ -77,6 +92,27 @@ class ConvexSet:
         return vertices
 
     @cached_property
+    def _factors(self) -> list[_Factor] | None:
+        """A factor for each group of tied axes; None if the set is tested by its own vertices."""
+        if self.dimension <= _FEW_AXES:
+            return None
+        groups = tied_axes(self.cuts)
+        if any(len(axes) == self.dimension for axes in groups):
+            return None
+        return [_Factor(axes, self._restricted(axes)) for axes in groups]
+
+    def _restricted(self, axes: tuple[int, ...]) -> "ConvexSet":
+        """The box on a group of tied axes, with the cuts that involve them."""
+        cuts = []
+        for cut in self.cuts:
+            normal = tuple(cut.normal[axis] for axis in axes)
+            if any(normal):
+                cuts.append(HalfSpace(normal, cut.offset))
+        lower = tuple(self.lower[axis] for axis in axes)
+        upper = tuple(self.upper[axis] for axis in axes)
+        return ConvexSet(lower, upper, tuple(cuts))
+
+    @cached_property
     def _sorted_vertices(self) -> list[tuple[Point, IntegerVertex]]:
         """Each vertex in fractions and in integers, in lexicographic order."""
         return sorted((vertex.point, vertex) for vertex in self._integer_vertices)
@@ -89,7 +125,7 @@ class ConvexSet:
     @cached_property
     def points(self) -> Array:
         """The vertices [vertex, axis] in floats."""
-        return floats(self.vertices).reshape(-1, self.dimension)
+        return floats(self.vertices).reshape(len(self.vertices), self.dimension)
 
     @cached_property
     def facets(self) -> dict[int, list[bool]]:
@@ -109,14 +145,20 @@ class ConvexSet:
     @cached_property
     def centre(self) -> Point:
         """The mean of the vertices."""
-        vertices = self.vertices
-        totals = [sum(coordinates, Fraction(0)) for coordinates in zip(*vertices)]
-        return tuple(total / len(vertices) for total in totals)
+        if self._factors is None:
+            vertices = self.vertices
+            totals = [sum(coordinates, Fraction(0)) for coordinates in zip(*vertices)]
+            return tuple(total / len(vertices) for total in totals)
+        centre = [(low + high) / 2 for low, high in zip(self.lower, self.upper)]
+        for factor in self._factors:
+            for axis, coordinate in zip(factor.axes, factor.convex.centre):
+                centre[axis] = coordinate
+        return tuple(centre)
 
     @cached_property
     def inequalities(self) -> UnitInequalities:
         """The rows in floats, with unit normals."""
-        normals = floats([row.normal for row in self.rows])
+        normals = floats([row.normal for row in self.rows]).reshape(len(self.rows), self.dimension)
         offsets = floats([row.offset for row in self.rows])
         lengths = np.linalg.norm(normals, axis=1)
         return UnitInequalities(normals / lengths[:, None], offsets / lengths)
@@ -135,13 +177,34 @@ class ConvexSet:
             return point
         return centre + (point - centre) / (gauge * _DRAW_IN_FACTOR)
 
-    def _excesses(self, row: HalfSpace) -> list[int]:
-        """For each vertex a number that is positive outside the row and negative inside it."""
-        return row_excesses(row, self._integer_vertices)
+    def _excesses(self, row: HalfSpace) -> Sequence[int | Fraction]:
+        """For some points of the set, a number that is positive outside the row, negative inside.
 
-    @property
+        The points furthest inside and furthest outside are among them. An empty set has none.
+        """
+        if self._factors is None:
+            return row_excesses(row, self._integer_vertices)
+        if self.empty:
+            return []
+        heights = []  # for each factor and each other axis, the values of its share of normal·x
+        untied = dict(enumerate(row.normal))
+        for factor in self._factors:
+            normal = [untied.pop(axis) for axis in factor.axes]
+            if any(normal):
+                heights.append([sum(map(mul, normal, vertex)) for vertex in factor.convex.vertices])
+        for axis, entry in untied.items():
+            if entry != 0:
+                heights.append([entry * self.lower[axis], entry * self.upper[axis]])
+        return [sum(map(min, heights)) - row.offset, sum(map(max, heights)) - row.offset]
+
+    @cached_property
     def empty(self) -> bool:
-        return not self._integer_vertices
+        """Whether the set has no point."""
+        if self._factors is None:
+            return not self._integer_vertices
+        if any(low > high for low, high in zip(self.lower, self.upper)):
+            return True
+        return any(factor.convex.empty for factor in self._factors)
 
     @property
     def solid(self) -> bool:
@@ -183,11 +246,13 @@ class ConvexSet:
 
     def cut(self, *rows: HalfSpace) -> "ConvexSet":
         """The part of the set that satisfies the rows. They become its last cuts."""
+        result = ConvexSet(self.lower, self.upper, self.cuts + rows)
+        if self.dimension > _FEW_AXES:
+            return result
         vertices = self._integer_vertices
         row_count = 2 * self.dimension + len(self.cuts)
         for row_number, row in enumerate(rows, start=row_count):
             vertices = cut_vertices(vertices, row, row_number)
-        result = ConvexSet(self.lower, self.upper, self.cuts + rows)
         # Fill the cached property, so that the result does not repeat the earlier cuts.
         object.__setattr__(result, "_integer_vertices", vertices)
         return result
@@ -238,10 +303,14 @@ class ConvexSet:
 
 
 class Enclosure(NamedTuple):
-    """Rational sets inside and around a set whose bounds may be irrational; mostly equal."""
+    """Rational sets inside and around a set whose bounds may be irrational; mostly equal.
+
+    For a round set they are boxes, and the set is the part of its box that lies in `round`.
+    """
 
     inner: ConvexSet
     outer: ConvexSet
+    round: RoundSet | None = None
 
 
 def _axis_direction(dimension: int, axis: int, sign: int) -> tuple[int, ...]:

@@ -14,6 +14,7 @@ from .lattice import Box, Lattice, as_box, facet_axis, finest_box, is_finest, is
 from .segments import segment_meets_box
 
 MAX_CELLS = 4_000_000
+MAX_CELL_STATES = 8  # a cell has 2^n vertices
 
 _NO_CELL = -1
 
@@ -29,12 +30,22 @@ def refuse_beyond_limit(cells: int) -> None:
         )
 
 
+def refuse_too_many_states(states: int) -> None:
+    """Raise InputError if cells of so many dimensions have too many vertices."""
+    if states > MAX_CELL_STATES:
+        raise InputError(
+            f"state.names: there are {states} states, but cells are limited to {MAX_CELL_STATES}; "
+            "only `prove` takes more"
+        )
+
+
 class Grid:
     """The uniform partition. Cells are numbered with the last axis running fastest."""
 
     splits = "uniform"  # the partition as the certificate writes it
 
     def __init__(self, lattice: Lattice) -> None:
+        refuse_too_many_states(lattice.dimension)
         self.lattice = lattice
         refuse_beyond_limit(math.prod(lattice.counts))
 
@@ -88,6 +99,7 @@ class Tree:
     """
 
     def __init__(self, lattice: Lattice) -> None:
+        refuse_too_many_states(lattice.dimension)
         self.lattice = lattice
         self.root = Box((0,) * lattice.dimension, lattice.counts)
         self._children: dict[Box, list[Box]] = {}

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from ..exact import Array, floats
 from .convex import ConvexSet, Enclosure
 from .halfspace import HalfSpace
+from .round_set import RoundSet
 
 
 @dataclass(frozen=True)
@@ -68,12 +70,14 @@ class Space:
         return images
 
     @cached_property
+    def _images_by_obstacle(self) -> list[list[ConvexSet]]:
+        """For each obstacle, sets that hold it and its copies one period away."""
+        return [self.images(obstacle.outer, grow=True) for obstacle in self.obstacles]
+
+    @cached_property
     def obstacle_images(self) -> list[ConvexSet]:
         """Sets that hold the obstacles and their copies one period away."""
-        images = []
-        for obstacle in self.obstacles:
-            images += self.images(obstacle.outer, grow=True)
-        return images
+        return list(chain.from_iterable(self._images_by_obstacle))
 
     @cached_property
     def limits(self) -> ConvexSet:
@@ -112,12 +116,25 @@ class Space:
         depths = self.domain.outer.depths(states)
         return depths[..., self._wall_numbers].min(axis=-1, initial=np.inf)
 
+    def depth_in(self, shape: Enclosure, states: Array) -> Array:
+        """How far states [..., axis] lie inside a target, round or not; negative outside."""
+        if shape.round is None:
+            return shape.inner.depths(self.wrap(states)).min(axis=-1)
+        return self._depth_in_round(shape.round, states)
+
+    def _depth_in_round(self, ellipsoid: RoundSet, states: Array) -> Array:
+        """The depth of states [..., axis] in the copy of the ellipsoid that is nearest to each."""
+        centre = ellipsoid.centre_among(np.zeros(self.dimension))
+        return ellipsoid.depths(self.unwrap(states, centre))
+
     def obstacle_distance(self, states: Array) -> Array:
-        """A lower bound on the distance to the nearest obstacle; negative inside one."""
+        """A lower bound on the distance to the nearest obstacle; negative only inside one."""
         wrapped = self.wrap(states)
         distance = np.full(states.shape[:-1], np.inf)
-        for obstacle in self.obstacle_images:
-            depth = obstacle.depths(wrapped).min(axis=-1)
+        for obstacle, images in zip(self.obstacles, self._images_by_obstacle):
+            depth = np.max([image.depths(wrapped).min(axis=-1) for image in images], axis=0)
+            if obstacle.round is not None:
+                depth = np.minimum(depth, self._depth_in_round(obstacle.round, states))
             distance = np.minimum(distance, -depth)
         return distance
 

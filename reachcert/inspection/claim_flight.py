@@ -9,6 +9,7 @@ import numpy as np
 from ..control.affine import AffineFeedback
 from ..exact import Array, floats
 from ..geometry.convex import ConvexSet
+from ..geometry.uncertainty import Uncertainty
 from ..plants.simulator import Dynamics
 from ..reach.moves import Move
 
@@ -52,7 +53,7 @@ class ClaimFlights:
         self,
         move: Move,
         dynamics: Dynamics,
-        disturbance: float,
+        disturbance: Uncertainty,
         generator: np.random.Generator,
         points: int,
     ) -> None:
@@ -178,11 +179,11 @@ def _starts(region: ConvexSet, generator: np.random.Generator, points: int) -> A
     return np.vstack([vertices, middles, weights @ vertices])
 
 
-def _pushes(wall_normals: Array, progress: Array, disturbance: float) -> Array:
+def _pushes(wall_normals: Array, progress: Array, disturbance: Uncertainty) -> Array:
     """A disturbance [push, axis] out of each wall, and one against progress."""
     backwards = -progress / np.linalg.norm(progress)
-    pushes = np.vstack([wall_normals, backwards]) * disturbance
-    if disturbance == 0:
+    pushes = disturbance.furthest_along(np.vstack([wall_normals, backwards]))
+    if disturbance.norm == 0:
         return pushes[:1]  # they are all the same
     return pushes
 

@@ -51,7 +51,7 @@ def falsify(
     """Fly up to `limit` random certified claims, each with `points` random starts among others."""
     equations = stored.scenario.known_equations(": there is no plant to simulate")
     dynamics = compile_equations(equations)
-    disturbance = float(stored.constants.disturbance)
+    disturbance = stored.scenario.disturbance
     generator = np.random.default_rng(seed)
 
     # The claims are read twice, as those of a large graph need not fit in memory.

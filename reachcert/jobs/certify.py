@@ -29,6 +29,9 @@ def certify(
     progress: Progress,
 ) -> Findings:
     """Take the models from the log if there is one, and else from the scenario's equations."""
+    scenario.require_vertex_conditions()
+    if log is not None:
+        scenario.refuse_period("learning from a log")
     partition = initial_partition(scenario)
     advice: list[str] = []
     if log is None:

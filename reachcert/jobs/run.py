@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..errors import InputError
 from ..mission.loop import Mission, MissionLog, mission_constants
 from ..models.constants import Constants
 from ..plants.protocol import Plant
@@ -29,10 +30,10 @@ def run(
     progress: Progress,
 ) -> Findings:
     """Without a plant, the scenario's equations are simulated."""
-    scenario.task()
+    _refuse_unsupported(scenario)
     constants = mission_constants(scenario)
     if not isinstance(plant, Plant):
-        plant = _simulator(scenario, constants, plant)
+        plant = _simulator(scenario, plant)
 
     log = Mission(scenario, constants, plant, progress).run().log()
     if log.violation is not None:
@@ -51,13 +52,23 @@ def run(
     return Findings(_summary(scenario, constants, log), files, log.plant_error)
 
 
-def _simulator(scenario: Scenario, constants: Constants, dynamics: Dynamics | None) -> Simulator:
+def _refuse_unsupported(scenario: Scenario) -> None:
+    """Raise InputError unless the scenario has a task that a mission can take on."""
+    target = scenario.task().target
+    scenario.require_vertex_conditions()
+    scenario.refuse_period("`run`")
+    if not scenario.space.domain.inner.enters(target.inner.rows):
+        raise InputError(
+            "task.target: only its rim lies in the domain, which is too little for `run` to aim at"
+        )
+
+
+def _simulator(scenario: Scenario, dynamics: Dynamics | None) -> Simulator:
     """The given dynamics, or else the scenario's, at the start of the task."""
     if dynamics is None:
         dynamics = compile_equations(scenario.known_equations())
-    known = constants.floats
     start = np.array(scenario.start_point)
-    return Simulator(dynamics, start, known.disturbance, known.noise, scenario.seed)
+    return Simulator(dynamics, start, scenario.disturbance, scenario.noise, scenario.seed)
 
 
 def _without_claims(log: MissionLog) -> MissionLog:

@@ -35,7 +35,8 @@ class FinalApproach:
         near = self.scenario.tolerance is not None and is_near(
             self.executor, self.aim, self.scenario.tolerance
         )
-        return near or bool(self.target.depths(self.executor.state).min() >= self.noise)
+        depth = self.space.depth_in(self.scenario.task().target, self.executor.state)
+        return near or bool(depth >= self.noise)
 
     def _one_way(self) -> bool:
         """Whether the drift at the target point is so strong that an overshoot may be final."""

@@ -147,9 +147,14 @@ class Mission:
         """A target thinner than the last approach is accurate may have been missed."""
         if self.scenario.tolerance is not None:
             return
-        targets = self.scenario.space.images(self.scenario.task().target.inner, grow=False)
+        target = self.scenario.task().target
         state = self.robot.reading(-1).state
-        if not any(target.contains(state) for target in targets):
+        if target.round is not None:
+            has_arrived = target.round.contains(state)
+        else:
+            images = self.scenario.space.images(target.inner, grow=False)
+            has_arrived = any(image.contains(state) for image in images)
+        if not has_arrived:
             raise MissionEnded("stalled", "the robot came near the target, but not into it")
 
     def _navigate(self) -> str:

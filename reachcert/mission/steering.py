@@ -48,7 +48,8 @@ class Steering:
                 np.linalg.norm(self.space.unwrap(self.executor.state, self.aim) - self.aim)
                 <= self.tolerance - noise
             )
-        return bool(self.target.depths(self.executor.state).min() >= noise)
+        target = self.executor.scenario.task().target
+        return bool(self.space.depth_in(target, self.executor.state) >= noise)
 
     def survey(self) -> CourseMap | None:
         """Turn through all headings with a model at every step.

@@ -54,6 +54,11 @@ class Violation:
             f"the data contradict assume.{self.constant} = {self.stated:.6g}: "
             f"the least value that fits is {self.least:.6g}"
         )
+        if self.least < self.stated:  # its entries are large enough in norm, but on other axes
+            text = (
+                f"the data contradict an entry of assume.{self.constant}: "
+                f"as one number, the least value that fits is {self.least:.6g}"
+            )
         if self.others:
             options = [f"assume.{key} >= {value:.3g}" for key, value in self.others.items()]
             text += f" (they would also fit {' or '.join(options)})"

@@ -27,7 +27,7 @@ DerivedTables = Mapping[str, Sequence[Sequence[Fraction]]]
 class BallAndBox(NamedTuple):
     """A bound on an error that is the sum of two vectors: one in a ball, and one in a box."""
 
-    ball: Array  # [...]: bounds the norm of the first
+    ball: Any  # [...]: bounds the norm of the first
     box: Array  # [..., row]: bounds each entry of the second
 
 
@@ -71,24 +71,31 @@ class Constants:
     lipschitz_g: Slope
     lipschitz_f: Slope
     max_speed: Any  # bounds ‖f + g·u‖
-    disturbance: Any  # bounds ‖d‖
-    noise: Any  # how far a measured state may be from the true one
+    disturbance_set: BallAndBox  # holds d
+    noise: Any  # how far a measured state may be from the true one, in norm
     resolution: Any  # how far a recorded state may be from the measured one, through rounding
     derived: DerivedTables
 
     @cached_property
     def floats(self) -> "Constants":
         """The same constants in floats."""
+        disturbance = self.disturbance_set
         return Constants(
             lipschitz_df=self.lipschitz_df.in_floats(),
             lipschitz_g=self.lipschitz_g.in_floats(),
             lipschitz_f=self.lipschitz_f.in_floats(),
             max_speed=float(self.max_speed),
-            disturbance=float(self.disturbance),
+            disturbance_set=BallAndBox(float(disturbance.ball), floats(disturbance.box)),
             noise=float(self.noise),
             resolution=float(self.resolution),
             derived=self.derived,
         )
+
+    @cached_property
+    def disturbance(self) -> Any:
+        """A bound on ‖d‖."""
+        (of_box,) = norms(self.disturbance_set.box[None]).tolist()
+        return self.disturbance_set.ball + of_box
 
     @property
     def speed(self) -> Any:
@@ -121,6 +128,8 @@ class Constants:
 
     def with_number(self, key: str, value: float) -> "Constants":
         """These constants as they would be if [assume] stated this number for the key."""
+        if key == "disturbance":
+            return replace(self, disturbance_set=BallAndBox(value, self.disturbance_set.box * 0))
         old = self._by_key(key)
         new: Any = Slope(value, old.table * 0) if isinstance(old, Slope) else value
         return replace(self, **{key: new})
@@ -131,16 +140,17 @@ class Constants:
         The offset from the point of expansion is at most `reach` [..., axis] on each axis, and
         at most `radius` [...] in norm.
         """
-        return BallAndBox(self.drift_ball(order, radius), self.drift_box(order, reach))
+        box = self.drift_box(order, reach) + self.disturbance_set.box
+        return BallAndBox(self.drift_ball(order, radius), box)
 
     def drift_ball(self, order: Array | int, radius: Array) -> Array:
         """The part of `drift_error` in the norm: w + L_f·r at order 0, w + L_df·r²/2 at order 1."""
         # The zeros stand for a model's own errors, which are added for each entry instead.
         of_order_0 = bounds.drift_error_of_order_0(
-            self.disturbance, 0, self.lipschitz_f.norm, radius
+            self.disturbance_set.ball, 0, self.lipschitz_f.norm, radius
         )
         of_order_1 = bounds.drift_error_of_order_1(
-            self.disturbance, 0, 0, self.lipschitz_df.norm, radius
+            self.disturbance_set.ball, 0, 0, self.lipschitz_df.norm, radius
         )
         return np.where(order, of_order_1, of_order_0)
 
@@ -167,13 +177,14 @@ def assemble(scenario: Scenario, derived: DerivedTables, resolution: Fraction) -
     for key, table in derived.items():
         known[key] = _as_if_stated(key, fractions(table), states)
     zero = Fraction(0)
+    disturbance = scenario.disturbance
     return Constants(
         lipschitz_df=_slope(known.get("lipschitz_df", zero), states, columns=states),
         lipschitz_g=_slope(known.get("lipschitz_g", zero), states, columns=inputs),
         lipschitz_f=_slope(known.get("lipschitz_f", zero), states, columns=1),
         max_speed=known.get("max_speed", zero),
-        disturbance=known.get("disturbance", zero),
-        noise=known.get("noise", zero),
+        disturbance_set=BallAndBox(disturbance.radius, fractions(disturbance.per_axis)),
+        noise=scenario.noise.norm,
         resolution=resolution,
         derived=derived,
     )

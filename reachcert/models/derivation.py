@@ -20,7 +20,9 @@ def constants_of(
     """The stated constants, and derived ones for the needed keys that are not stated.
 
     Raises InputError if one is missing and there are no equations, or if these are not smooth.
+    The constants serve vertex conditions, so it does too if those do not apply to the scenario.
     """
+    scenario.require_vertex_conditions()
     tables = {}
     if scenario.equations is not None:
         # All are derived, needed or not, because that shows the equations to be smooth.

@@ -104,6 +104,9 @@ def _require_agreement(
 
 
 def _random_point(generator: np.random.Generator, convex: ConvexSet) -> Array:
-    """A random convex combination of the set's vertices."""
-    weights = generator.dirichlet(np.ones(len(convex.points)))
-    return weights @ convex.points
+    """A random point of the set's box, moved towards the centre until it lies in the set."""
+    centre = floats(convex.centre)
+    offset = generator.uniform(floats(convex.lower), floats(convex.upper)) - centre
+    while offset.any() and (convex.depths(centre + offset) < 0).any():
+        offset /= 2
+    return centre + offset

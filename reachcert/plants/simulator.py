@@ -1,12 +1,14 @@
 """A simulated plant: the true dynamics under SciPy's integrator, with disturbance and noise."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ..errors import PlantError
-from ..exact import Array
+from ..exact import Array, floats
+from ..geometry.uncertainty import Uncertainty
 from ..scenario.equations import Equations
 from ..scenario.expressions import evaluate, in_library
 
@@ -59,39 +61,50 @@ def in_ball(generator: np.random.Generator, shape: tuple[int, ...], radius: floa
     return length * direction / np.linalg.norm(direction, axis=-1, keepdims=True)
 
 
+def random_member(generator: np.random.Generator, uncertainty: Uncertainty) -> Array:
+    """A random vector [axis] of a ball or a box. In a box, half the entries are at their bounds."""
+    half_widths = floats(uncertainty.per_axis)
+    if not half_widths.any():
+        return in_ball(generator, half_widths.shape, float(uncertainty.radius))
+    uncapped_shares = generator.uniform(-2, 2, half_widths.shape)
+    return half_widths * np.clip(uncapped_shares, -_LONGEST_SHARE, _LONGEST_SHARE)
+
+
 class Simulator:
     """A `Plant` that integrates dx/dt = dynamics(x, u) + w from `start`.
 
-    The disturbance w is constant while an input is held, with ‖w‖ <= `disturbance`. A reading lies
-    within `noise` of the true `state`. The seed determines both.
+    The disturbance w is constant while an input is held, and lies in `disturbance`. The error of a
+    reading lies in `noise`. A number stands for a ball of that radius. The seed determines both.
     """
 
     def __init__(
         self,
         dynamics: Dynamics,
         start: Array,
-        disturbance: float = 0,
-        noise: float = 0,
+        disturbance: Uncertainty | float = 0,
+        noise: Uncertainty | float = 0,
         seed: int = 0,
     ) -> None:
         self.dynamics = dynamics
         self.state = np.array(start, dtype=float)
-        self._disturbance_bound = disturbance
-        self._noise_bound = noise
+        self._disturbance_set = _as_uncertainty(disturbance, len(self.state))
+        self._noise_set = _as_uncertainty(noise, len(self.state))
+        self._is_disturbed = self._disturbance_set.norm > 0
+        self._is_noisy = self._noise_set.norm > 0
         self._generator = np.random.default_rng(seed)
-        self._disturbance = self._random_vector(disturbance)
+        self._disturbance = random_member(self._generator, self._disturbance_set)
 
     def read(self) -> Array:
         """The state, with fresh noise."""
-        noise = self._random_vector(self._noise_bound) if self._noise_bound else 0
+        noise = random_member(self._generator, self._noise_set) if self._is_noisy else 0
         return self.state + noise
 
     def apply(self, u: Array, duration: float) -> None:
         """Hold the input for `duration` seconds. Raises PlantError if the integration fails."""
         from scipy.integrate import solve_ivp
 
-        if self._disturbance_bound and self._generator.random() < _DISTURBANCE_CHANGE_PROBABILITY:
-            self._disturbance = self._random_vector(self._disturbance_bound)
+        if self._is_disturbed and self._generator.random() < _DISTURBANCE_CHANGE_PROBABILITY:
+            self._disturbance = random_member(self._generator, self._disturbance_set)
 
         # The displacement is integrated, not the state, so the error does not depend on the origin.
         no_displacement = 0 * self.state
@@ -119,6 +132,9 @@ class Simulator:
             raise PlantError(f"the dynamics gave {rates.tolist()} at the state {state.tolist()}")
         return rates + self._disturbance
 
-    def _random_vector(self, radius: float) -> Array:
-        """A random vector of the state's shape, no longer than the radius."""
-        return in_ball(self._generator, self.state.shape, radius)
+
+def _as_uncertainty(bound: Uncertainty | float, dimension: int) -> Uncertainty:
+    """The set itself, or the ball with that radius."""
+    if isinstance(bound, Uncertainty):
+        return bound
+    return Uncertainty.ball(Fraction(bound), dimension)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from numpy.linalg import norm
 
 from ..exact import Array, fractions
-from ..models.constants import Constants, Slope
+from ..models.constants import BallAndBox, Constants, Slope
 from ..models.model import ModelBatch
 from .draws import INPUT_COUNTS, STATE_COUNTS, tenths
 
@@ -103,7 +103,9 @@ class SinusoidalPlant:
             lipschitz_g=lipschitz_g,
             lipschitz_f=lipschitz_f,
             max_speed=Fraction(max_speed),
-            disturbance=Fraction(disturbance * factors.disturbance),
+            disturbance_set=BallAndBox(
+                Fraction(disturbance * factors.disturbance), fractions([0] * len(self.A))
+            ),
             noise=Fraction(noise * factors.noise),
             resolution=Fraction(resolution),
             derived={},

@@ -98,7 +98,9 @@ def _drift_error(
     order = model.order[:, None]
     offsets = np.abs(vertices - model.point[:, None])
     in_norm = constants.drift_ball(order, norms(offsets))
-    per_entry = offsets @ model.dA.swapaxes(1, 2) + model.df[:, None]
+    per_entry = (
+        offsets @ model.dA.swapaxes(1, 2) + model.df[:, None] + constants.disturbance_set.box
+    )
     error = length[..., None] * in_norm[:, None] + weights @ per_entry.swapaxes(1, 2)
     if constants.lipschitz_df.table.any() or constants.lipschitz_f.table.any():
         by_table = constants.drift_box(order, _largest_on_faces(offsets, faces))

@@ -27,6 +27,7 @@ from ..reach.claims import (
     Waiver,
 )
 from ..reach.moves import ModelPair, Move
+from ..scenario.scenario import Scenario
 from .encoding import JsonObject
 from .records import (
     READABLE_VERSIONS,
@@ -61,7 +62,17 @@ def read_header(file: Path) -> Header:
         resolution=Fraction(record["resolution"]),
         model_count=record["models"],
         splits=record.get("splits"),
+        period=_period_in_force(record),
     )
+
+
+def _period_in_force(header: JsonObject) -> Fraction | None:
+    """The period of the header itself, or else that of its problem."""
+    if "period" in header:
+        return Fraction(header["period"])
+    if "controller" in header["problem"]:
+        return Scenario(header["problem"]).period
+    return None
 
 
 def read_models(file: Path) -> Iterator[Model]:

@@ -81,6 +81,8 @@ def _header(header: Header) -> JsonObject:
     }
     if header.splits is not None:
         record["splits"] = header.splits
+    if header.period is not None and "period" not in header.problem.get("controller", {}):
+        record["period"] = str(header.period)
     return record
 
 

@@ -34,16 +34,27 @@ class Header:
     resolution: Fraction
     model_count: int
     splits: str | None  # the partition; a route has none
+    period: Fraction | None = None  # in force: the problem's, or else one that a route chose
 
     @staticmethod
     def of(
-        kind: str, scenario: Scenario, constants: Constants, model_count: int, splits: str | None
+        kind: str,
+        scenario: Scenario,
+        constants: Constants,
+        model_count: int,
+        splits: str | None,
+        chosen_period: Fraction | None = None,
     ) -> "Header":
-        """The header of a certificate about the scenario."""
-        problem = problem_of(scenario.document)
-        derived = constants.derived
+        """The header of a certificate about the scenario, whose own period comes first."""
         return Header(
-            kind, scenario.name, problem, derived, constants.resolution, model_count, splits
+            kind=kind,
+            name=scenario.name,
+            problem=problem_of(scenario.document),
+            derived=constants.derived,
+            resolution=constants.resolution,
+            model_count=model_count,
+            splits=splits,
+            period=chosen_period if scenario.period is None else scenario.period,
         )
 
 

@@ -3,20 +3,78 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from ..exact import Array
 from .expressions import Expression
 
 
+class NonAffinity(NamedTuple):
+    """A second derivative in the inputs that is not 0."""
+
+    row: int  # of the dynamics
+    inputs: tuple[str, ...]  # the name of one input, or those of two that multiply each other
+
+    def refusal(self) -> InputError:
+        """The error of whatever needs f(x) + g(x)u."""
+        if len(self.inputs) == 1:
+            fault = f"not affine in the input {self.inputs[0]}"
+        else:
+            fault = f"not affine in the inputs {' and '.join(self.inputs)}, which multiply"
+        return InputError(
+            f"plant.dynamics[{self.row}]: {fault}; "
+            "only `prove` takes dynamics that are not a drift plus a gain times each input"
+        )
+
+
+def find_non_affinity(rates: Sequence[Expression], names: Sequence[str]) -> NonAffinity | None:
+    """None if each second derivative in the inputs, which have these names, folds to 0.
+
+    An input's own second derivative is blamed before a mixed one: in v·tan δ, it is δ.
+    """
+    name_of = dict(enumerate(names, start=len(rates)))
+    for index, name in name_of.items():
+        for row, rate in enumerate(rates):
+            if rate.derivative(index).derivative(index).number != 0:
+                return NonAffinity(row, (name,))
+    for first, second in permutations(name_of, 2):
+        for row, rate in enumerate(rates):
+            if rate.derivative(first).derivative(second).number != 0:
+                return NonAffinity(row, (name_of[first], name_of[second]))
+    return None
+
+
 @dataclass(frozen=True)
 class Equations:
-    """dx/dt = f(x) + g(x)u. The states are the first variables, and the inputs follow."""
+    """dx/dt as a function of x and u. The states are the first variables, and the inputs follow.
 
-    rates: list[Expression]  # f(x) + g(x)u, one entry for each state
-    drift: list[Expression]  # f(x)
+    If it is affine in u, it is f(x) + g(x)u. Otherwise, to ask for f or g raises InputError.
+    """
+
+    rates: list[Expression]  # one entry for each state
     inputs: int  # how many there are
+    at_zero_input: list[Expression]  # empty unless the rates are affine
+    non_affinity: NonAffinity | None
+
+    @property
+    def non_affine_input(self) -> str | None:
+        """The name of an input to blame; None if the rates are affine in the inputs."""
+        return None if self.non_affinity is None else self.non_affinity.inputs[0]
+
+    def require_affine(self) -> None:
+        """Raise InputError, naming the input to blame, unless the rates are f(x) + g(x)u."""
+        if self.non_affinity is not None:
+            raise self.non_affinity.refusal()
+
+    @property
+    def drift(self) -> list[Expression]:
+        """f(x)."""
+        self.require_affine()
+        return self.at_zero_input
 
     @cached_property
     def jacobian(self) -> list[Expression]:
@@ -27,6 +85,7 @@ class Equations:
     @cached_property
     def gain(self) -> list[Expression]:
         """g(x), row after row."""
+        self.require_affine()
         states = len(self.rates)
         input_variables = range(states, states + self.inputs)
         return _partial_derivatives(self.rates, input_variables)

@@ -45,6 +45,11 @@ class Expression:
         of_operands = [operand.variables for operand in self.operands]
         return frozenset().union(*of_operands)
 
+    @cached_property
+    def depth(self) -> int:
+        """How many operators lie on the longest way down the tree."""
+        return max((operand.depth + 1 for operand in self.operands), default=0)
+
     def __add__(self, other: "Expression") -> "Expression":
         if self.number is not None and other.number is not None:
             return number(self.value + other.value)

@@ -11,7 +11,7 @@ from ..geometry.convex import ConvexSet, HalfSpace
 from .constant_bounds import ConstantBounds, enclose
 from .expressions import Expression, number, variables_by_name
 from .faults import MAX_SHOWN_INEQUALITY, blame, quoted
-from .values import read_expression
+from .values import Parameters, read_expression
 
 _SIGN = re.compile("[<>]=")
 
@@ -35,7 +35,7 @@ class _Inequality(NamedTuple):
 
 
 def read_half_spaces(
-    text: Any, key: str, names: Sequence[str], box: ConvexSet
+    text: Any, key: str, names: Sequence[str], box: ConvexSet, parameters: Parameters
 ) -> list[HalfSpaceEnclosure]:
     """One enclosure for each link of a chain of inequalities. It holds as far as the box goes."""
     if not isinstance(text, str) or not _SIGN.search(text):
@@ -43,8 +43,8 @@ def read_half_spaces(
             f'{key}: expected a linear inequality with <= or >=, such as "{names[0]} <= 1"'
         )
     shown = quoted(text, MAX_SHOWN_INEQUALITY)
-    variables = variables_by_name(names)
-    zeros = dict.fromkeys(names, number(0))
+    variables = {**parameters, **variables_by_name(names)}
+    zeros = {**parameters, **dict.fromkeys(names, number(0))}
     half_spaces = []
     for inequality in _split_chain(text):
         excess = inequality.excess(key, variables)

@@ -7,9 +7,10 @@ To add a key:
 
        [state], [input], [[obstacle]], [partition]    space_sections.py
        [plant], [assume]                              plant_sections.py
-       [task]                                         task_section.py
+       [task], [controller]                           task_section.py
        [planner], [certify], [simulation]             settings_sections.py
-       the keys of a set, in whichever section        sets.py
+       [parameters]                                   parameters.py
+       the keys of a set, in whichever section        sets.py, round_sets.py
 
 3. If it changes what a certificate claims, see that `PROBLEM_SECTIONS` or `PROBLEM_KEYS` covers
    it. The checker must then read it too.
@@ -21,7 +22,8 @@ SECTION_KEYS = {
     "input": ("names", "lower", "upper", "constraints"),
     "plant": ("dynamics",),
     "assume": ("lipschitz_df", "lipschitz_g", "lipschitz_f", "max_speed", "disturbance", "noise"),
-    "task": ("start", "target", "tolerance"),
+    "task": ("start", "target", "tolerance", "deadline"),
+    "controller": ("period",),
     "partition": ("min_size", "kind"),
     "planner": (
         "bounds",
@@ -36,18 +38,18 @@ SECTION_KEYS = {
     "simulation": ("seed",),
 }
 
-TOP_LEVEL_KEYS = ("name", "obstacle", *SECTION_KEYS)
+TOP_LEVEL_KEYS = ("name", "parameters", "obstacle", *SECTION_KEYS)
 
 # The keys of a set of states: an obstacle, the start or the target.
-SET_KEYS = ("lower", "upper", "constraints", "axes")
+SET_KEYS = ("lower", "upper", "constraints", "centre", "radius", "axes")
 
 # The keys of [assume] that may be a table as well as a number.
 LIPSCHITZ = ("lipschitz_df", "lipschitz_g", "lipschitz_f")
 
 # A certificate begins with these sections whole, and then with these keys of other sections.
-PROBLEM_SECTIONS = ("state", "input", "plant", "assume", "obstacle")
+PROBLEM_SECTIONS = ("parameters", "state", "input", "plant", "assume", "obstacle", "controller")
 PROBLEM_KEYS = {
-    "task": ("start", "target", "tolerance"),
+    "task": ("start", "target", "tolerance", "deadline"),
     "partition": ("min_size",),
     "planner": ("bounds", "relax_angle"),
 }

@@ -55,6 +55,11 @@ def parse(text: str, names: Mapping[str, Expression]) -> Expression:
     return parsed.expression
 
 
+def names_in(text: str) -> set[str]:
+    """All names that occur in the text, those of functions too."""
+    return {token for token in _TOKEN.findall(text) if NAME.fullmatch(token)}
+
+
 class _Parsed(NamedTuple):
     """A part of the text, parsed."""
 
@@ -131,7 +136,8 @@ class _Parser:
             self.expect(")")
             return inside
         if token in self._names:
-            return _Parsed(self._names[token], depth=0)
+            named = self._names[token]  # a parameter brings the levels of its own expression
+            return _Parsed(named, named.depth)
         if token == "pi":
             return _Parsed(Expression("pi"), depth=0)
         if NAME.fullmatch(token):

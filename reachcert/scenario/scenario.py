@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,16 +10,26 @@ from ..errors import InputError
 from ..exact import Array, Point
 from ..geometry.convex import Enclosure
 from ..geometry.lattice import Lattice
+from ..geometry.partition import refuse_too_many_states
 from ..geometry.space import Space
+from ..geometry.uncertainty import Uncertainty
 from .document import Document, load_document, plain, with_overrides
 from .equations import Equations
-from .plant_sections import StatedConstants, read_equations, read_stated_constants
+from .parameters import read_parameters
+from .plant_sections import StatedConstants, read_equations, read_stated_constants, read_uncertainty
 from .polytopes import expand_polytopes
 from .section import Section, refuse_unknown_keys
-from .sets import read_whole_set
 from .settings_sections import PlannerSettings, read_model_points, read_planner, read_seed
-from .space_sections import read_domain, read_free_space, read_is_uniform, read_lattice, read_names
-from .task_section import read_start, read_target, read_tolerance
+from .space_sections import (
+    read_domain,
+    read_free_space,
+    read_input_set,
+    read_inputs,
+    read_is_uniform,
+    read_lattice,
+    read_states,
+)
+from .task_section import read_deadline, read_period, read_start, read_target, read_tolerance
 
 
 class StartAndTarget(NamedTuple):
@@ -34,11 +45,14 @@ class Scenario:
     document: Document  # what all the rest was read from
     name: str
     states: tuple[str, ...]  # their names
-    inputs: tuple[str, ...]  # their names
+    inputs: tuple[str, ...]  # their names; there may be none
     space: Space
     input_set: Enclosure
     equations: Equations | None
     stated: StatedConstants
+    disturbance: Uncertainty  # what is added to dx/dt
+    noise: Uncertainty  # how far a reading may be from the state
+    has_partition: bool  # whether partition.min_size is given; if not, the lattice is the default
     lattice: Lattice  # of the finest cells
     uniform: bool  # whether the partition is the whole grid
     start: Enclosure | None
@@ -46,6 +60,8 @@ class Scenario:
     target: Enclosure | None
     target_point: Array | None
     tolerance: float | None  # how near `run` must come to the target point
+    deadline: Fraction | None  # the most that a time bound may be, in seconds
+    period: Fraction | None  # for which the controller holds each input, in seconds
     planner: PlannerSettings
     model_points: list[Point] | None  # where `certify` linearises
     seed: int  # of the simulated disturbance and noise
@@ -55,18 +71,23 @@ class Scenario:
         self.document = plain(document)
         refuse_unknown_keys(self.document)
         expand_polytopes(self.document)
-        root = Section("", self.document)
+        root = Section("", self.document, parameters={})
         self.name = root.text("name", "Unnamed scenario")
+        self.states = read_states(root.section("state"))
+        self.inputs = read_inputs(root.section("input"), self.states)
+        parameters = read_parameters(root.get("parameters", {}), self.states, self.inputs)
+        root = Section("", self.document, parameters)
 
-        self.states = read_names(root.section("state"))
-        self.inputs = read_names(root.section("input"), taken=self.states)
         domain = read_domain(root.section("state"), self.states)
-        self.space = read_free_space(root.get("obstacle", []), domain)
-        self.input_set = read_whole_set(root.section("input"), self.inputs)
+        self.space = read_free_space(root, domain)
+        self.input_set = read_input_set(root.section("input"), self.inputs)
 
         self.equations = read_equations(root.section("plant"), self.states, self.inputs)
         self.stated = read_stated_constants(root.section("assume"), self.states, self.inputs)
+        self.disturbance = read_uncertainty(root.section("assume"), "disturbance", self.states)
+        self.noise = read_uncertainty(root.section("assume"), "noise", self.states)
 
+        self.has_partition = "min_size" in root.section("partition").table
         self.lattice = read_lattice(root.section("partition"), self.states, self.space)
         self.uniform = read_is_uniform(root.section("partition"))
 
@@ -77,8 +98,10 @@ class Scenario:
         self.target = target.convex
         self.target_point = target.point
         self.tolerance = read_tolerance(root.section("task"))
+        self.deadline = read_deadline(root.section("task"))
 
         self.planner = read_planner(root.section("planner"))
+        self.period = read_period(root.section("controller"), self.planner.paper)
         self.model_points = read_model_points(root.section("certify"), domain)
         self.seed = read_seed(root.section("simulation"))
 
@@ -118,6 +141,23 @@ class Scenario:
         if self.target is None:
             raise InputError("task.target: this key is required")
         return StartAndTarget(self.start, self.target)
+
+    def require_vertex_conditions(self) -> None:
+        """Raise InputError unless cells and models apply: few states, and affine inputs."""
+        if not self.inputs:
+            raise InputError(
+                "input: this table is required; only `prove` takes a plant with no inputs"
+            )
+        if self.equations is not None:
+            self.equations.require_affine()
+        refuse_too_many_states(len(self.states))
+
+    def refuse_period(self, user: str) -> None:
+        """Raise InputError if there is a period, which the named user of the scenario lacks."""
+        if self.period is not None:
+            raise InputError(
+                f"controller.period: {user} does not support a period yet; leave it out"
+            )
 
     def known_equations(self, remedy: str = "") -> Equations:
         """The equations, for the commands that need them. `remedy` ends the error without them."""

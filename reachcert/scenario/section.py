@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import InputError
+from .constant_bounds import ConstantBounds
 from .document import Document
 from .faults import quoted
 from .keys import SECTION_KEYS, TOP_LEVEL_KEYS
-from .values import read_constant, read_table
+from .values import Parameters, read_constant, read_table, read_vector
 
 _Value = TypeVar("_Value")
 
@@ -37,10 +38,11 @@ class Section:
 
     key: str  # empty for the whole document
     table: Document
+    parameters: Parameters  # for the expressions in it
 
     def section(self, name: str) -> "Section":
         """The table under this name; an empty one if it is left out."""
-        return Section(self.key_of(name), self.get(name, {}))
+        return Section(self.key_of(name), self.get(name, {}), self.parameters)
 
     def key_of(self, name: str) -> str:
         """The dotted key of an entry."""
@@ -70,6 +72,16 @@ class Section:
             raise InputError(f"{self.key_of(name)}: expected {wanted}, found {quoted(value)}")
         return value
 
+    def constant(self, name: str) -> ConstantBounds:
+        """An entry that is required, and is a constant."""
+        if name not in self.table:
+            raise InputError(f"{self.key_of(name)}: this key is required")
+        return read_constant(self.get(name), self.key_of(name), self.parameters)
+
+    def vector(self, name: str, axes: Sequence[str]) -> list[ConstantBounds]:
+        """An entry that is required, and has a constant for each of the axes."""
+        return read_vector(self.get(name), self.key_of(name), axes, self.parameters)
+
     def number(self, name: str, default: float, allowed: AllowedRange) -> float:
         """An entry that is a constant in the allowed range, as a float."""
         value = self.optional_number(name, allowed)
@@ -80,7 +92,7 @@ class Section:
         if name not in self.table:
             return None
         key = self.key_of(name)
-        value = float(read_constant(self.get(name), key).middle)
+        value = float(self.constant(name).middle)
         if not allowed.contains(value):
             raise InputError(f"{key}: must be {allowed.description}, but is {value:g}")
         return value

@@ -1,4 +1,4 @@
-"""Reading points and convex sets. A set is a box, cut by the inequalities under `constraints`."""
+"""Reading points and convex sets. A set is round, or a box cut by its `constraints`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..exact import Point, floats
 from ..geometry.convex import ConvexSet, Enclosure
+from ..geometry.round_set import RoundSet
 from .constant_bounds import ConstantBounds
+from .faults import blame
 from .inequalities import read_half_spaces
 from .keys import SET_KEYS
+from .round_sets import is_round, read_round_set
 from .section import Section
-from .values import read_constant, read_list, read_state_names, read_table, read_vector
+from .values import Parameters, read_constant, read_list, read_state_names, read_table, read_vector
 
 MAX_CONSTRAINTS = 200
 
@@ -24,15 +27,6 @@ class WrittenRange(NamedTuple):
     upper: Any
 
 
-@dataclass(frozen=True)
-class StateAxis:
-    """One axis of the domain, with what a set of states needs to know about it."""
-
-    name: str
-    written: WrittenRange
-    periodic: bool
-
-
 class _AxisRange(NamedTuple):
     """The two ends of a box on one axis, each of which may be irrational."""
 
@@ -40,9 +34,30 @@ class _AxisRange(NamedTuple):
     high_end: ConstantBounds
 
 
-def read_point(value: Any, key: str, names: Sequence[str], domain: Enclosure) -> Point:
+@dataclass(frozen=True)
+class StateAxis:
+    """One axis of the domain, with what a set of states needs to know about it."""
+
+    name: str
+    written: WrittenRange
+    ends: _AxisRange
+    periodic: bool
+
+
+def read_axes(state: Section, names: Sequence[str], periodic: Sequence[str]) -> list[StateAxis]:
+    """The axes of the domain, from a [state] whose bounds are known to be sound."""
+    axes = []
+    for name, lower, upper in zip(names, state.get("lower"), state.get("upper")):
+        written = WrittenRange(lower, upper)
+        axes.append(StateAxis(name, written, _read_range(written, state), name in periodic))
+    return axes
+
+
+def read_point(
+    value: Any, key: str, names: Sequence[str], domain: Enclosure, parameters: Parameters
+) -> Point:
     """A point of the domain. An irrational coordinate is rounded to the middle of its bounds."""
-    point = tuple(coordinate.middle for coordinate in read_vector(value, key, names))
+    point = tuple(coordinate.middle for coordinate in read_vector(value, key, names, parameters))
     if not domain.outer.contains(point):
         raise InputError(f"{key}: the point {floats(point).tolist()} is outside the domain")
     return point
@@ -52,8 +67,8 @@ def read_whole_set(section: Section, names: Sequence[str]) -> Enclosure:
     """The domain or the input set, which is bounded on every axis and has an inside."""
     _refuse_infinite(section.get("lower"), section.key_of("lower"))
     _refuse_infinite(section.get("upper"), section.key_of("upper"))
-    low_ends = read_vector(section.get("lower"), section.key_of("lower"), names)
-    high_ends = read_vector(section.get("upper"), section.key_of("upper"), names)
+    low_ends = section.vector("lower", names)
+    high_ends = section.vector("upper", names)
     ranges = [_AxisRange(low, high) for low, high in zip(low_ends, high_ends)]
     convex = _cut_box(section, names, ranges)
     refuse_flat(convex, section.key, names)
@@ -67,22 +82,25 @@ def _refuse_infinite(value: Any, key: str) -> None:
             raise InputError(f"{key}: the set is unbounded; every bound must be finite")
 
 
-def read_state_set(value: Any, key: str, axes: Sequence[StateAxis], widen: bool) -> Enclosure:
+def read_state_set(
+    value: Any, key: str, axes: Sequence[StateAxis], parameters: Parameters, widen: bool
+) -> Enclosure:
     """An obstacle, the start or the target. It spans the domain on an axis that it leaves out.
 
     With `widen`, it runs far past the domain on such an axis, and on a periodic one that it fills.
     """
-    section = Section(key, read_table(value, key, SET_KEYS))
+    section = Section(key, read_table(value, key, SET_KEYS), parameters)
     if not section.table or section.table == {"constraints": []}:
-        raise InputError(f"{key}: give lower and upper, or constraints")
+        raise InputError(f"{key}: give lower and upper, constraints, or centre and radius")
     names = [axis.name for axis in axes]
+    if is_round(section):
+        return _enclose_round_set(read_round_set(section, names), key, axes, widen)
     given = _given_ranges(section, names)
     ranges = []
     for axis in axes:
         written = given.get(axis.name, axis.written)
-        axis_range = _read_range(written, key)
-        if axis.periodic:
-            _refuse_past_period(axis_range, axis, key)
+        axis_range = _read_range(written, section)
+        _refuse_past_period(axis_range, axis, key)
         left_out = axis.name not in given
         # Only the same spelling counts: the Decimal 1.0 equals 1, but has another repr.
         fills_period = axis.periodic and repr(written) == repr(axis.written)
@@ -92,6 +110,22 @@ def read_state_set(value: Any, key: str, axes: Sequence[StateAxis], widen: bool)
     convex = _cut_box(section, names, ranges)
     refuse_periodic_cuts(convex, key, axes)
     return convex
+
+
+def _enclose_round_set(
+    ellipsoid: RoundSet, key: str, axes: Sequence[StateAxis], widen: bool
+) -> Enclosure:
+    """The round set, with a box inside it and its bounding box."""
+    ranges = [_widened(axis.ends) if widen else axis.ends for axis in axes]
+    half_widths = zip(ellipsoid.inner_half_widths, ellipsoid.outer_radii)
+    for index, middle, (inner, outer) in zip(ellipsoid.axes, ellipsoid.centre, half_widths):
+        ranges[index] = _AxisRange(
+            low_end=ConstantBounds(middle - outer, middle - inner),
+            high_end=ConstantBounds(middle + inner, middle + outer),
+        )
+        _refuse_past_period(ranges[index], axes[index], key)
+    boxes = _enclose_box(key, [axis.name for axis in axes], ranges)
+    return Enclosure(boxes.inner, boxes.outer, ellipsoid)
 
 
 def _given_ranges(section: Section, states: list[str]) -> dict[str, WrittenRange]:
@@ -104,19 +138,20 @@ def _given_ranges(section: Section, states: list[str]) -> dict[str, WrittenRange
     return {name: WrittenRange(low, high) for name, low, high in zip(names, low_ends, high_ends)}
 
 
-def _read_range(written: WrittenRange, key: str) -> _AxisRange:
-    """Both ends as constants, for the set with this key."""
+def _read_range(written: WrittenRange, section: Section) -> _AxisRange:
+    """Both ends as constants, for the set with this table."""
     return _AxisRange(
-        low_end=read_constant(written.lower, f"{key}.lower"),
-        high_end=read_constant(written.upper, f"{key}.upper"),
+        low_end=read_constant(written.lower, section.key_of("lower"), section.parameters),
+        high_end=read_constant(written.upper, section.key_of("upper"), section.parameters),
     )
 
 
 def _refuse_past_period(axis_range: _AxisRange, axis: StateAxis, key: str) -> None:
-    """Check that a range on a periodic axis stays between the domain's bounds."""
-    period = _read_range(axis.written, key)
-    starts_before = axis_range.low_end.lower < period.low_end.lower
-    ends_after = axis_range.high_end.upper > period.high_end.upper
+    """Check that a range stays between the domain's bounds, if its axis is periodic."""
+    if not axis.periodic:
+        return
+    starts_before = axis_range.low_end.lower < axis.ends.low_end.lower
+    ends_after = axis_range.high_end.upper > axis.ends.high_end.upper
     if starts_before or ends_after:
         raise InputError(
             f"{key}: {axis.name} passes the end of its period; keep it between the state's bounds"
@@ -161,12 +196,13 @@ def _cut_box(section: Section, names: Sequence[str], ranges: Sequence[_AxisRange
         raise InputError(f"{key}: over {MAX_CONSTRAINTS} constraints")
     cuts = []
     for index, text in enumerate(texts):
-        cuts += read_half_spaces(text, f"{key}[{index}]", names, box.outer)
+        cuts += read_half_spaces(text, f"{key}[{index}]", names, box.outer, section.parameters)
     inner_cuts = [cut.inner for cut in cuts]
     outer_cuts = [cut.outer for cut in cuts]
     convex = Enclosure(box.inner.cut(*inner_cuts), box.outer.cut(*outer_cuts))
-    if convex.outer.empty:
-        raise InputError(f"{key}: the set is empty")
+    with blame(key):
+        if convex.outer.empty:
+            raise InputError("the set is empty")
     return convex
 
 

@@ -8,7 +8,7 @@ from ..exact import Point
 from .section import NOT_NEGATIVE, POSITIVE, AllowedRange, Section
 from .sets import read_point
 from .space_sections import StateDomain
-from .values import read_constant, read_list
+from .values import read_list
 
 _PROBABILITY = AllowedRange("between 0 and 1", lambda value: 0 < value < 1)
 _RELAX_ANGLE = AllowedRange("from 0 to 1.5 radians", lambda value: 0 <= value <= 1.5)
@@ -48,7 +48,7 @@ def _read_relax_angle(planner: Section, paper: bool) -> Fraction | None:
     key = planner.key_of("relax_angle")
     if not paper:
         raise InputError(f'{key}: the relaxation is unsound, so it needs planner.bounds = "paper"')
-    return read_constant(planner.get("relax_angle"), key).lower
+    return planner.constant("relax_angle").lower
 
 
 def read_model_points(certify: Section, domain: StateDomain) -> list[Point] | None:
@@ -61,7 +61,7 @@ def read_model_points(certify: Section, domain: StateDomain) -> list[Point] | No
     if not entries:
         raise InputError(f"{key}: give at least one point, or leave the key out")
     return [
-        read_point(entry, f"{key}[{index}]", domain.names, domain.convex)
+        read_point(entry, f"{key}[{index}]", domain.names, domain.convex, certify.parameters)
         for index, entry in enumerate(entries)
     ]
 

@@ -4,28 +4,30 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from ..errors import InputError
-from ..geometry.convex import Enclosure
+from ..geometry.convex import ConvexSet, Enclosure
 from ..geometry.lattice import Lattice
 from ..geometry.space import Space
 from .section import Section
 from .sets import (
     StateAxis,
-    WrittenRange,
+    read_axes,
     read_state_set,
     read_whole_set,
     refuse_flat,
     refuse_periodic_cuts,
 )
-from .values import read_list, read_new_names, read_state_names, read_vector
+from .values import read_list, read_new_names, read_state_names
 
 _MAX_CELLS_PER_AXIS = 1 << 30
 # A cell must span less than half a period, so that two cells meet on one side only.
 _MIN_PERIODIC_CELLS = 3
 # A state that crosses the seam must land in the first layer of cells, though the period is rounded.
 _MIN_PERIODIC_SIZE = Fraction(1, 10**9)
+# With no partition.min_size, the format fixes the cells on each axis, by the number of states.
+_DEFAULT_CELLS = {1: 64, 2: 32, 3: 16, 4: 8}
+_DEFAULT_CELLS_BEYOND = 4
 
 
 @dataclass(frozen=True)
@@ -40,24 +42,41 @@ class StateDomain:
         return tuple(axis.name for axis in self.axes)
 
 
-def read_names(section: Section, taken: Sequence[str] = ()) -> tuple[str, ...]:
-    """state.names or input.names."""
-    return read_new_names(section.get("names"), section.key_of("names"), taken)
+def read_states(state: Section) -> tuple[str, ...]:
+    """state.names."""
+    return read_new_names(state.get("names"), state.key_of("names"))
+
+
+def read_inputs(section: Section, states: Sequence[str]) -> tuple[str, ...]:
+    """input.names; none if [input] is empty or left out."""
+    if not section.table:
+        return ()
+    if section.get("names") == []:
+        raise InputError(
+            f"{section.key_of('names')}: for a plant with no inputs, leave [input] out"
+        )
+    return read_new_names(section.get("names"), section.key_of("names"), taken=states)
+
+
+def read_input_set(section: Section, names: Sequence[str]) -> Enclosure:
+    """The keys of [input] other than the names. With no inputs, the set has dimension 0."""
+    if not names:
+        return Enclosure(inner=ConvexSet((), ()), outer=ConvexSet((), ()))
+    return read_whole_set(section, names)
 
 
 def read_domain(state: Section, names: Sequence[str]) -> StateDomain:
     """The keys of [state] other than the names."""
     periodic = read_state_names(state.get("periodic", []), state.key_of("periodic"), names)
     convex = read_whole_set(state, names)
-    axes = []
-    for name, lower, upper in zip(names, state.get("lower"), state.get("upper")):
-        axes.append(StateAxis(name, WrittenRange(lower, upper), periodic=name in periodic))
+    axes = read_axes(state, names, periodic)
     refuse_periodic_cuts(convex, state.key, axes)
     return StateDomain(convex, tuple(axes))
 
 
-def read_free_space(obstacle_tables: Any, domain: StateDomain) -> Space:
-    """The domain less each [[obstacle]]."""
+def read_free_space(root: Section, domain: StateDomain) -> Space:
+    """The domain less each [[obstacle]] of the document."""
+    obstacle_tables = root.get("obstacle", [])
     if isinstance(obstacle_tables, dict):
         raise InputError(
             "obstacle: write each obstacle under [[obstacle]], with two pairs of brackets"
@@ -65,7 +84,7 @@ def read_free_space(obstacle_tables: Any, domain: StateDomain) -> Space:
     obstacles = []
     for index, table in enumerate(read_list(obstacle_tables, "obstacle")):
         key = f"obstacle[{index}]"
-        obstacle = read_state_set(table, key, domain.axes, widen=True)
+        obstacle = read_state_set(table, key, domain.axes, root.parameters, widen=True)
         refuse_flat(obstacle, key, domain.names)
         obstacles.append(obstacle)
     periodic = tuple(index for index, axis in enumerate(domain.axes) if axis.periodic)
@@ -75,7 +94,10 @@ def read_free_space(obstacle_tables: Any, domain: StateDomain) -> Space:
 def read_lattice(partition: Section, names: Sequence[str], space: Space) -> Lattice:
     """partition.min_size. Each axis gets ⌊width/size⌋ equal cells, and at least one."""
     key = partition.key_of("min_size")
-    sizes = [size.lower for size in read_vector(partition.get("min_size"), key, names)]
+    if "min_size" in partition.table:
+        sizes = [size.lower for size in partition.vector("min_size", names)]
+    else:
+        sizes = _default_sizes(space.domain.outer)
     if min(sizes) <= 0:
         raise InputError(f"{key}: every size must be positive")
     box = space.domain.outer
@@ -95,6 +117,12 @@ def read_lattice(partition: Section, names: Sequence[str], space: Space) -> Latt
             )
         counts.append(count)
     return Lattice(space, counts)
+
+
+def _default_sizes(box: ConvexSet) -> list[Fraction]:
+    """The sizes that divide each axis into the format's default number of cells."""
+    count = _DEFAULT_CELLS.get(box.dimension, _DEFAULT_CELLS_BEYOND)
+    return [(upper - lower) / count for lower, upper in zip(box.lower, box.upper)]
 
 
 def read_is_uniform(partition: Section) -> bool:

@@ -1,17 +1,19 @@
-"""Reading what the plant is to do: [task]."""
+"""Reading what the plant is to do, and by which clock: [task] and [controller]."""
 
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
 
 from ..errors import InputError
 from ..exact import Array, floats
 from ..geometry.convex import ConvexSet, Enclosure
 from ..geometry.lattice import Box, Lattice
+from ..geometry.overlap import deepest_point, lies_within, reaches_inside
 from ..geometry.space import Space
+from .faults import blame
 from .section import POSITIVE, Section
 from .sets import read_point, read_state_set, refuse_flat
 from .space_sections import StateDomain
-from .values import read_vector
+from .values import read_expression
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,13 @@ def read_start(task: Section, domain: StateDomain, space: Space) -> TaskEnd:
     if value is None:
         return TaskEnd()
     if not isinstance(value, dict):
-        read_point(value, key, domain.names, domain.convex)  # reports faults as those of a point
+        # This reports faults as those of a point.
+        read_point(value, key, domain.names, domain.convex, task.parameters)
         value = {"lower": value, "upper": value}
-    start = read_state_set(value, key, domain.axes, widen=False)
-    if not start.outer.within(domain.convex.outer.rows):
+    start = read_state_set(value, key, domain.axes, task.parameters, widen=False)
+    if not lies_within(start, domain.convex.outer.rows):
         raise InputError(f"{key}: the set reaches outside the domain")
-    _refuse_obstructed(start.outer, key, space)
+    _refuse_obstructed(start, key, space)
     return TaskEnd(start, floats(start.outer.centre))
 
 
@@ -45,10 +48,11 @@ def read_target(task: Section, domain: StateDomain, space: Space, lattice: Latti
     if value is None:
         return TaskEnd()
     if isinstance(value, dict):
-        return _read_target_set(value, key, domain)
-    point = read_point(value, key, domain.names, domain.convex)
-    _refuse_obstructed(ConvexSet(point, point), key, space)
-    cell = _cell_of(value, key, domain, lattice)
+        return _read_target_set(task, domain)
+    point = read_point(value, key, domain.names, domain.convex, task.parameters)
+    alone = ConvexSet(point, point)
+    _refuse_obstructed(Enclosure(inner=alone, outer=alone), key, space)
+    cell = _cell_of_target(task, domain, lattice)
     return TaskEnd(Enclosure(inner=cell, outer=cell), floats(point))
 
 
@@ -57,27 +61,66 @@ def read_tolerance(task: Section) -> float | None:
     return task.optional_number("tolerance", POSITIVE)
 
 
-def _read_target_set(value: Any, key: str, domain: StateDomain) -> TaskEnd:
-    """A target that is a set. Its point is the centre of its part in the domain."""
-    target = read_state_set(value, key, domain.axes, widen=True)
+def read_deadline(task: Section) -> Fraction | None:
+    """task.deadline, in seconds. An irrational one is rounded down."""
+    if task.optional_number("deadline", POSITIVE) is None:
+        return None
+    deadline = task.constant("deadline").lower
+    if deadline <= 0:
+        raise InputError(f"{task.key_of('deadline')}: an irrational deadline must exceed 1e-12")
+    return deadline
+
+
+def read_period(controller: Section, paper: bool) -> Fraction | None:
+    """controller.period, in seconds. Claims depend on its exact value, so it must be rational."""
+    if controller.optional_number("period", POSITIVE) is None:
+        return None
+    key = controller.key_of("period")
+    period = read_expression(controller.get("period"), key, controller.parameters).number
+    if period is None:
+        raise InputError(f'{key}: must be rational as written, such as 0.01 or "1/60"')
+    if paper:
+        raise InputError(
+            f'{key}: planner.bounds = "paper" speaks only of continuous feedback; '
+            "leave out one of the two"
+        )
+    return period
+
+
+def _read_target_set(task: Section, domain: StateDomain) -> TaskEnd:
+    """A target that is a set. Its point is the centre of its inner version's part in the domain."""
+    key = task.key_of("target")
+    target = read_state_set(task.get("target"), key, domain.axes, task.parameters, widen=True)
     refuse_flat(target, key, domain.names)
-    part_in_domain = domain.convex.inner.cut(*target.inner.rows)
-    if not part_in_domain.solid:
-        raise InputError(f"{key}: the set lies outside the domain")
-    return TaskEnd(target, floats(part_in_domain.centre))
+    with blame(key):
+        part_in_domain = domain.convex.inner.cut(*target.inner.rows)
+        if part_in_domain.solid:
+            return TaskEnd(target, floats(part_in_domain.centre))
+        rim_point = None
+        if target.round is not None and domain.convex.inner.enters(target.outer.rows):
+            rim_point = deepest_point(domain.convex, target)
+        if rim_point is None:
+            raise InputError("the set lies outside the domain")
+    if "tolerance" in task.table:
+        raise InputError(
+            f"{task.key_of('tolerance')}: only the rim of the target lies in the domain, "
+            "so it has no middle to come near"
+        )
+    return TaskEnd(target, rim_point)
 
 
-def _cell_of(value: Any, key: str, domain: StateDomain, lattice: Lattice) -> ConvexSet:
-    """The box of the finest cell that holds a point, with irrational coordinates rounded up."""
-    rounded_up = [coordinate.upper for coordinate in read_vector(value, key, domain.names)]
+def _cell_of_target(task: Section, domain: StateDomain, lattice: Lattice) -> ConvexSet:
+    """The box of the finest cell that holds the point, with irrational coordinates rounded up."""
+    rounded_up = [coordinate.upper for coordinate in task.vector("target", domain.names)]
     lower = lattice.index(rounded_up)
     upper = tuple(index + 1 for index in lower)
     cell = lattice.region(Box(lower, upper))
     return ConvexSet(cell.lower, cell.upper)
 
 
-def _refuse_obstructed(convex: ConvexSet, key: str, space: Space) -> None:
+def _refuse_obstructed(shape: Enclosure, key: str, space: Space) -> None:
     """Check that the set misses the inside of every obstacle. It may touch one."""
     for index, obstacle in enumerate(space.obstacles):
-        if convex.enters(obstacle.outer.rows):
-            raise InputError(f"{key}: it reaches inside obstacle[{index}]")
+        with blame(key):
+            if reaches_inside(shape, obstacle):
+                raise InputError(f"it reaches inside obstacle[{index}]")

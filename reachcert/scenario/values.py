@@ -15,7 +15,10 @@ from .faults import MAX_SHOWN_KEY, MAX_SHOWN_VALUE, blame, quoted, suggestion
 from .keys import SECTION_KEYS
 from .parser import NAME, parse
 
-MAX_DIMENSION = 8
+MAX_NAMES = {"state.names": 16, "input.names": 8}
+
+Parameters = Mapping[str, Expression]
+"""The named constants of a scenario, which any expression may use."""
 
 
 def read_table(value: Any, key: str, known: Sequence[str]) -> Document:
@@ -55,19 +58,23 @@ def read_list(value: Any, key: str, names: Sequence[str] | None = None) -> list[
 def read_new_names(value: Any, key: str, taken: Sequence[str] = ()) -> tuple[str, ...]:
     """Names for variables, which differ from each other and from those already taken."""
     names = read_list(value, key)
-    if not 1 <= len(names) <= MAX_DIMENSION:
-        raise InputError(f"{key}: expected 1 to {MAX_DIMENSION} names, found {len(names)}")
+    if not 1 <= len(names) <= MAX_NAMES[key]:
+        raise InputError(f"{key}: expected 1 to {MAX_NAMES[key]} names, found {len(names)}")
     for name in names:
-        if not isinstance(name, str) or not NAME.fullmatch(name):
-            raise InputError(
-                f"{key}: {quoted(name)} is not a name; "
-                "use letters, digits and _, and no digit first"
-            )
-        if name == "pi" or name in FUNCTIONS:
-            raise InputError(f"{key}: {name!r} is reserved for expressions")
+        refuse_bad_name(name, key)
         if names.count(name) > 1 or name in taken:
             raise InputError(f"{key}: the name {name!r} is used twice")
     return tuple(names)
+
+
+def refuse_bad_name(name: Any, key: str) -> None:
+    """Check that an expression could use the name, and would not take it for something else."""
+    if not isinstance(name, str) or not NAME.fullmatch(name):
+        raise InputError(
+            f"{key}: {quoted(name)} is not a name; use letters, digits and _, and no digit first"
+        )
+    if name == "pi" or name in FUNCTIONS:
+        raise InputError(f"{key}: {name!r} is reserved for expressions")
 
 
 def read_state_names(value: Any, key: str, states: Sequence[str]) -> list[str]:
@@ -93,14 +100,16 @@ def read_expression(value: Any, key: str, names: Mapping[str, Expression]) -> Ex
         return parse(str(value), names)
 
 
-def read_constant(value: Any, key: str) -> ConstantBounds:
+def read_constant(value: Any, key: str, parameters: Parameters) -> ConstantBounds:
     """A number, or an expression in quotes that has no variables."""
-    expression = read_expression(value, key, {})
+    expression = read_expression(value, key, parameters)
     with blame(key):
         return enclose(expression)
 
 
-def read_vector(value: Any, key: str, names: Sequence[str]) -> list[ConstantBounds]:
+def read_vector(
+    value: Any, key: str, names: Sequence[str], parameters: Parameters
+) -> list[ConstantBounds]:
     """A list with one constant for each name."""
-    entries = read_list(value, key, names)
-    return [read_constant(entry, f"{key}[{index}]") for index, entry in enumerate(entries)]
+    entries = enumerate(read_list(value, key, names))
+    return [read_constant(entry, f"{key}[{index}]", parameters) for index, entry in entries]

@@ -33,7 +33,7 @@ def _advice(scenario: Scenario, stuck: Stuck, steered: bool) -> str:
         ranges.append(f"{name} in [{lower:.4g}, {upper:.4g}]")
 
     remedies = ["a smaller partition.min_size", "stronger inputs", "a larger target"]
-    if scenario.stated.get("disturbance"):
+    if scenario.disturbance.norm > 0:
         remedies.append("a smaller assume.disturbance")
     if any(name in scenario.stated for name in FOR_GRAPHS):
         remedies.append("leaving the Lipschitz constants out to have them derived")
