@@ -1,11 +1,13 @@
 """Every assumption of soundness.md, section 1, that a certificate relies on, as exact sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from .arithmetic.spelling import exactly
 from .arithmetic.vectors import in_rows
-from .reading.problem import Problem, Table
+from .geometry.uncertainty import Uncertainty
+from .reading.plant import Table
+from .reading.problem import Problem
 from .rules.premises import Premises
 from .verdict import printable
 
@@ -33,14 +35,14 @@ def assumptions(premises: Premises, uses_equations: bool, uses_readings: bool) -
         sentences.append(_stated(name, value, problem))
     sentences += _ranges(problem, uses_equations)
 
-    noise = exactly(premises.constants.noise)
+    noise = _noise(problem.noise, premises.header.resolution)
     if any(model.identification is not None for model in premises.models):
         sentences.append(
             "each sample is a motion inside the domain under a held input, unwrapped, "
-            f"with its input and duration exact and its states right to within {noise} in norm"
+            f"with its input and duration exact and its states right to within {noise}"
         )
     if uses_readings:
-        sentences.append(f"each recorded state is the robot's, right to within {noise} in norm")
+        sentences.append(f"each recorded state is the robot's, right to within {noise}")
     if problem.paper:
         sentences.append(_PAPER)
     sentences.append(_FEEDBACK)
@@ -49,6 +51,8 @@ def assumptions(premises: Premises, uses_equations: bool, uses_readings: bool) -
 
 def _plant(problem: Problem, uses_equations: bool) -> str:
     """What the plant is."""
+    if not problem.affine:
+        return "the plant follows the stated equations, dx/dt = F(x, u) + d(t)"
     if uses_equations:
         return "the plant follows the stated equations, dx/dt = f(x) + g(x)u + d(t)"
     sentence = "the plant is dx/dt = f(x) + g(x)u + d(t), for some f and g"
@@ -57,11 +61,28 @@ def _plant(problem: Problem, uses_equations: bool) -> str:
     return sentence
 
 
-def _disturbance(bound: Fraction) -> str:
+def _listed(numbers: Iterable[Fraction]) -> str:
+    """Numbers in square brackets."""
+    return f"[{', '.join(map(exactly, numbers))}]"
+
+
+def _disturbance(bound: Uncertainty) -> str:
     """What d is."""
-    if bound == 0:
+    if any(bound.per_axis):
+        return f"disturbance <= {_listed(bound.per_axis)} (stated): the size of each entry of d"
+    if bound.radius == 0:
         return "there is no disturbance: d = 0"
-    return f"disturbance <= {exactly(bound)} (stated): the norm of d"
+    return f"disturbance <= {exactly(bound.radius)} (stated): the norm of d"
+
+
+def _noise(bound: Uncertainty, resolution: Fraction) -> str:
+    """How far a recorded state may be from the true one, as the end of a sentence."""
+    if not any(bound.per_axis):
+        return f"{exactly(bound.radius + resolution)} in norm"
+    words = f"{_listed(bound.per_axis)} on the axes"
+    if resolution > 0:
+        words += f", and a further {exactly(resolution)} in norm"
+    return words
 
 
 def _stated(name: str, value: Fraction | Table, problem: Problem) -> str:
@@ -72,7 +93,7 @@ def _stated(name: str, value: Fraction | Table, problem: Problem) -> str:
     for axis, slopes in zip(problem.states, value):
         if any(slopes):
             rows = in_rows(slopes, len(slopes) // problem.state_count)
-            written = ", ".join("[" + ", ".join(map(exactly, row)) + "]" for row in rows)
+            written = ", ".join(map(_listed, rows))
             along_axes.append(f"[{written}] along {axis}")
     along_axes.append("0 along every other axis" if along_axes else "0 along every axis")
     return f"{name} <= {', '.join(along_axes)} (stated): {_MEANINGS[name]}, entry by entry"
@@ -83,13 +104,15 @@ def _ranges(problem: Problem, uses_equations: bool) -> Iterator[str]:
     for axis, (lower, upper) in problem.seams.items():
         name = problem.states[axis]
         subject = "f and g, and the equations as written," if uses_equations else "f and g"
+        if not problem.affine:
+            subject = "the equations as written"
         yield (
             f"{name} is periodic: {subject} repeat for all real {name} "
             f"with the period from {lower} to {upper}"
         )
         if problem.stated:
             yield f"the stated constants hold across the seam too, for all real {name}"
-    if any(inner != outer for inner, outer in (problem.space.domain, problem.input_set)):
+    if any(each.inner != each.outer for each in (problem.space.domain, problem.input_set)):
         yield (
             "all this holds on the domain and the input set with their irrational numbers "
             "rounded outward to 12 decimals"

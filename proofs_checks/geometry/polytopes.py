@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 from ..arithmetic.vectors import Integers, Numbers, Vector, bit_length, dot, negated
 from ..limits import limit, spend
+from .tied_axes import tied_axes
 
 MAX_VERTICES = 4096
 MAX_PIECES = 4096
+FEW_AXES = 4  # in up to so many dimensions, the quickest way to test a set is by all its vertices
 
 
 class HalfSpace(NamedTuple):
@@ -94,9 +96,20 @@ def box_rows(lower: Vector, upper: Vector) -> tuple[HalfSpace, ...]:
     return tuple(rows)
 
 
+class _Factor(NamedTuple):
+    """What a polytope is on a group of axes that its cuts tie together."""
+
+    axes: Integers
+    polytope: "Polytope"
+
+
 @dataclass(frozen=True)
 class Polytope:
-    """A box cut by half-spaces. It may be flat or empty."""
+    """A box cut by half-spaces. It may be flat or empty.
+
+    In many dimensions there are too many vertices, so only `vertices` and `region` find them. The
+    other methods take the polytope as a product of intervals and of small factors.
+    """
 
     lower: Vector
     upper: Vector
@@ -114,9 +127,33 @@ class Polytope:
         corners = _corners(self.lower, self.upper)
         return _cut_all(corners, self.cuts, first_row=2 * len(self.lower))
 
+    @cached_property
+    def _factors(self) -> list[_Factor] | None:
+        """A factor for each group of tied axes; None if it is tested by its own vertices."""
+        if len(self.lower) <= FEW_AXES:
+            return None
+        groups = tied_axes(cut.normal for cut in self.cuts)
+        if any(len(axes) == len(self.lower) for axes in groups):
+            return None
+        return [_Factor(axes, self._restricted(axes)) for axes in groups]
+
+    def _restricted(self, axes: Integers) -> "Polytope":
+        """The box on a group of tied axes, with the cuts that involve them."""
+        spend(len(self.cuts))
+        cuts = []
+        for cut in self.cuts:
+            normal = tuple(cut.normal[axis] for axis in axes)
+            if any(normal):
+                cuts.append(HalfSpace(normal, cut.offset))
+        lower = tuple(self.lower[axis] for axis in axes)
+        upper = tuple(self.upper[axis] for axis in axes)
+        return Polytope(lower, upper, tuple(cuts))
+
     def cut(self, *cuts: HalfSpace) -> "Polytope":
         """The part that lies in further half-spaces."""
         part = Polytope(self.lower, self.upper, self.cuts + cuts)
+        if len(self.lower) > FEW_AXES:
+            return part
         # This fills the part's cached property, so that the earlier cuts are not made again.
         first_row = 2 * len(self.lower) + len(self.cuts)
         vars(part)["vertices"] = _cut_all(self.vertices, cuts, first_row)
@@ -126,9 +163,47 @@ class Polytope:
         """The part on the boundary of one row."""
         return self.cut(self.rows[row].opposite)
 
-    @property
+    @cached_property
     def is_empty(self) -> bool:
-        return not self.vertices
+        """Whether it has no point."""
+        if self._factors is None:
+            return not self.vertices
+        if any(low > high for low, high in zip(self.lower, self.upper)):
+            return True
+        return any(factor.polytope.is_empty for factor in self._factors)
+
+    def middle(self) -> Vector:
+        """The mean of the vertices, of which there must be some."""
+        if self._factors is None:
+            return self.region().middle()
+        middle = [(low + high) / 2 for low, high in zip(self.lower, self.upper)]
+        for factor in self._factors:
+            for axis, coordinate in zip(factor.axes, factor.polytope.middle()):
+                middle[axis] = coordinate
+        return tuple(middle)
+
+    def _slacks(self, row: HalfSpace) -> Numbers:
+        """For some points, a number that is positive inside the half-space and 0 on its boundary.
+
+        The points furthest inside and furthest outside are among them. An empty set has none.
+        """
+        if self._factors is None:
+            return _slacks(self.vertices, row)
+        if self.is_empty:
+            return []
+        spend(len(row.normal))
+        heights = []  # for each factor and each other axis, the values of its share of normal·x
+        untied = dict(enumerate(row.normal))
+        for factor in self._factors:
+            normal = [untied.pop(axis) for axis in factor.axes]
+            if any(normal):
+                heights.append(_heights(factor.polytope.vertices, normal))
+        for axis, entry in untied.items():
+            if entry != 0:
+                heights.append([entry * self.lower[axis], entry * self.upper[axis]])
+        for values in heights:
+            spend(4 * len(values), len(heights) * bit_length(values))
+        return [row.offset - sum(map(min, heights)), row.offset - sum(map(max, heights))]
 
     @property
     def is_solid(self) -> bool:
@@ -137,11 +212,11 @@ class Polytope:
 
     def within(self, rows: Rows) -> bool:
         """Whether the set holds all of the polytope."""
-        return all(min(_slacks(self.vertices, row), default=0) >= 0 for row in rows)
+        return all(min(self._slacks(row), default=0) >= 0 for row in rows)
 
     def touches(self, rows: Rows) -> bool:
         """Whether the polytope and the set share a point. The first test only saves time."""
-        if any(max(_slacks(self.vertices, row), default=0) < 0 for row in rows):
+        if any(max(self._slacks(row), default=0) < 0 for row in rows):
             return False
         return not self.cut(*rows).is_empty
 
@@ -155,7 +230,7 @@ class Polytope:
 
     def _reaches_into_each(self, rows: Rows) -> bool:
         """Whether each half-space has some vertex strictly inside it."""
-        return all(max(_slacks(self.vertices, row), default=0) > 0 for row in rows)
+        return all(max(self._slacks(row), default=0) > 0 for row in rows)
 
     def covered_by(self, covers: Iterable[Rows]) -> bool:
         """Whether the sets together hold the polytope: with each taken away, nothing is left."""
@@ -228,6 +303,11 @@ def _slacks(vertices: Sequence[Vertex], row: HalfSpace) -> list[int]:
     ]
     spend(2 + len(slacks), max(map(int.bit_length, slacks), default=0))
     return slacks
+
+
+def _heights(vertices: Sequence[Vertex], normal: Numbers) -> list[Fraction]:
+    """normal·x at each vertex."""
+    return [Fraction(dot(normal, vertex.numerators), vertex.denominator) for vertex in vertices]
 
 
 def _cut_all(vertices: list[Vertex], cuts: Rows, first_row: int) -> list[Vertex]:

@@ -10,16 +10,19 @@ from typing import NamedTuple
 from ..arithmetic.vectors import Vector
 from ..limits import spend
 from .polytopes import HalfSpace, Polytope, Rows
+from .round_set import RoundSet
 
 
 class Enclosure(NamedTuple):
     """Rational sets inside and around one whose bounds may be irrational.
 
-    Each rule takes the one that errs safely. Mostly the two are equal.
+    Each rule takes the one that errs safely. Mostly the two are equal. For a round set they are
+    boxes, and the set is the part of its box that lies in `round`.
     """
 
     inner: Polytope
     outer: Polytope
+    round: RoundSet | None = None
 
 
 @dataclass(frozen=True)

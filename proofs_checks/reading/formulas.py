@@ -45,6 +45,19 @@ def expression(value: Any, names: Names, algebra: Algebra) -> Expression:
         raise Rejected("expression", f"cannot read {text!r:.60}") from None
 
 
+def is_free_name(text: str) -> bool:
+    """Whether the text is a name, and not that of π or of a function."""
+    return re.fullmatch(_NAME, text) is not None and text not in (*FUNCTIONS, "tan", "pi")
+
+
+def names_in(value: Any) -> set[str]:
+    """All names that occur in an expression as written. Only text has any."""
+    if type(value) is not str:
+        return set()
+    spend(len(value))
+    return {word["name"] for word in _WORD.finditer(value) if word["name"]}
+
+
 class _Builder:
     """Turns Python's tree of one text into an expression."""
 

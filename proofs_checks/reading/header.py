@@ -12,8 +12,10 @@ from ..arithmetic.expressions import Algebra
 from ..geometry.partition import Box, Branch, Partition, Tree
 from ..limits import limit
 from ..rejection import Rejected
-from .problem import CONSTANTS, Problem, Table, problem
-from .values import fields, one_of, order, rational, rationals, reference, shape
+from .plant import CONSTANTS, Table
+from .problem import MAX_CELL_STATES, Problem, problem
+from .sets import sensible
+from .values import JsonObject, fields, number, one_of, order, rational, rationals, reference, shape
 
 VERSIONS = (1, 2)
 KINDS = ("graph", "mission", "route", "impossible")
@@ -33,6 +35,7 @@ class Header:
     problem: Problem
     derived: Mapping[str, Table]  # constants that are yet to be proved
     resolution: Fraction
+    period: Fraction | None  # in force: the problem's, or else one that a route chose
     model_count: int
     partition: Partition | None  # a route has none
 
@@ -54,7 +57,8 @@ def read_header(line: bytes) -> Header:
         keys.add("splits")
     if format_version > 1:
         keys.add("name")
-    fields(record, keys)
+    may_choose_period = format_version > 1 and kind == "route"
+    fields(record, keys, {"period"} if may_choose_period else set())
     if type(record.get("name", "")) is not str:
         raise Rejected("fields", "the name must be text")
     model_count = reference(record["models"], MAX_MODELS + 1)
@@ -71,13 +75,28 @@ def read_header(line: bytes) -> Header:
         problem=stated_problem,
         derived=_derived(record["derived"], stated_problem),
         resolution=rational(record["resolution"]),
+        period=_period(record, stated_problem),
         model_count=model_count,
         partition=None if kind == "route" else _partition(record["splits"], stated_problem),
     )
 
 
+def _period(record: JsonObject, about: Problem) -> Fraction | None:
+    """The problem's period; or if it has none, the header's own."""
+    if "period" not in record:
+        is_mission = record["kind"] == "mission"
+        sensible(about.period is None or not is_mission, "a mission cannot have a period")
+        return about.period
+    if about.period is not None:
+        raise Rejected("fields", "the problem has a period, so the header may not choose one")
+    period = rational(record["period"])
+    if period <= 0:
+        number("a positive period", record["period"])
+    return period
+
+
 def _derived(value: Any, about: Problem) -> dict[str, Table]:
-    """A derived constant needs equations, and may not repeat a stated one."""
+    """A derived constant needs affine equations, and may not repeat a stated one."""
     derivable = set(CONSTANTS) - about.stated.keys() if about.equations else set()
     n = about.state_count
     sizes = {  # the number of lists, and the length of each
@@ -90,11 +109,16 @@ def _derived(value: Any, about: Problem) -> dict[str, Table]:
     for name, table in fields(value, set(), derivable).items():
         count, length = sizes[name]
         derived[name] = tuple(rationals(row, length) for row in shape(table, count))
+    if derived and not about.affine:
+        raise Rejected(
+            "constant", "a derived constant needs dynamics that are affine in the inputs"
+        )
     return derived
 
 
 def _partition(splits: Any, about: Problem) -> Partition:
     """The whole lattice, or the tree that `splits` spells in preorder."""
+    limit(about.state_count <= MAX_CELL_STATES, f"cells have at most {MAX_CELL_STATES} states")
     if type(splits) is not str:
         raise Rejected("tiling", "splits must be text")
     cell_count = prod(about.counts) if splits == "uniform" else splits.count(".")

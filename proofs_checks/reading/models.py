@@ -6,7 +6,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..arithmetic.vectors import Integers, Vector, in_rows
-from .problem import Problem
+from ..limits import limit
+from ..rejection import Rejected
+from .problem import MAX_CELL_STATES, Problem
 from .values import JsonObject, fields, integers, positive, shape
 
 IntegerMatrix = tuple[Sequence[int], ...]
@@ -57,6 +59,7 @@ class Model:
 
 def read_model(value: Any, about: Problem) -> Model:
     """A model as it is stated. Nothing about it is proved yet."""
+    _refuse_without_gain(about)
     keys = {"den", "point", "f", "df", "B", "dB"}
     if type(value) is dict and "A" in value:
         keys |= {"A", "dA"}
@@ -78,6 +81,15 @@ def read_model(value: Any, about: Problem) -> Model:
         errors=_terms(record, "d", about),
         identification=identification,
     )
+
+
+def _refuse_without_gain(about: Problem) -> None:
+    """A model speaks of f and g, and serves conditions at each vertex of a region."""
+    if not about.affine:
+        raise Rejected("model", "a model needs dynamics that are affine in the inputs")
+    if about.input_count == 0:
+        raise Rejected("model", "a model needs a plant with inputs")
+    limit(about.state_count <= MAX_CELL_STATES, f"models have at most {MAX_CELL_STATES} states")
 
 
 def _terms(record: JsonObject, prefix: str, about: Problem) -> Terms:

@@ -5,40 +5,43 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..arithmetic.expressions import Algebra, Expression
+from ..arithmetic.expressions import Algebra
 from ..arithmetic.vectors import Integers, Vector
 from ..geometry.polytopes import Polytope
 from ..geometry.space import Enclosure, Space
+from ..geometry.uncertainty import Uncertainty
 from ..limits import limit
-from .formulas import expression
+from .formulas import Names
+from .parameters import read_parameters
+from .plant import (
+    CONSTANTS,
+    Equations,
+    Table,
+    read_equations,
+    read_stated_constant,
+    read_uncertainty,
+)
 from .sets import SetReader, sensible
 from .values import JsonObject, fields, shape
 
-MAX_DIMENSION = 8
+MAX_STATES = 16
+MAX_CELL_STATES = 8  # for cells and models; and in version 1, for all
+MAX_INPUTS = 8
 MAX_OBSTACLES = 10_000
 THINNEST_PERIODIC_CELL = Fraction(1, 10**9)
 LARGEST_RELAX_ANGLE = Fraction(3, 2)
 
-LIPSCHITZ = ("lipschitz_df", "lipschitz_g", "lipschitz_f")
-CONSTANTS = (*LIPSCHITZ, "max_speed")
-
-Table = tuple[Vector, ...]
-"""For each axis, a bound on the slope of each entry of ∇f, g or f along it, row after row."""
+# With no min_size, the finest cells along each axis, by the number of states.
+DEFAULT_CELLS = {1: 64, 2: 32, 3: 16, 4: 8}
+DEFAULT_CELLS_BEYOND = 4
 
 
 def chosen_keys(version: int) -> dict[str, set[str]]:
     """For the tables of a scenario that also steer the search, the keys that state the problem."""
-    task = {"start", "target"} if version == 1 else {"start", "target", "tolerance"}
+    task = {"start", "target"}
+    if version > 1:
+        task |= {"tolerance", "deadline"}
     return {"task": task, "partition": {"min_size"}, "planner": {"bounds", "relax_angle"}}
-
-
-class Equations(NamedTuple):
-    """dx/dt = f(x) + g(x)u. The states are the first variables, and the inputs follow."""
-
-    rates: Sequence[Expression]
-    drift: Sequence[Expression]  # f
-    jacobian: Sequence[Expression]  # ∇f, row after row
-    gain: Sequence[Expression]  # g, row after row
 
 
 class Goal(NamedTuple):
@@ -53,16 +56,19 @@ class Problem:
     """Two problems that were read with one `Algebra` are the same if their fields are equal."""
 
     states: Sequence[str]
+    parameters: Names
     space: Space
-    input_set: Enclosure
+    input_set: Enclosure  # of dimension 0 if there are no inputs
     counts: Integers  # the finest cells along each axis
     equations: Equations | None
     stated: Mapping[str, Fraction | Table]  # those of CONSTANTS that are assumed
-    disturbance: Fraction
-    noise: Fraction
+    disturbance: Uncertainty
+    noise: Uncertainty
     start: Enclosure | None
     target: Enclosure | None
     goal: Goal | None
+    deadline: Fraction | None  # in seconds
+    period: Fraction | None  # in seconds; `Header.period` is the one in force
     obstacles: Sequence[Enclosure]
     bounds: str  # "plant" or "paper"
     relax_angle: Fraction | None
@@ -78,6 +84,11 @@ class Problem:
         return len(self.input_set.outer.lower)
 
     @property
+    def affine(self) -> bool:
+        """Whether the plant is f(x) + g(x)u. One without equations is assumed to be."""
+        return self.equations is None or self.equations.affine
+
+    @property
     def paper(self) -> bool:
         """Whether claims speak of affine models, in place of the plant."""
         return self.bounds == "paper"
@@ -89,25 +100,31 @@ def problem(value: Any, version: int, algebra: Algebra) -> Problem:
     Every set and constant is enclosed in rationals (soundness.md, section 1).
     """
     chosen = chosen_keys(version)
-    optional = {"plant", "assume", "obstacle", *chosen}
-    tables = fields(value, {"state", "input", "partition"}, optional)
+    tables = _tables(value, version)
     state = fields(tables["state"], {"names", "lower", "upper"}, {"periodic", "constraints"})
-    control = fields(tables["input"], {"names", "lower", "upper"}, {"constraints"})
+    controller = fields(tables.get("controller", {}), set(), {"period"})
     task = fields(tables.get("task", {}), set(), chosen["task"])
-    partition = fields(tables["partition"], set(), chosen["partition"])
+    partition = fields(tables.get("partition", {}), set(), chosen["partition"])
     planner = fields(tables.get("planner", {}), set(), chosen["planner"])
     assume = fields(tables.get("assume", {}), set(), {*CONSTANTS, "disturbance", "noise"})
 
-    states = _names(state["names"])
-    inputs = _names(control["names"])
+    states = _names(state["names"], MAX_STATES if version > 1 else MAX_CELL_STATES)
+    control: JsonObject = {"lower": [], "upper": []}
+    inputs: Sequence[str] = []
+    if "input" in tables:
+        control = fields(tables["input"], {"names", "lower", "upper"}, {"constraints"})
+        inputs = _names(control["names"], MAX_INPUTS)
     sensible(len({*states, *inputs}) == len(states) + len(inputs), "names must be distinct")
-    reader = SetReader(states, algebra)
+    parameters = read_parameters(tables.get("parameters", {}), [*states, *inputs], algebra)
+
+    reader = SetReader(states, parameters, version, algebra)
     space = Space(reader.whole_space(state), _periodic_axes(state, states))
-    input_set = SetReader(inputs, algebra).whole_space(control)
-    counts = _lattice(partition.get("min_size"), space, reader)
+    input_set = SetReader(inputs, parameters, version, algebra).whole_space(control)
+    counts = _lattice(partition, space, version, reader)
     equations = None
     if "plant" in tables:
-        equations = _equations(tables["plant"], states, inputs, algebra)
+        equations = read_equations(tables["plant"], states, inputs, parameters, algebra)
+        sensible(equations.affine or version > 1, "not affine in the input")
 
     start = None
     if "start" in task:
@@ -121,7 +138,7 @@ def problem(value: Any, version: int, algebra: Algebra) -> Problem:
     stated = {}
     for name in CONSTANTS:
         if name in assume:
-            stated[name] = _stated_constant(name, assume[name], states, len(inputs), reader)
+            stated[name] = read_stated_constant(name, assume[name], states, len(inputs), reader)
     bounds = planner.get("bounds", "plant")
     sensible(bounds in ("plant", "paper"), "bounds must be plant or paper")
     seams = {
@@ -129,16 +146,19 @@ def problem(value: Any, version: int, algebra: Algebra) -> Problem:
     }
     return Problem(
         states=states,
+        parameters=parameters,
         space=space,
         input_set=input_set,
         counts=counts,
         equations=equations,
         stated=stated,
-        disturbance=_upper_bound("disturbance", assume.get("disturbance", 0), reader),
-        noise=_upper_bound("noise", assume.get("noise", 0), reader),
+        disturbance=read_uncertainty("disturbance", assume, len(states), version, reader),
+        noise=read_uncertainty("noise", assume, len(states), version, reader),
         start=start,
         target=target,
         goal=goal,
+        deadline=_deadline(task, reader),
+        period=_period(controller, bounds, reader),
         obstacles=obstacles,
         bounds=bounds,
         relax_angle=_relax_angle(planner, reader),
@@ -147,10 +167,18 @@ def problem(value: Any, version: int, algebra: Algebra) -> Problem:
     )
 
 
-def _names(value: Any) -> Sequence[str]:
+def _tables(value: Any, version: int) -> JsonObject:
+    """The tables that a problem must and may have."""
+    optional = {"plant", "assume", "obstacle", *chosen_keys(version)}
+    if version == 1:
+        return fields(value, {"state", "input", "partition"}, optional)
+    return fields(value, {"state"}, {*optional, "input", "parameters", "controller"})
+
+
+def _names(value: Any, most: int) -> Sequence[str]:
     """The names of the states, or of the inputs."""
     names = shape(value)
-    limit(0 < len(names) <= MAX_DIMENSION, f"a dimension must be from 1 to {MAX_DIMENSION}")
+    limit(0 < len(names) <= most, f"a dimension must be from 1 to {most}")
     sensible(all(type(name) is str for name in names), "names must be text")
     return names
 
@@ -163,38 +191,25 @@ def _periodic_axes(state: JsonObject, states: Sequence[str]) -> Integers:
     return axes
 
 
-def _lattice(min_size: Any, space: Space, reader: SetReader) -> Integers:
+def _lattice(partition: JsonObject, space: Space, version: int, reader: SetReader) -> Integers:
     """The number of finest cells along each axis."""
     domain = space.domain.outer
+    dimension = len(domain.lower)
+    if "min_size" in partition or version == 1:
+        sizes = [
+            reader.constant(text).lower for text in shape(partition.get("min_size"), dimension)
+        ]
+    else:
+        count = DEFAULT_CELLS.get(dimension, DEFAULT_CELLS_BEYOND)
+        sizes = [(high - low) / count for low, high in zip(domain.lower, domain.upper)]
     counts = []
-    for axis, text in enumerate(shape(min_size, len(domain.lower))):
-        size = reader.constant(text).lower
+    for axis, size in enumerate(sizes):
         sensible(size > 0, "min_size must be positive")
         if axis in space.periodic:
             thickness = min(size, space.shortest_period(axis))
             sensible(thickness >= THINNEST_PERIODIC_CELL, "a periodic axis has cells below 1e-9")
         counts.append(max(1, (domain.upper[axis] - domain.lower[axis]) // size))
     return tuple(counts)
-
-
-def _equations(
-    plant: Any, states: Sequence[str], inputs: Sequence[str], algebra: Algebra
-) -> Equations:
-    """If second derivatives in u are 0, f is the value at u = 0 and g the first derivative."""
-    texts = shape(fields(plant, {"dynamics"})["dynamics"], len(states))
-    variables = {name: algebra.variable(index) for index, name in enumerate([*states, *inputs])}
-    with_zero_input = variables | dict.fromkeys(inputs, algebra.zero)
-    rates = [expression(text, variables, algebra) for text in texts]
-    drift = [expression(text, with_zero_input, algebra) for text in texts]
-
-    state_indices = range(len(states))
-    input_indices = range(len(states), len(variables))
-    gain = [algebra.derivative(rate, index) for rate in rates for index in input_indices]
-    for entry in gain:
-        slopes = [algebra.derivative(entry, index) for index in input_indices]
-        sensible(all(slope is algebra.zero for slope in slopes), "not affine in the input")
-    jacobian = [algebra.derivative(entry, index) for entry in drift for index in state_indices]
-    return Equations(rates, drift, jacobian, gain)
 
 
 def _target(
@@ -208,13 +223,15 @@ def _target(
     is_point = type(task["target"]) is list
     if is_point:
         sensible(target.outer.within(domain.rows), "the target is outside the domain")
-        point = target.outer.region().middle()
+        point = target.outer.middle()
         cell = _finest_cell(target.outer.upper, domain, counts)
         target = Enclosure(cell, cell)
     else:
         in_domain = space.domain.inner.cut(*target.inner.rows)
+        if target.round is not None and "tolerance" not in task:  # then its rim may be enough
+            in_domain = space.domain.inner.cut(*target.outer.rows)
         sensible(not in_domain.is_empty, "the target is empty, or lies outside the domain")
-        point = in_domain.region().middle()
+        point = in_domain.middle()
     if "tolerance" not in task:
         return target, None
     tolerance = reader.constant(task["tolerance"]).lower
@@ -252,29 +269,24 @@ def _refuse_periodic_cuts(polytope: Polytope, space: Space) -> None:
         sensible(not involved, "a constraint involves a periodic axis")
 
 
-def _upper_bound(name: str, text: Any, reader: SetReader) -> Fraction:
-    """A number that bounds a size. An irrational one is rounded up."""
-    bound = reader.constant(text).upper
-    sensible(bound >= 0, f"{name} is negative")
-    return bound
+def _deadline(task: JsonObject, reader: SetReader) -> Fraction | None:
+    """The most that a time bound may be, in seconds. An irrational one is rounded down."""
+    if "deadline" not in task:
+        return None
+    deadline = reader.constant(task["deadline"]).lower
+    sensible(deadline > 0, "the deadline must be positive")
+    return deadline
 
 
-def _stated_constant(
-    name: str, value: Any, states: Sequence[str], input_count: int, reader: SetReader
-) -> Fraction | Table:
-    """A number; or for a Lipschitz constant a table, in which a left-out axis has slope 0."""
-    if type(value) is not dict or name not in LIPSCHITZ:
-        return _upper_bound(name, value, reader)
-    columns = {"lipschitz_df": len(states), "lipschitz_g": input_count, "lipschitz_f": 1}[name]
-    zeros = [[0] * columns] * len(states)
-    matrices = fields(value, set(), set(states))
-    table = []
-    for axis in states:
-        slopes = []
-        for row in shape(matrices.get(axis, zeros), len(states)):
-            slopes += [_upper_bound("a slope", text, reader) for text in shape(row, columns)]
-        table.append(tuple(slopes))
-    return tuple(table)
+def _period(controller: JsonObject, bounds: str, reader: SetReader) -> Fraction | None:
+    """For how long the controller holds each input, in seconds."""
+    if "period" not in controller:
+        return None
+    period = reader.constant(controller["period"])
+    sensible(period.lower == period.upper, "the period must be rational as written")
+    sensible(period.lower > 0, "the period must be positive")
+    sensible(bounds == "plant", "the paper's bounds cannot have a period")
+    return period.lower
 
 
 def _relax_angle(planner: JsonObject, reader: SetReader) -> Fraction | None:

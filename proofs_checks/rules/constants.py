@@ -12,7 +12,7 @@ from ..arithmetic.vectors import Integers, Numbers, Vector, dot, in_rows, norm, 
 from ..geometry.polytopes import HalfSpace
 from ..limits import OutOfWork, spend
 from ..reading.header import Header
-from ..reading.problem import Equations, Table
+from ..reading.plant import Equations, Table
 from ..rejection import Rejected
 
 MAX_BISECTIONS = 16
@@ -84,8 +84,8 @@ class Constants:
         if header.resolution < 0:
             raise Rejected("constant", "the resolution is negative")
         self.problem = header.problem
-        self.disturbance = header.problem.disturbance
-        self.noise = header.problem.noise + header.resolution
+        self.disturbance = header.problem.disturbance.norm  # bounds ‖d‖, whichever its form
+        self.noise = header.problem.noise.norm + header.resolution
         self._algebra = header.algebra
         self._derived = header.derived
         self._known = {**header.problem.stated, **header.derived}
@@ -93,7 +93,9 @@ class Constants:
         self._prove_on_copy((0,) * len(self.problem.space.periodic))
 
         # A common denominator of all the constants.
-        self.denominator = lcm(self.disturbance.denominator, header.problem.noise.denominator)
+        self.denominator = lcm(self.disturbance.denominator, header.problem.noise.norm.denominator)
+        for half_width in header.problem.disturbance.per_axis:
+            self.denominator = lcm(self.denominator, half_width.denominator)
         for value in self._known.values():
             for entry in _entries(value):
                 self.denominator = lcm(self.denominator, entry.denominator)
@@ -196,10 +198,12 @@ class Constants:
         """The disturbance, and the norm of f less its expansion at a distance r from the model.
 
         That is w + L_f·r for order 0, and w + L_df·r²/2 for order 1 (soundness.md, section 2).
+        Here w is 0 if the disturbance is a box, which the caller must add for each entry.
         """
+        w = self.problem.disturbance.radius
         if order == 0:
-            return self.disturbance + self.in_norm("lipschitz_f") * distance
-        return self.disturbance + self.in_norm("lipschitz_df") * distance**2 / 2
+            return w + self.in_norm("lipschitz_f") * distance
+        return w + self.in_norm("lipschitz_df") * distance**2 / 2
 
     def drift_error_by_entry(self, order: int, reach: Numbers) -> Vector:
         """The same remainder for each entry i, where the constant is a table.

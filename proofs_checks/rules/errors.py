@@ -81,13 +81,14 @@ class PlantErrors:
         return tuple([Fraction(max(map(abs, axis)), self._denominator) for axis in zip(*offsets)])
 
     def _of_drift(self, face: Face) -> dict[int, Fraction]:
-        """‖a‖·(w + L_df·‖d‖²/2) + Σ_i |a_i|·(df_i + Σ_k dA_ik·|d_k| + Σ_kl H_ikl·D_k·D_l/2)."""
+        """‖a‖·(w + L_df·‖d‖²/2) + Σ_i |a_i|·(w_i + df_i + Σ_k dA_ik·|d_k| + Σ H_ikl·D_k·D_l/2)."""
         model = self._drift
         length = norm(face.direction)
         weights = absolute(face.direction)
         reach = self._reach([model.offsets[vertex] for vertex in face.vertices])
         by_table = dot(weights, self._constants.drift_error_by_entry(model.order, reach))
         of_value = Fraction(dot(weights, model.errors.drift), model.denominator)
+        of_disturbance = dot(weights, self._constants.problem.disturbance.per_axis)
         slope_errors = combine_rows(weights, model.errors.jacobian)
 
         errors = {}
@@ -97,7 +98,7 @@ class PlantErrors:
             of_slope = Fraction(dot(slope_errors, absolute(offset)), units)
             distance = norm(offset, self._denominator)
             by_norm = length * self._constants.drift_error_in_norm(model.order, distance)
-            errors[vertex] = by_norm + of_value + of_slope + by_table
+            errors[vertex] = by_norm + of_value + of_slope + by_table + of_disturbance
         return errors
 
     def _of_gain(self, face: Face) -> tuple[list[Fraction], Fraction]:

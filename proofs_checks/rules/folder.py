@@ -23,6 +23,9 @@ _SEARCH_KEYS = {
 }
 """The keys of a scenario that only steer the search, and are no part of the problem."""
 
+_MAY_BE_EMPTY = ("parameters", "input", "plant", "controller")
+"""Tables of a scenario that count as left out if they have no keys."""
+
 _FAILED_MISSIONS = ("no-path", "stalled", "left-domain", "collision", "assumption-violated")
 _OUTCOMES = {
     "graph": ("graph", "undecided"),
@@ -67,6 +70,9 @@ def _problem_keys(document: Mapping[str, Any], version: int) -> dict[str, Any]:
     """The scenario without the keys that only steer the search."""
     chosen = chosen_keys(version)
     kept = {name: table for name, table in document.items() if name not in _SEARCH_KEYS}
+    for name in _MAY_BE_EMPTY:
+        if kept.get(name) == {}:
+            del kept[name]
     for name, search_keys in _SEARCH_KEYS.items():
         table = document.get(name, {})
         if type(table) is not dict:

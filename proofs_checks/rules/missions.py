@@ -167,12 +167,15 @@ class MissionCheck:
         self.flight.note_uncertified(since + time_bound, until)
 
     def _is_in_start(self, state: Vector) -> bool:
-        """Whether the reading is within the noise of each row of the start."""
+        """Whether the reading is within the noise of each row of the start, and of a round one."""
         start = self._problem.start
         if start is None or start.outer.is_empty:
             return False
-        state = self._space.unwrapped(state, near=start.outer.region().middle())
-        return _excess(state, start.outer.rows) <= self._premises.constants.noise
+        state = self._space.unwrapped(state, near=start.outer.middle())
+        noise = self._premises.constants.noise
+        if start.round is not None and not start.round.is_near(state, noise):
+            return False
+        return _excess(state, start.outer.rows) <= noise
 
     def _is_at_target(self, state: Vector) -> bool:
         """Whether the reading is within the task's tolerance; with none, in the target."""
@@ -183,5 +186,7 @@ class MissionCheck:
         target = self._problem.target
         if target is None:
             return False
-        state = self._space.unwrapped(state, near=self._space.domain.outer.region().middle())
+        state = self._space.unwrapped(state, near=self._space.domain.outer.middle())
+        if target.round is not None:
+            return holds(target.outer.rows, state) and target.round.holds(state)
         return any(holds(copy, state) for copy in self._space.shrunk_copies(target.inner.rows))

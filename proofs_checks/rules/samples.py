@@ -164,5 +164,7 @@ def _remainder(
     reach = [size + distance for size in absolute(offset)]
     of_drift_by_entry = constants.drift_error_by_entry(order, reach)
     of_gain_by_entry = times_vector(constants.gain_change(reach), absolute(held))
-    by_entry = tuple(a + b for a, b in zip(of_drift_by_entry, of_gain_by_entry))
+    of_disturbance = constants.problem.disturbance.per_axis
+    terms = zip(of_drift_by_entry, of_gain_by_entry, of_disturbance)
+    by_entry = tuple(sum(of_entry, ZERO) for of_entry in terms)
     return _Remainder(in_norm, by_entry)
