@@ -11,6 +11,7 @@ from .assumptions import assumptions
 from .geometry.partition import Partition
 from .limits import budget, earn
 from .reading.claims import read_cell
+from .reading.funnels import read_funnel
 from .reading.header import read_header
 from .reading.models import read_model
 from .reading.tasks import (
@@ -163,6 +164,7 @@ class _Audit:
         self._premises = _premises(self._head, effort)
         self._header = self._premises.header
         self._problem = self._premises.problem
+        self._has_funnels = False
         self._verdict = Verdict(
             valid=True,
             kind=self._header.kind,
@@ -172,6 +174,7 @@ class _Audit:
             inputs=self._problem.input_count,
             obstacles=len(self._problem.obstacles),
             digest=self._header.digest,
+            period=None if self._header.period is None else str(self._header.period),
         )
 
     def run(self, scenarios: Mapping[str, str | None]) -> Verdict:
@@ -181,6 +184,10 @@ class _Audit:
         tally = Counter[str]()
         if kind == "route":
             self._check_route()
+        elif kind == "undecided":
+            with at_line(self._lines.count + 1):
+                fields(self._lines.record("end")[1], set())
+            conclusions.add_undecided(self._verdict)
         else:
             tally = self._check_cells()
             if kind == "mission":
@@ -249,17 +256,22 @@ class _Audit:
         """The regions, and then the end record with the start."""
         with at_line(1):
             route = RouteCheck(self._premises)
+        due = ("region", "end") if self._header.version == 1 else ("region", "funnel", "end")
         while True:
             with at_line(self._lines.count + 1):
-                name, record = self._lines.record("region", "end")
+                name, record = self._lines.record(*due)
                 count = len(route.nodes)
                 if name == "end":
                     end = read_route_end(record, count)
                     route.conclude(end)
                     break
-                models = self._premises.models
-                route.add_region(read_route_region(record, self._problem, models, count))
-        conclusions.add_route(self._verdict, len(route.nodes), end.time, self._problem)
+                if name == "funnel":
+                    route.add_funnel(read_funnel(record, self._problem, count))
+                    self._has_funnels = True
+                else:
+                    models = self._premises.models
+                    route.add_region(read_route_region(record, self._problem, models, count))
+        conclusions.add_route(self._verdict, route.size, end.time, self._problem)
 
     def _check_mission(self) -> None:
         """The steps and the motion between them, and then the end record with the last reading."""
@@ -283,7 +295,7 @@ class _Audit:
 
     def _uses_equations(self, tally: Counter[str]) -> bool:
         """Whether any constant or model was derived from the plant's equations."""
-        if self._header.derived or tally[OWN_MODELS]:
+        if self._header.derived or tally[OWN_MODELS] or self._has_funnels:
             return True
         return any(model.identification is None for model in self._premises.models)
 

@@ -64,6 +64,12 @@ def add_route(verdict: Verdict, regions: int, time: Fraction, problem: Problem) 
     verdict.proved.append(sentence)
 
 
+def add_undecided(verdict: Verdict) -> None:
+    """A certificate that only states its problem."""
+    verdict.edges = dict.fromkeys(STATUSES, 0)
+    verdict.not_proved.append("whether the task can be done")
+
+
 def add_trap(verdict: Verdict, problem: Problem) -> None:
     """That the task is impossible."""
     unless = "touching an obstacle or leaving" if problem.obstacles else "leaving"

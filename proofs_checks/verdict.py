@@ -23,6 +23,8 @@ class Verdict:
     reason: str = ""
     not_proved: list[str] = field(default_factory=list)
 
+    period: str | None = None  # of the clock that the claims are for, as an exact fraction
+
     # The problem. How it was spelled or compared does not make two verdicts differ.
     version: int = 0
     name: str | None = field(default=None, compare=False)

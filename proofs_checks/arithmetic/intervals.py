@@ -11,7 +11,9 @@ from ..limits import limit
 from ..rejection import Rejected
 from .vectors import divide_up
 
-ONE = 1 << 128
+_BITS = 128
+ONE = 1 << _BITS
+_ONE_SQUARED = ONE * ONE
 LARGEST_VALUE = 10**100
 
 
@@ -101,7 +103,11 @@ class Interval:
 
 def shortened(low: int, high: int, denominator: int) -> Interval:
     """The interval itself if its denominator is short, and else one around it over ONE."""
-    if denominator > ONE:
+    if denominator == _ONE_SQUARED:  # the usual product; this case only saves time
+        low >>= _BITS
+        high = -(-high >> _BITS)
+        denominator = ONE
+    elif denominator > ONE:
         if denominator % ONE != 0:  # nothing was rounded yet, so cancelling may keep it exact
             divisor = gcd(low, high, denominator)
             low //= divisor

@@ -18,7 +18,8 @@ from .sets import sensible
 from .values import JsonObject, fields, number, one_of, order, rational, rationals, reference, shape
 
 VERSIONS = (1, 2)
-KINDS = ("graph", "mission", "route", "impossible")
+KINDS = ("graph", "mission", "route", "impossible", "undecided")
+_WITHOUT_CELLS = ("route", "undecided")
 MAX_MODELS = (1 << 20) - 1
 MAX_CELLS = 4_000_000
 
@@ -51,9 +52,9 @@ def read_header(line: bytes) -> Header:
     """The header, from its line."""
     _, record = order(line, ["header"])
     format_version = version(record.get("version"))
-    kind = one_of(record.get("kind"), KINDS, "kind")
+    kind = one_of(record.get("kind"), KINDS if format_version > 1 else KINDS[:-1], "kind")
     keys = {"version", "kind", "problem", "derived", "resolution", "models"}
-    if kind != "route":
+    if kind not in _WITHOUT_CELLS:
         keys.add("splits")
     if format_version > 1:
         keys.add("name")
@@ -77,7 +78,7 @@ def read_header(line: bytes) -> Header:
         resolution=rational(record["resolution"]),
         period=_period(record, stated_problem),
         model_count=model_count,
-        partition=None if kind == "route" else _partition(record["splits"], stated_problem),
+        partition=None if kind in _WITHOUT_CELLS else _partition(record["splits"], stated_problem),
     )
 
 

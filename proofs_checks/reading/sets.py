@@ -144,7 +144,8 @@ class SetReader:
 
     def _cut_box(self, ranges: Sequence[Range], constraints: Any) -> Enclosure:
         """A box, cut by chains of inequalities such as "0 <= x + y <= 3"."""
-        lower, upper = zip(*ranges)
+        lower = [ends.lower for ends in ranges]
+        upper = [ends.upper for ends in ranges]
         inner = Polytope(tuple(end.upper for end in lower), tuple(end.lower for end in upper))
         outer = Polytope(tuple(end.lower for end in lower), tuple(end.upper for end in upper))
         reach = [max(-low, high) for low, high in zip(outer.lower, outer.upper)]

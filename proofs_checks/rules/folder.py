@@ -29,6 +29,7 @@ _MAY_BE_EMPTY = ("parameters", "input", "plant", "controller")
 _FAILED_MISSIONS = ("no-path", "stalled", "left-domain", "collision", "assumption-violated")
 _OUTCOMES = {
     "graph": ("graph", "undecided"),
+    "undecided": ("undecided",),
     "route": ("route",),
     "impossible": ("impossible",),
     "mission": ("reached", *_FAILED_MISSIONS),
@@ -116,6 +117,8 @@ def _contradiction(stated: Mapping[str, Any], verdict: Verdict) -> str | None:
         return "says that an assumption was violated, but certified claims rest on them"
     if stated.get("bounds", verdict.bounds) != verdict.bounds:
         return f"does not say that the bounds are {verdict.bounds!r}"
+    if "period" in stated and not _is_period(stated["period"], verdict):
+        return "gives another period than the certificate"
     if "time_bound" in stated:
         time_bound = stated["time_bound"]
         if verdict.time_bound is None or type(time_bound) not in (int, Decimal):
@@ -123,3 +126,12 @@ def _contradiction(stated: Mapping[str, Any], verdict: Verdict) -> str | None:
         if time_bound < Fraction(verdict.time_bound):
             return "gives a time bound below the certificate's"
     return None
+
+
+def _is_period(stated: Any, verdict: Verdict) -> bool:
+    """Whether a summary's number is the verdict's period, to the 15 digits that a float keeps."""
+    if verdict.period is None or type(stated) not in (int, Decimal):
+        return False
+    period = Fraction(verdict.period)
+    last_digit = period / 10**15
+    return period - last_digit <= stated <= period + last_digit

@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from ..geometry.polytopes import Polytope, Rows
 from ..geometry.space import Enclosure
+from ..reading.funnels import Funnel
 from ..reading.problem import Problem
 from ..reading.tasks import RouteEnd, RouteRegion
 from ..rejection import Rejected
 from .certified import time
+from .funnels import FunnelCheck, entry
 from .moves import check_move, domain, obstacle
 from .premises import Premises
+from .slices import SmoothPlant
 
 
 class Task(NamedTuple):
@@ -77,6 +81,13 @@ class RouteCheck:
         self._task = task(premises.problem)
         self._targets = list(self._space.shrunk_copies(self._task.target.inner.rows))
         self.nodes: list[Node] = []
+        self._funnels: list[Funnel] = []
+        self._funnel_times: list[Fraction] = []  # from the start to the target, through each
+
+    @property
+    def size(self) -> int:
+        """The number of regions and funnels."""
+        return len(self.nodes) + len(self._funnels)
 
     def _sets_of(self, nodes: Sequence[Node]) -> list[Rows]:
         """The target and the regions, with their copies."""
@@ -99,8 +110,44 @@ class RouteCheck:
         copies = list(self._space.shrunk_copies(move.polytope.rows))
         self.nodes.append(Node(record.rank, copies, own_time + _longest(successors)))
 
+    def add_funnel(self, funnel: Funnel) -> None:
+        """Check one funnel, which leads into the target or into a region that was added before."""
+        problem = self._premises.problem
+        period = self._premises.header.period
+        if period is None or problem.start is None:
+            raise Rejected("task", "a funnel needs a period")
+        goal: Rows = self._task.target.inner.rows
+        time_after = Fraction(0)
+        if funnel.successor is not None:
+            node = self.nodes[funnel.successor]
+            goal = node.copies[0]  # the region itself
+            time_after = node.time
+        FunnelCheck(funnel, problem, self._smooth_plant, period).run(problem.start, goal)
+        self._funnels.append(funnel)
+        self._funnel_times.append(len(funnel.holds) * period + time_after)
+
+    @cached_property
+    def _smooth_plant(self) -> SmoothPlant:
+        """The derivatives that all funnels share."""
+        problem = self._premises.problem
+        if problem.equations is None:
+            raise Rejected("task", "a funnel needs the plant's equations")
+        disturbance = problem.disturbance.along_axes
+        algebra = self._premises.header.algebra
+        return SmoothPlant(problem.equations.rates, problem.input_count, disturbance, algebra)
+
+    def _conclude_by_funnels(self, end: RouteEnd) -> None:
+        """Each funnel holds its own part of the start, clear of the walls and the obstacles."""
+        if end.first:
+            raise Rejected("start", "the start goes to funnels or to regions, not to both")
+        entry(self._task.start, self._funnels)
+        time(end.time, 1, max(self._funnel_times), 1)
+
     def conclude(self, end: RouteEnd) -> None:
         """Check that the route begins at the start, and is done within its time bound."""
+        if self._funnels:
+            self._conclude_by_funnels(end)
+            return
         first = [self.nodes[number] for number in dict.fromkeys(end.first)]
         domain(self._task.start, self._space.domain.outer.rows, "the start")
         obstacle(self._task.start, self._premises, "the start")

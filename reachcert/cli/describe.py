@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from pathlib import Path
 
 from proofs_checks import Verdict
@@ -35,13 +36,25 @@ def _rows(summary: Summary) -> Iterator[tuple[str, str]]:
             yield "Final state", f"({state}) after {mission.time:.3g} s"
         yield "Steps", _by_status(mission.steps)
     if summary.time_bound is not None:
-        rounded_up = math.ceil(summary.time_bound * 1000) / 1000
-        yield "Route", f"{summary.cells:,} regions, at most {rounded_up} s"
-    else:
+        nearest_float = math.nextafter(summary.time_bound, 0)  # the summary's is the one above it
+        rounded_up = math.ceil(Decimal(repr(nearest_float)) * 1000) / 1000
+        yield "Route", f"{_parts_of_route(summary)}, at most {rounded_up} s"
+        if summary.period is not None:
+            yield "Period", f"{summary.period:g} s; the proof holds for this period alone"
+    elif summary.cells:
         yield "Cells", _cells(summary.cells, summary.uniform_cells)
         yield "Edges", _by_status(summary.edges)
     if summary.derived:
         yield "Derived", ", ".join(summary.derived) + " (from plant.dynamics)"
+
+
+def _parts_of_route(summary: Summary) -> str:
+    counts = {"funnel": summary.funnels, "region": summary.cells - summary.funnels}
+    parts = []
+    for noun, count in counts.items():
+        if count:
+            parts.append(f"1 {noun}" if count == 1 else f"{count:,} {noun}s")
+    return " and ".join(parts) or "0 regions"
 
 
 def _cells(cells: int, uniform_cells: int) -> str:

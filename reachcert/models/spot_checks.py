@@ -11,7 +11,6 @@ import numpy as np
 from ..errors import InputError
 from ..exact import Array, floats
 from ..geometry.convex import ConvexSet
-from ..geometry.space import Space
 from ..scenario.equations import Equations
 from ..scenario.expressions import Expression, evaluate
 from ..scenario.scenario import Scenario
@@ -35,14 +34,14 @@ def refuse_contradicted(scenario: Scenario, equations: Equations) -> None:
             expressions = equations.bounded_by_constants()[key]
             slopes = _slopes_at(expressions, points, equations.inputs)
             _refuse_steeper(key, floats(scenario.stated[key]), slopes, points, directions)
-    _refuse_aperiodic(equations, scenario.space, scenario.states, points)
+    _refuse_aperiodic(scenario, equations, points)
 
 
 def refuse_aperiodic(scenario: Scenario, equations: Equations) -> None:
     """Raise InputError if the equations are seen not to repeat along a periodic axis."""
     if scenario.space.periodic:
         points = _test_points(scenario.space.domain.outer, np.random.default_rng(_SEED))
-        _refuse_aperiodic(equations, scenario.space, scenario.states, points)
+        _refuse_aperiodic(scenario, equations, points)
 
 
 def _test_points(domain: ConvexSet, generator: np.random.Generator) -> Array:
@@ -97,21 +96,22 @@ def _refuse_steeper(
         )
 
 
-def _refuse_aperiodic(
-    equations: Equations, space: Space, names: Sequence[str], points: Array
-) -> None:
-    """Check that f and g are the same one period on from the points, along each periodic axis."""
-    expressions = equations.drift + equations.gain
+def _refuse_aperiodic(scenario: Scenario, equations: Equations, points: Array) -> None:
+    """Check that the rates are the same one period on from the points, under random inputs."""
+    space = scenario.space
+    box = scenario.input_set.outer
+    shape = (len(points), equations.inputs)
+    inputs = np.random.default_rng(_SEED).uniform(floats(box.lower), floats(box.upper), shape)
     for axis in space.periodic:
-        shift = np.zeros(space.dimension)
-        shift[axis] = space.periods[axis]
+        shifted = points.copy()
+        shifted[:, axis] += space.periods[axis]
         with np.errstate(all="ignore"):
-            here = _values_at(expressions, points, equations.inputs)
-            one_period_on = _values_at(expressions, points + shift, equations.inputs)
+            here = evaluate(equations.rates, [*points.T, *inputs.T])
+            one_period_on = evaluate(equations.rates, [*shifted.T, *inputs.T])
         for values, repeated in zip(here, one_period_on):
             tolerance = _RELATIVE_TOLERANCE * (1 + np.abs(values).max())
             if not np.allclose(values, repeated, rtol=0, atol=tolerance):
                 raise InputError(
-                    f"state.periodic: the dynamics do not repeat over the range of {names[axis]}; "
-                    'write π as "pi"'
+                    "state.periodic: the dynamics do not repeat over the range of "
+                    f'{scenario.states[axis]}; write π as "pi"'
                 )

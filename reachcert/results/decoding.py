@@ -33,8 +33,11 @@ from .records import (
     READABLE_VERSIONS,
     BlockedFace,
     Cell,
+    Ellipsoid,
     End,
+    Funnel,
     Header,
+    Hold,
     Reading,
     RouteEnd,
     RouteRegion,
@@ -43,7 +46,11 @@ from .records import (
 )
 from .summary import CellStatuses, FloatBox, GraphChange, HistoryStep, MissionSummary, Summary
 
-_BULK_TYPES = ("model", "cell")  # nearly all lines; they are not parsed when others are wanted
+_BULK_TYPES = (
+    "model",
+    "cell",
+    "funnel",
+)  # nearly all lines; they are not parsed when others are wanted
 
 
 def read_header(file: Path) -> Header:
@@ -96,6 +103,20 @@ def read_regions(file: Path) -> Iterator[RouteRegion]:
     """The regions of a route."""
     for record in _records(file, "region"):
         yield RouteRegion(record["rank"], record["to"], _move(record))
+
+
+def read_funnels(file: Path) -> Iterator[Funnel]:
+    """The funnels of a route."""
+    for record in _records(file, "funnel"):
+        entry = None if record["entry"] is None else _convex_set(record["entry"])
+        holds = []
+        for hold in record["holds"]:
+            holds.append(Hold(hold["input"], hold["gain"], hold["slices"], _ellipsoid(hold)))
+        yield Funnel(record["den"], entry, _ellipsoid(record), holds, record["to"])
+
+
+def _ellipsoid(record: JsonObject) -> Ellipsoid:
+    return Ellipsoid(record["centre"], record["shape"], record["weights"])
 
 
 def read_end(file: Path) -> End:
@@ -190,11 +211,15 @@ def _waiver(record: JsonObject) -> Waiver:
     return Waiver(record["vertex"], microradians, record["input"])
 
 
-def _move(record: JsonObject) -> Move:
+def _convex_set(record: JsonObject) -> ConvexSet:
     lower = tuple(map(Fraction, record["lower"]))
     upper = tuple(map(Fraction, record["upper"]))
+    return ConvexSet(lower, upper, _cuts(record))
+
+
+def _move(record: JsonObject) -> Move:
     return Move(
-        region=ConvexSet(lower, upper, _cuts(record)),
+        region=_convex_set(record),
         exits=tuple(record["exits"]),
         progress=tuple(record["progress"]),
         models=tuple(ModelPair(*pair) for pair in record["models"]),
@@ -225,6 +250,8 @@ def parse_summary(text: str) -> Summary:
         derived=record["derived"],
         advice=record.get("advice", ()),
         time_bound=record.get("time_bound"),
+        period=record.get("period"),
+        funnels=record.get("funnels", 0),
         stuck=FloatBox(**record["stuck"]) if "stuck" in record else None,
         mission=mission,
         detail=record.get("detail", ""),

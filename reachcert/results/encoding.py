@@ -10,7 +10,19 @@ from ..geometry.lattice import Box
 from ..models.model import Model
 from ..reach.claims import Certified, Claim, Decision, Refuted, Uncertain, Unexamined, Waiver
 from ..reach.moves import Move
-from .records import VERSION, Cell, End, Header, Reading, RouteEnd, RouteRegion, Step, TrapEnd
+from .records import (
+    VERSION,
+    Cell,
+    Ellipsoid,
+    End,
+    Funnel,
+    Header,
+    Reading,
+    RouteEnd,
+    RouteRegion,
+    Step,
+    TrapEnd,
+)
 from .summary import HistoryStep, Summary
 
 JsonObject = dict[str, Any]
@@ -44,6 +56,11 @@ def flight_lines(flight: Iterable[Step | Reading]) -> bytes:
 def region_lines(regions: Iterable[RouteRegion]) -> bytes:
     """The records of a route's regions."""
     return _lines(map(_region, regions))
+
+
+def funnel_lines(funnels: Iterable[Funnel]) -> bytes:
+    """The records of a route's funnels."""
+    return _lines(map(_funnel, funnels))
 
 
 def end_line(end: End) -> bytes:
@@ -175,6 +192,28 @@ def _region(region: RouteRegion) -> JsonObject:
     return {"type": "region", "rank": region.rank, "to": region.successors, **_move(region.move)}
 
 
+def _ellipsoid(ellipsoid: Ellipsoid) -> JsonObject:
+    return {"centre": ellipsoid.centre, "shape": ellipsoid.shape, "weights": ellipsoid.weights}
+
+
+def _funnel(funnel: Funnel) -> JsonObject:
+    entry = None
+    if funnel.entry is not None:
+        entry = {"lower": spell(funnel.entry.lower), "upper": spell(funnel.entry.upper)}
+    holds = []
+    for hold in funnel.holds:
+        feedback = {"input": hold.input, "gain": hold.gain}
+        holds.append({**feedback, "slices": hold.slices, **_ellipsoid(hold.after)})
+    return {
+        "type": "funnel",
+        "to": funnel.successor,
+        "entry": entry,
+        "den": funnel.denominator,
+        **_ellipsoid(funnel.first),
+        "holds": holds,
+    }
+
+
 def summary_object(summary: Summary) -> JsonObject:
     """The summary as programs see it. What a result does not have is left out."""
     record: JsonObject = {
@@ -190,6 +229,10 @@ def summary_object(summary: Summary) -> JsonObject:
         record["advice"] = list(summary.advice)
     if summary.time_bound is not None:
         record["time_bound"] = summary.time_bound
+    if summary.period is not None:
+        record["period"] = summary.period
+    if summary.funnels:
+        record["funnels"] = summary.funnels
     if summary.stuck is not None:
         record["stuck"] = {"lower": summary.stuck.lower, "upper": summary.stuck.upper}
     if summary.mission is not None:

@@ -43,6 +43,8 @@ class Summary:
     derived: Sequence[str]  # the constants that were derived
     advice: Sequence[str] = ()  # what a log lacks
     time_bound: float | None = None  # of a route, in seconds
+    period: float | None = None  # of a route for a clock, in seconds
+    funnels: int = 0  # how many of a route's `cells` are funnels
     stuck: FloatBox | None = None  # where an undecided proof stuck
     mission: MissionSummary | None = None
     detail: str = ""  # why a task failed, and what might help

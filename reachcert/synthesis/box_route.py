@@ -249,4 +249,6 @@ class BoxSearch:
 
         nearest = min(sorted(candidates), key=distance_to_start)
         lower, upper = self._lattice.position(np.array(nearest)).tolist()
-        return Stuck(FloatBox(lower, upper), cause + remark)
+        return Stuck(
+            FloatBox(lower, upper), cause + remark, self._nodes_of(self._solved), self._library
+        )

@@ -1,12 +1,12 @@
 """A route: certified regions, each of whose exits lead into later ones or into the target."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from ..models.model import Model, ModelLibrary
 from ..reach.moves import ModelPair, Move
-from ..results.records import RouteEnd, RouteRegion
+from ..results.records import Funnel, RouteEnd, RouteRegion
 from ..results.summary import FloatBox
 
 
@@ -34,6 +34,8 @@ class Route:
     models: Sequence[Model]
     regions: Sequence[RouteRegion]
     end: RouteEnd
+    funnels: Sequence[Funnel] = ()  # if there are any, they take the start in place of regions
+    period: Fraction | None = None  # that the funnels are for
 
     @staticmethod
     def starting_with(first: Sequence[RouteNode], library: ModelLibrary) -> "Route":
@@ -74,3 +76,5 @@ class Stuck:
 
     place: FloatBox
     cause: str
+    solved: Sequence[RouteNode] = ()  # the regions that do have a route
+    library: ModelLibrary = field(default_factory=ModelLibrary)  # of their models

@@ -1,45 +1,90 @@
-"""The order in which `prove` tries its searches, and what it advises when all fail."""
+"""The order in which `prove` tries cells, funnels and traps, and what it says when all fail."""
 
-from ..models.constants import FOR_GRAPHS
+from collections.abc import Callable
+from dataclasses import replace
+
+from ..exact import floats
 from ..progress import Progress
 from ..reach.context import DecisionContext
+from ..results.summary import FloatBox
 from ..scenario.scenario import Scenario
 from .box_route import BoxSearch
 from .routes import Route, Stuck
 from .trap import Trap, TrapSearch
-from .unicycle.heading import UNDERACTUATED
 from .unicycle.steered_route import SteeredSearch, known_course_map
 
+_MOST_STATES_FOR_CELLS = 8
+_MOST_STATES_UNASKED = 4  # above this, cells are tried only if the scenario has a partition
 
-def decide_task(context: DecisionContext, progress: Progress) -> Route | Trap | Stuck:
-    """A route if one is found, else a trap, else the place where the route stuck, with advice."""
-    course_map = known_course_map(context)
+
+def cells_apply(scenario: Scenario) -> bool:
+    """Whether the plant is one that vertex conditions can speak of, at a bearable cost."""
+    most_states = _MOST_STATES_FOR_CELLS if scenario.has_partition else _MOST_STATES_UNASKED
+    is_affine = scenario.known_equations().non_affine_input is None
+    return is_affine and bool(scenario.inputs) and len(scenario.states) <= most_states
+
+
+def decide_task(
+    scenario: Scenario, cell_context: Callable[[], DecisionContext], progress: Progress
+) -> Route | Trap | Stuck:
+    """A route, a trap, or what stood in the way. `cell_context` is called only if cells are tried.
+
+    Cells suit a plant with an input for each state, and funnels suit the others. Without a period
+    cells always go first, since their proof leaves the choice of a clock to the user.
+    """
+    use_cells = cells_apply(scenario)
+    is_fully_actuated = len(scenario.inputs) >= len(scenario.states)
+    cells_first = use_cells and (scenario.period is None or is_fully_actuated)
+
+    stuck = None
+    if cells_first:
+        by_cells = _by_cells(cell_context(), progress)
+        if not isinstance(by_cells, Stuck):
+            return by_cells
+        stuck = by_cells
+
+    from .funnel_route import FunnelRouteSearch  # CasADi loads only where it is used
+
+    funnels = FunnelRouteSearch(scenario, progress)
+    route = funnels.into_target()
+    if route is None and stuck is not None:
+        route = funnels.into_regions(list(stuck.solved), stuck.library)
+    if route is not None:
+        return route
+    if use_cells and not cells_first:
+        trap = TrapSearch(cell_context(), progress).run()
+        if trap is not None:
+            return trap
+    return _undecided(scenario, funnels.why_none(), stuck)
+
+
+def _by_cells(context: DecisionContext, progress: Progress) -> Route | Trap | Stuck:
+    """A route of regions that meets the deadline, else a trap, else where the route stuck."""
+    scenario = context.scenario
+    course_map = known_course_map(context) if scenario.period is None else None
     if course_map is not None:
         found = SteeredSearch(context, course_map).run()
     else:
         found = BoxSearch(context, progress).run()
-    if isinstance(found, Route):
-        return found
-    trap = TrapSearch(context, progress).run()
-    if trap is not None:
-        return trap
-    return Stuck(found.place, _advice(context.scenario, found, steered=course_map is not None))
+    if isinstance(found, Stuck):
+        return TrapSearch(context, progress).run() or found
+    if scenario.deadline is not None and found.end.time > scenario.deadline:
+        cause = f"their route takes up to {float(found.end.time):.4g} s, past the deadline"
+        return Stuck(_start_box(scenario), cause)
+    return found
 
 
-def _advice(scenario: Scenario, stuck: Stuck, steered: bool) -> str:
-    """Where the proof stuck and why, and what might help."""
+def _start_box(scenario: Scenario) -> FloatBox:
+    start = scenario.task().start.outer
+    return FloatBox(floats(start.lower).tolist(), floats(start.upper).tolist())
+
+
+def _undecided(scenario: Scenario, of_funnels: str, of_cells: Stuck | None) -> Stuck:
+    """Why funnels failed; and where and why cells did, if they were tried."""
+    if of_cells is None:
+        return Stuck(_start_box(scenario), of_funnels)
     ranges = []
-    for name, lower, upper in zip(scenario.states, stuck.place.lower, stuck.place.upper):
+    for name, lower, upper in zip(scenario.states, of_cells.place.lower, of_cells.place.upper):
         ranges.append(f"{name} in [{lower:.4g}, {upper:.4g}]")
-
-    remedies = ["a smaller partition.min_size", "stronger inputs", "a larger target"]
-    if scenario.disturbance.norm > 0:
-        remedies.append("a smaller assume.disturbance")
-    if any(name in scenario.stated for name in FOR_GRAPHS):
-        remedies.append("leaving the Lipschitz constants out to have them derived")
-
-    text = f"the proof stuck at {', '.join(ranges)}: {stuck.cause}; nor was a trap found. "
-    text += f"What might help: {', '.join(remedies)}"
-    if len(scenario.inputs) < len(scenario.states) and not steered:
-        text += f". Also, {UNDERACTUATED}"
-    return text
+    by_cells = f"Cells stuck at {', '.join(ranges)}: {of_cells.cause}"
+    return replace(of_cells, cause=f"{of_funnels}. {by_cells}")

@@ -34,19 +34,19 @@ w, delta_f, delta_A, delta_B = sympy.symbols("w delta_f delta_A delta_B", nonneg
 T, z = sympy.symbols("T z", positive=True)
 
 
-def _integral(integrand: sympy.Expr, variable: sympy.Symbol, start: Any, end: Any) -> sympy.Expr:
+def integral(integrand: sympy.Expr, variable: sympy.Symbol, start: Any, end: Any) -> sympy.Expr:
     """The definite integral of a polynomial in the variable, expanded."""
     primitive = sympy.Poly(integrand, variable).integrate().as_expr()
     return sympy.expand(primitive.subs(variable, end) - primitive.subs(variable, start))
 
 
 # ‖h(p + t·d) - h(p)‖ for an L-Lipschitz h: the rate along the segment is at most L·r.
-_CHANGE_AT_T = _integral(L * r, s, 0, t)
+_CHANGE_AT_T = integral(L * r, s, 0, t)
 CHANGE = _CHANGE_AT_T.subs(t, 1)
 
 # ‖f(x) - f(p) - ∇f(p)d‖ = ‖∫(∇f(p + t·d) - ∇f(p))d dt‖. In a bound for a single entry, r and
 # r_other are the lengths along two axes.
-CURVATURE = _integral(_CHANGE_AT_T * r_other, t, 0, 1)
+CURVATURE = integral(_CHANGE_AT_T * r_other, t, 0, 1)
 _TAYLOR_REMAINDER = CURVATURE.subs({L: L_df, r_other: r})
 
 # Proposition 1: how much the linearisations A·x + B·u + c at x₁ and x₂ differ. Here r = ‖x₂ - x₁‖
@@ -72,10 +72,10 @@ REMAINDER = tuple(drift_error + GAIN_ERROR * norm_u for drift_error in DRIFT_ERR
 
 # Take a path of duration T whose velocity stays within z of a constant. Its mean is within
 # ∫|T/2 - t|·z dt / T of the midpoint of its ends, and the two halves of that integral are equal.
-BEND = sympy.expand(2 * _integral((T / 2 - t) * z, t, 0, T / 2) / T)
+BEND = sympy.expand(2 * integral((T / 2 - t) * z, t, 0, T / 2) / T)
 
 # At the time t it strays from its chord by at most 2·t·(T - t)·z/T, most of all at t = T/2.
-_SAG_AT_T = (1 - t / T) * _integral(z, s, 0, t) + t / T * _integral(z, s, t, T)
+_SAG_AT_T = (1 - t / T) * integral(z, s, 0, t) + t / T * integral(z, s, t, T)
 SAG = sympy.expand(_SAG_AT_T.subs(t, T / 2))
 
 

@@ -1,0 +1,134 @@
+"""Where the sets of a funnel lie: clear of the obstacles, and at last in the target.
+
+A funnel's periodic coordinates run on past the seam, so its sets are moved back by whole periods.
+All integers are over the funnel's denominator.
+"""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import product
+from math import ceil, floor
+from typing import NamedTuple
+
+from ..arithmetic.matrices import row_products, transposed
+from ..arithmetic.vectors import Integers, absolute, dot, root_up
+from ..geometry.polytopes import Rows
+from ..geometry.space import Enclosure, Space
+from ..limits import spend
+from ..reading.funnels import CentredBox, Ellipsoid
+from ..reading.problem import Problem
+from ..rejection import Rejected
+
+
+class _WholeRow(NamedTuple):
+    """normal·x <= offset, with the offset rounded to a whole number."""
+
+    normal: Integers
+    sizes: Integers  # of the normal's entries
+    offset: int
+
+
+class Surroundings:
+    """The domain and the obstacles, in the units of one funnel."""
+
+    def __init__(self, problem: Problem, denominator: int) -> None:
+        self.space = problem.space
+        self.denominator = denominator
+        spend(20 * problem.state_count * (1 + len(problem.obstacles)), denominator.bit_length())
+        self.walls = []
+        for number, (normal, offset) in enumerate(problem.space.domain.inner.rows):
+            if number // 2 not in problem.space.periodic:
+                self.walls.append(_WholeRow(normal, absolute(normal), floor(offset * denominator)))
+        self.obstacles = []
+        for obstacle in problem.obstacles:
+            rows = obstacle.outer.rows
+            grown = [_WholeRow(a, absolute(a), ceil(b * denominator)) for a, b in rows]
+            self.obstacles.append((obstacle, grown))
+
+
+def clearance(box: CentredBox, surroundings: Surroundings) -> None:
+    """The box lies in the domain, and misses each obstacle's inside (soundness.md, section 13).
+
+    It misses an obstacle if it lies beyond one of its rows, or outside its round shape. On a
+    periodic axis it is at most a period wide, so three copies of it are enough to test.
+    """
+    for wall in surroundings.walls:
+        if dot(wall.normal, box.centre) + dot(wall.sizes, box.radii) > wall.offset:
+            raise Rejected("clearance", "the motion may leave the domain")
+    space = surroundings.space
+    for axis in space.periodic:
+        if 2 * box.radii[axis] > space.shortest_period(axis) * surroundings.denominator:
+            raise Rejected("clearance", "a box is wider than a period")
+    if not surroundings.obstacles:
+        return
+    for copy in _copies(box, space, surroundings.denominator):
+        for obstacle, rows in surroundings.obstacles:
+            spend(len(rows), surroundings.denominator.bit_length())
+            if any(dot(a, copy.centre) - dot(sizes, copy.radii) >= b for a, sizes, b in rows):
+                continue
+            if not _outside_round(copy, obstacle, surroundings.denominator):
+                raise Rejected("clearance", "the motion may enter an obstacle")
+
+
+def _outside_round(box: CentredBox, obstacle: Enclosure, denominator: int) -> bool:
+    """Whether the obstacle is round, and the nearest point of the box is not inside it."""
+    ball = obstacle.round
+    if ball is None:
+        return False
+    spend(20 * len(ball.axes), denominator.bit_length())
+    total = Fraction(0)
+    for axis, middle, radius in zip(ball.axes, ball.centre, ball.outer_radii):
+        gap = abs(box.centre[axis] - middle * denominator) - box.radii[axis]
+        if gap > 0:
+            total += (gap / (radius * denominator)) ** 2
+    return total >= 1
+
+
+def _copies(box: CentredBox, space: Space, denominator: int) -> Iterator[CentredBox]:
+    """Boxes around the copy whose centre is in the domain, and around its neighbours."""
+    choices = []  # for each periodic axis, the centre and the radius of each copy
+    for axis in space.periodic:
+        shortest = floor(space.shortest_period(axis) * denominator)
+        longest = ceil(space.longest_period(axis) * denominator)
+        past_lower_end = box.centre[axis] - space.domain.outer.lower[axis] * denominator
+        home = past_lower_end // longest
+        options = []
+        for turns in (home - 1, home, home + 1):
+            radius = box.radii[axis] + abs(turns) * (longest - shortest)
+            if 2 * (radius - box.radii[axis]) > shortest // 2:
+                raise Rejected("clearance", "the period is too uncertain after so many turns")
+            options.append((box.centre[axis] - turns * longest, radius))
+        choices.append(options)
+    for choice in product(*choices):
+        spend(30 * len(choice), denominator.bit_length())
+        centre = list(box.centre)
+        radii = list(box.radii)
+        for axis, (middle, radius) in zip(space.periodic, choice):
+            centre[axis] = middle
+            radii[axis] = radius
+        yield CentredBox(tuple(centre), tuple(radii))
+
+
+def arrival(last: Ellipsoid, goal: Rows, space: Space, denominator: int) -> None:
+    """a·c + ‖aᵀ·L‖ <= b for each row of the goal, in some copy (soundness.md, section 13).
+
+    So the last ellipsoid lies in the target, or in the region that follows the funnel.
+    """
+    spend(len(goal) * len(last.centre) ** 2, denominator.bit_length())
+    along_normals = row_products([row.normal for row in goal], transposed(last.factor))
+    widths = [root_up(dot(vector, vector)) for vector in along_normals]
+    centre_alone = CentredBox(last.centre, (0,) * len(last.centre))
+    for copy in _copies(centre_alone, space, denominator):
+        if _within(copy, widths, goal, denominator):
+            return
+    raise Rejected("arrival", "the last ellipsoid does not lie in its goal")
+
+
+def _within(centres: CentredBox, widths: Sequence[int], goal: Rows, denominator: int) -> bool:
+    """Whether each row holds the box of possible centres, with the ellipsoid's width to spare."""
+    spend(10 * len(goal), denominator.bit_length())
+    for (normal, offset), width in zip(goal, widths):
+        furthest = dot(normal, centres.centre) + dot(absolute(normal), centres.radii)
+        if furthest + width > offset * denominator:
+            return False
+    return True

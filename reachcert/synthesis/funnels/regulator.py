@@ -1,0 +1,70 @@
+"""Time-varying linear-quadratic feedback along a motion, for several choices of weights at once."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...exact import Array
+from .float_task import FloatTask, Goal
+from .sliced_motion import SlicedMotion
+
+_USUAL_DEVIATION = 0.05  # of the domain
+
+
+class Regulators(NamedTuple):
+    """For each candidate, the gains and the Riccati matrices, which say what a deviation costs."""
+
+    gains: Array  # [candidate, hold, input, axis]
+    metrics: Array  # [candidate, hold + 1, axis, axis]
+
+
+def first_weights(task: FloatTask, goal: Goal) -> Array:
+    """Candidates [candidate, weight]: the logarithms of a factor on each state, input and the end.
+
+    They range from timid to stiff feedback, with the states weighed by the domain or by the goal.
+    """
+    by_goal = 2 * np.log(_USUAL_DEVIATION / _goal_radii(task, goal))
+    candidates = []
+    for state_weights in (np.zeros_like(by_goal), by_goal):
+        for input_weight in np.log([1e-3, 1e-2, 1e-1, 1, 1e1, 1e2]):
+            input_weights = np.full(len(task.input_middle), input_weight)
+            candidates.append([*state_weights, *input_weights, 0.0])
+    return np.array(candidates)
+
+
+def _goal_radii(task: FloatTask, goal: Goal) -> Array:
+    """How far from the middle of the goal each state may end, in widths of the domain."""
+    radii = np.where(goal.is_bounded, (goal.upper - goal.lower) / 2 / task.widths, 0.25)
+    return np.maximum(radii, 1e-9)
+
+
+def regulators(task: FloatTask, goal: Goal, motion: SlicedMotion, weights: Array) -> Regulators:
+    """The feedback for each candidate. An input costs more where it is nearer to its limits."""
+    n = len(task.lower)
+    factors = np.exp(weights)
+    headroom = np.minimum(motion.inputs - task.input_lower, task.input_upper - motion.inputs)
+    input_costs = factors[:, None, n:-1] * (task.input_widths / headroom) ** 2
+    input_costs = input_costs[..., None] * np.eye(len(task.input_middle))
+    state_costs = factors[:, :n, None] / _USUAL_DEVIATION**2 * np.eye(n)
+    end_costs = factors[:, -1:, None] * motion.holds * np.diag(_goal_radii(task, goal) ** -2.0)
+
+    # The recursion runs in widths of the domain and the inputs, where it is well conditioned.
+    flows = motion.by_state[:, -1] * task.widths / task.widths[:, None]
+    steerings = motion.by_input[:, -1] * task.input_widths / task.widths[:, None]
+    gains = np.zeros((len(weights), motion.holds, len(task.input_middle), n))
+    metrics = np.zeros((len(weights), motion.holds + 1, n, n))
+    metrics[:, -1] = metric = state_costs + end_costs
+    for hold in reversed(range(motion.holds)):
+        flow = flows[hold]
+        steering = steerings[hold]
+        weighted = steering.T @ metric
+        gain = -np.linalg.solve(input_costs[:, hold] + weighted @ steering, weighted @ flow)
+        closed_loop = flow + steering @ gain
+        metric = closed_loop.swapaxes(1, 2) @ metric @ closed_loop
+        metric += state_costs + gain.swapaxes(1, 2) @ input_costs[:, hold] @ gain
+        gains[:, hold] = gain
+        metrics[:, hold] = metric
+    return Regulators(
+        gains=gains * task.input_widths[:, None] / task.widths,
+        metrics=metrics / np.outer(task.widths, task.widths),
+    )
