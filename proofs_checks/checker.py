@@ -124,7 +124,7 @@ def _premises(head: tuple[bytes, ...], effort: int) -> Premises:
         for number, line in enumerate(head[1:], 2):
             with at_line(number):
                 _, record = order(line, ["model"])
-                premises.accept(read_model(record, premises.problem))
+                premises.accept(read_model(record, premises.problem, premises.header.allows_local))
     return premises
 
 
@@ -132,14 +132,14 @@ def check_batch(batch: Batch) -> Checked:
     """Check some cells. Each batch has a budget of its own, so workers change no verdict."""
     premises = _premises(batch.head, batch.effort)
     partition = _partition_of(premises)
+    may_be_local = premises.header.allows_local
     tally = Counter[str]()
     with budget(batch.effort):
         for cell, line in enumerate(batch.lines, batch.first_cell):
             with at_line(len(batch.head) + cell + 1):
                 _, record = order(line, ["cell"])
-                CellCheck(
-                    cell, read_cell(record, premises.problem), partition, premises, tally
-                ).run()
+                stated = read_cell(record, premises.problem, may_be_local)
+                CellCheck(cell, stated, partition, premises, tally).run()
     return Checked(range(batch.first_cell, batch.first_cell + len(batch.lines)), tally)
 
 

@@ -103,12 +103,12 @@ class Cell(NamedTuple):
     sides: Sequence[Any]  # for `read_claim`, so that a rejection can name the side
 
 
-def read_cell(record: JsonObject, about: Problem) -> Cell:
+def read_cell(record: JsonObject, about: Problem, may_be_local: bool = False) -> Cell:
     """The outer fields of a cell."""
     fields(record, {"box", "facets"}, {"model"})
     own_model = None
     if "model" in record:
-        own_model = read_model(record["model"], about)
+        own_model = read_model(record["model"], about, may_be_local)
         if own_model.identification is not None:
             raise Rejected("fields", "a cell's own model comes from the equations")
     sides = shape(record["facets"], 2 * about.state_count)

@@ -40,6 +40,12 @@ class Header:
     model_count: int
     partition: Partition | None  # a route has none
 
+    @property
+    def allows_local(self) -> bool:
+        """Whether a model from the equations may carry local constants."""
+        both_derived = "lipschitz_df" in self.derived and "lipschitz_g" in self.derived
+        return self.version > 1 and both_derived and not self.problem.paper
+
 
 def version(value: Any) -> int:
     """The format is one that this checker knows (soundness.md, section 1)."""

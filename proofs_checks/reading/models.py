@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from ..arithmetic.vectors import Integers, Vector, in_rows
 from ..limits import limit
 from ..rejection import Rejected
+from .plant import Table
 from .problem import MAX_CELL_STATES, Problem
-from .values import JsonObject, fields, integers, positive, shape
+from .values import JsonObject, fields, integers, positive, rationals, shape
 
 IntegerMatrix = tuple[Sequence[int], ...]
 
@@ -38,6 +39,21 @@ class Identification(NamedTuple):
     weights: Sequence[Integers]
 
 
+class Local(NamedTuple):
+    """Tables that take the place of the derived ones within a box."""
+
+    lower: Vector
+    upper: Vector
+    lipschitz_df: Table
+    lipschitz_g: Table
+    anchor: Vector | None  # ū: the model's drift is then f + g·ū, and its input u - ū
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The two tables, by the names of their constants."""
+        return {"lipschitz_df": self.lipschitz_df, "lipschitz_g": self.lipschitz_g}
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """Each entry of f, ∇f and g at the point lies within its error of its value.
@@ -51,13 +67,14 @@ class Model:
     values: Terms
     errors: Terms
     identification: Identification | None  # None for a model from the equations
+    local: Local | None = None
 
     @property
     def exact_point(self) -> Vector:
         return tuple([Fraction(entry, self.denominator) for entry in self.point])
 
 
-def read_model(value: Any, about: Problem) -> Model:
+def read_model(value: Any, about: Problem, may_be_local: bool = False) -> Model:
     """A model as it is stated. Nothing about it is proved yet."""
     _refuse_without_gain(about)
     keys = {"den", "point", "f", "df", "B", "dB"}
@@ -65,6 +82,8 @@ def read_model(value: Any, about: Problem) -> Model:
         keys |= {"A", "dA"}
     if type(value) is dict and "samples" in value:
         keys |= {"samples", "weights"}
+    elif may_be_local and "A" in keys and "local" in value:
+        keys.add("local")
     record = fields(value, keys)
 
     denominator = positive(record["den"])
@@ -80,6 +99,21 @@ def read_model(value: Any, about: Problem) -> Model:
         values=_terms(record, "", about),
         errors=_terms(record, "d", about),
         identification=identification,
+        local=_local(record["local"], about) if "local" in record else None,
+    )
+
+
+def _local(value: Any, about: Problem) -> Local:
+    """The field `local`. Its tables are laid out like the derived ones."""
+    record = fields(value, {"lower", "upper", "lipschitz_df", "lipschitz_g"}, {"anchor"})
+    n = about.state_count
+    m = about.input_count
+    return Local(
+        lower=rationals(record["lower"], n),
+        upper=rationals(record["upper"], n),
+        lipschitz_df=tuple(rationals(row, n * n) for row in shape(record["lipschitz_df"], n)),
+        lipschitz_g=tuple(rationals(row, n * m) for row in shape(record["lipschitz_g"], n)),
+        anchor=rationals(record["anchor"], m) if "anchor" in record else None,
     )
 
 

@@ -1,6 +1,7 @@
 """The constants that bound the plant: stated ones are assumed, and derived ones are proved here."""
 
 from collections.abc import Sequence
+from copy import copy
 from fractions import Fraction
 from itertools import product
 from math import ceil, floor, lcm
@@ -12,6 +13,7 @@ from ..arithmetic.vectors import Integers, Numbers, Vector, dot, in_rows, norm, 
 from ..geometry.polytopes import HalfSpace
 from ..limits import OutOfWork, spend
 from ..reading.header import Header
+from ..reading.models import Local
 from ..reading.plant import Equations, Table
 from ..rejection import Rejected
 
@@ -89,6 +91,10 @@ class Constants:
         self._algebra = header.algebra
         self._derived = header.derived
         self._known = {**header.problem.stated, **header.derived}
+        self._bounded: dict[str, list[Sequence[Expression]]] = {}
+        if header.problem.equations is not None:
+            for name in header.derived:
+                self._bounded[name] = self._bounded_by(name, header.problem.equations)
         self._turns = [range(1) for _ in self.problem.space.periodic]  # the copies proved so far
         self._prove_on_copy((0,) * len(self.problem.space.periodic))
 
@@ -97,9 +103,7 @@ class Constants:
         for half_width in header.problem.disturbance.per_axis:
             self.denominator = lcm(self.denominator, half_width.denominator)
         for value in self._known.values():
-            for entry in _entries(value):
-                self.denominator = lcm(self.denominator, entry.denominator)
-                spend(1, self.denominator.bit_length())
+            self.denominator = common_denominator(self.denominator, value)
 
     def prove_as_far_as(self, *points: Vector) -> None:
         """Prove the derived constants from the domain out to points that may lie beyond a seam.
@@ -140,11 +144,43 @@ class Constants:
             box[axis] = Interval.between(domain.lower[axis] + shift, domain.upper[axis] + shift)
 
         for name, table in self._derived.items():
-            for entries, bounds in zip(self._bounded_by(name, equations), table):
+            for entries, bounds in zip(self._bounded[name], table):
                 for entry, bound in zip(entries, bounds):
                     constant(name, entry, bound, box, domain.cuts, self._algebra)
         for rate in equations.rates:  # a bounded derivative says nothing where f is undefined
             constant("the dynamics", rate, Fraction(LARGEST_VALUE), box, domain.cuts, self._algebra)
+
+    def prove_locally(self, stated: Local) -> None:
+        """Prove a model's local constants on their box (soundness.md, section 11).
+
+        An entry that is no smaller than the derived one is proved already.
+        """
+        box = self._with_inputs(stated)
+        cuts = self.problem.space.domain.outer.cuts
+        for name, table in stated.tables.items():
+            rows = zip(self._bounded[name], table, self._derived[name])
+            for entries, bounds, derived_bounds in rows:
+                for entry, bound, derived in zip(entries, bounds, derived_bounds):
+                    if bound < derived:
+                        constant(f"the local {name}", entry, bound, box, cuts, self._algebra)
+
+    def gain_slopes_on(self, stated: Local) -> list[list[Interval]]:
+        """Intervals [axis][entry of g] that hold the derivatives of g on the whole local box."""
+        box = self._with_inputs(stated)
+        return [Evaluator(slopes).enclose(box) for slopes in self._bounded["lipschitz_g"]]
+
+    def _with_inputs(self, stated: Local) -> list[Interval]:
+        """The local box, followed by the ranges of the inputs."""
+        inputs = self.problem.input_set.outer
+        return list(map(Interval.between, stated.lower + inputs.lower, stated.upper + inputs.upper))
+
+    def within(self, stated: Local | None) -> "Constants":
+        """The constants for the errors of a model: its local ones, if it has any."""
+        if stated is None:
+            return self
+        narrowed = copy(self)
+        narrowed._known = {**self._known, **stated.tables}
+        return narrowed
 
     def _bounded_by(self, name: str, equations: Equations) -> list[Sequence[Expression]]:
         """The expressions whose sizes a derived constant bounds, laid out like its table."""
@@ -215,6 +251,14 @@ class Constants:
             return self._change("lipschitz_f", n, reach)
         jacobian_change = in_rows(self._change("lipschitz_df", n * n, reach), n)
         return tuple([Fraction(entry, 2) for entry in times_vector(jacobian_change, reach)])
+
+
+def common_denominator(denominator: int, value: Fraction | Table) -> int:
+    """The least multiple of the denominator over which all numbers of a constant are whole."""
+    for entry in _entries(value):
+        denominator = lcm(denominator, entry.denominator)
+        spend(1, denominator.bit_length())
+    return denominator
 
 
 def _entries(value: Fraction | Table) -> list[Fraction]:

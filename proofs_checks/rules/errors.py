@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..arithmetic.spelling import rounded_up
 from ..arithmetic.vectors import GRID, Integers, Vector, absolute, combine_rows, dot, norm
 from ..geometry.polytopes import Face, Region
-from ..reading.models import Model, Terms
+from ..reading.models import Local, Model, Terms
 from ..rejection import Rejected
 from .constants import ZERO, Constants
 
@@ -56,6 +56,7 @@ class ModelView(NamedTuple):
     denominator: int  # of its errors
     errors: Terms
     offsets: tuple[Integers, ...]  # each vertex less the model's point
+    local: Local | None
 
 
 class PlantErrors:
@@ -65,7 +66,8 @@ class PlantErrors:
         self, constants: Constants, drift: ModelView, gain: ModelView, denominator: int, scale: int
     ) -> None:
         """The offsets are over the denominator, and the errors will be over the scale."""
-        self._constants = constants
+        self._drift_constants = constants.within(drift.local)
+        self._gain_constants = constants.within(gain.local)
         self._drift = drift
         self._gain = gain
         self._denominator = denominator
@@ -83,12 +85,13 @@ class PlantErrors:
     def _of_drift(self, face: Face) -> dict[int, Fraction]:
         """‖a‖·(w + L_df·‖d‖²/2) + Σ_i |a_i|·(w_i + df_i + Σ_k dA_ik·|d_k| + Σ H_ikl·D_k·D_l/2)."""
         model = self._drift
+        constants = self._drift_constants
         length = norm(face.direction)
         weights = absolute(face.direction)
         reach = self._reach([model.offsets[vertex] for vertex in face.vertices])
-        by_table = dot(weights, self._constants.drift_error_by_entry(model.order, reach))
+        by_table = dot(weights, constants.drift_error_by_entry(model.order, reach))
         of_value = Fraction(dot(weights, model.errors.drift), model.denominator)
-        of_disturbance = dot(weights, self._constants.problem.disturbance.per_axis)
+        of_disturbance = dot(weights, constants.problem.disturbance.per_axis)
         slope_errors = combine_rows(weights, model.errors.jacobian)
 
         errors = {}
@@ -97,22 +100,23 @@ class PlantErrors:
             units = model.denominator * self._denominator
             of_slope = Fraction(dot(slope_errors, absolute(offset)), units)
             distance = norm(offset, self._denominator)
-            by_norm = length * self._constants.drift_error_in_norm(model.order, distance)
+            by_norm = length * constants.drift_error_in_norm(model.order, distance)
             errors[vertex] = by_norm + of_value + of_slope + by_table + of_disturbance
         return errors
 
     def _of_gain(self, face: Face) -> tuple[list[Fraction], Fraction]:
         """Σ_i |a_i|·(dB_ij + Σ_k G_ijk·R_k) for each |u_j|, and ‖a‖·L_g·R for ‖u‖."""
         model = self._gain
+        constants = self._gain_constants
         weights = absolute(face.direction)
         offsets = [model.offsets[vertex] for vertex in face.vertices]
         of_value = combine_rows(weights, model.errors.gain)
-        by_table = combine_rows(weights, self._constants.gain_change(self._reach(offsets)))
+        by_table = combine_rows(weights, constants.gain_change(self._reach(offsets)))
         per_input = [Fraction(own, model.denominator) + x for own, x in zip(of_value, by_table)]
 
         furthest = max(offsets, key=lambda offset: dot(offset, offset))
         radius = norm(furthest, self._denominator)
-        return per_input, norm(face.direction) * self._constants.in_norm("lipschitz_g") * radius
+        return per_input, norm(face.direction) * constants.in_norm("lipschitz_g") * radius
 
 
 def epsilon(

@@ -1,15 +1,17 @@
 """A model is accepted only if its stated errors enclose what the checker derives itself."""
 
-from collections.abc import Iterable
-from itertools import chain
+from collections.abc import Iterable, Sequence
+from itertools import chain, product
 
 from ..arithmetic.expressions import Evaluator
 from ..arithmetic.intervals import Interval
 from ..arithmetic.spelling import rounded_up
+from ..arithmetic.vectors import Vector
 from ..geometry.polytopes import holds
 from ..reading.models import Model
 from ..rejection import Rejected
 from .constants import Constants
+from .local import anchor, local
 from .samples import Parameters, enclose_parameters
 
 
@@ -56,14 +58,37 @@ def model(stated: Model, constants: Constants, plant: PlantEquations) -> None:
     The truth is enclosed from the model's samples if it has any, and else from the equations.
     """
     model_point(stated, constants)
+    if stated.local is not None:
+        local(stated.local, stated.exact_point, stated.exact_point, "the model's point")
+        constants.prove_locally(stated.local)
     if stated.identification is None:
         truth = plant.parameters_at(stated)
+        if stated.local is not None and stated.local.anchor is not None:
+            anchor(stated.local.anchor, constants.problem.input_set.outer)
+            truth = _anchored(truth, stated.local.anchor, constants.gain_slopes_on(stated.local))
     else:
         point = stated.exact_point
         truth = enclose_parameters(stated.identification, point, stated.order, constants)
     fault = _first_entry_outside(stated, truth)
     if fault is not None:
         raise Rejected("model", fault)
+
+
+def _anchored(truth: Parameters, held: Vector, slopes: Sequence[Sequence[Interval]]) -> Parameters:
+    """f(p) + g(p)·ū, ∇f(p) + ∇(g·ū) anywhere in the box, and g(p) (soundness.md, section 11).
+
+    `held` is ū, and `slopes` [axis][entry of g] encloses the derivatives of g on the box.
+    """
+    drift = list(truth.drift)
+    jacobian = list(truth.jacobian)
+    n = len(drift)
+    m = len(held)
+    for i, j in product(range(n), range(m)):
+        factor = Interval.point(held[j])
+        drift[i] += truth.gain[i * m + j] * factor
+        for k in range(n):
+            jacobian[i * n + k] += slopes[k][i * m + j] * factor
+    return Parameters(drift=drift, gain=truth.gain, jacobian=jacobian)
 
 
 def equations(stated: Model, plant: PlantEquations) -> None:

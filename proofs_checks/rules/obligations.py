@@ -12,12 +12,13 @@ from math import lcm
 from operator import mul
 from typing import NamedTuple
 
-from ..arithmetic.vectors import GRID, Integers, combine_rows, dot, negated
+from ..arithmetic.vectors import GRID, Integers, Vector, combine_rows, dot, negated
 from ..geometry.polytopes import Face, Region
 from ..limits import spend
 from ..reading.models import Model
-from .constants import Constants
+from .constants import Constants, common_denominator
 from .errors import SUM_SHARE, ErrorBound, ModelView, PaperErrors, PlantErrors, epsilon
+from .local import local
 
 Input = Integers
 """An input with its sizes, as (u_1, …, u_m, |u_1|, …, |u_m|, max|u_j|). Bounds are linear in it."""
@@ -49,6 +50,24 @@ class Bound(NamedTuple):
             steering = sum(map(mul, slopes, inputs[vertex]))
             values.append((constant * denominator + steering, vertex))
         return max(values)
+
+    def anchored(self, anchor: Vector) -> "Bound":
+        """From a bound in the input u - ū, the same bound in u (soundness.md, section 11).
+
+        Where ū_j is not 0, |u_j - ū_j| = -sign(ū_j)·(u_j - ū_j). No term has max|u_j|, as
+        lipschitz_g is a table.
+        """
+        factor = lcm(*(entry.denominator for entry in anchor))
+        slopes = [factor * slope for slope in self.slopes]
+        shift = 0
+        for index, entry in enumerate(anchor):
+            if entry != 0:
+                of_size = len(anchor) + index
+                slopes[index] -= slopes[of_size] if entry > 0 else -slopes[of_size]
+                slopes[of_size] = 0
+                shift -= slopes[index] // entry.denominator * entry.numerator
+        constants = {vertex: factor * value + shift for vertex, value in self.constants.items()}
+        return Bound(constants, tuple(slopes), factor * self.scale)
 
 
 class Conditions(NamedTuple):
@@ -109,13 +128,20 @@ class Obligations:
         self.region = region
         # Over this unit the vertices, the models' points and rounded norms are all whole.
         unit = lcm(region.denominator, drift.denominator, gain.denominator, GRID)
+        denominator = constants.denominator
+        for stated in (drift.local, gain.local):
+            if stated is not None:
+                local(stated, *region.extent(), "the region")
+                denominator = common_denominator(denominator, stated.lipschitz_df)
+                denominator = common_denominator(denominator, stated.lipschitz_g)
         # Over this scale so are the nominal values, and errors that are short decimals.
-        self._scale = unit**2 * constants.denominator * 2 * SUM_SHARE.denominator
+        self._scale = unit**2 * denominator * 2 * SUM_SHARE.denominator
         self._work_per_face = len(drift.point) ** 3 + 20 * len(region.vertices)
         spend(self._work_per_face, self._scale.bit_length())
 
         drift_view = _view(drift, region, unit)
         self._offsets = drift_view.offsets
+        self._anchor = None if drift.local is None else drift.local.anchor
         self._along = _projections(drift, gain, unit, self._scale)
         if epsilons is None:
             gain_view = drift_view if gain is drift else _view(gain, region, unit)
@@ -144,6 +170,8 @@ class Obligations:
             for vertex, fixed_error in signed.fixed:
                 constants[vertex] = sum(map(mul, slopes, offsets[vertex]), drift + fixed_error)
             found.append(Bound(constants, gain + signed.factors, self._scale))
+        if self._anchor is not None:
+            return [bound.anchored(self._anchor) for bound in found]
         return found
 
     def against(self, progress: Integers, case: Case) -> Bound:
@@ -169,7 +197,8 @@ def _view(model: Model, region: Region, unit: int) -> ModelView:
     for coordinates, entry in zip(zip(*region.vertices), model.point):
         origin = point_factor * entry
         offsets_by_axis.append([vertex_factor * x - origin for x in coordinates])
-    return ModelView(model.order, model.denominator, model.errors, tuple(zip(*offsets_by_axis)))
+    offsets = tuple(zip(*offsets_by_axis))
+    return ModelView(model.order, model.denominator, model.errors, offsets, model.local)
 
 
 @lru_cache(maxsize=64)

@@ -1,8 +1,9 @@
 """The certified claims as SMT-LIB, for a second opinion: `unsat` means that all of them hold.
 
-The formulas are written out from the certificate's own numbers, with no arithmetic done here, and
-with the true Euclidean norm of the input. A norm appears as a rational that the solver must
-confirm, by squaring, to be no smaller. docs/soundness.md derives the conditions.
+The formulas are written out from the certificate's own numbers, with no arithmetic done here but
+taking a model's anchor from an input, and with the true Euclidean norm of the input. A norm appears
+as a rational that the solver must confirm, by squaring, to be no smaller. docs/soundness.md derives
+the conditions.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 from ..exact import GRID, Array, Point, fractions, norms
 from ..geometry.convex import ConvexSet
-from ..models.constants import Constants
+from ..models.constants import Constants, Slope
 from ..models.model import Model, ModelBatch
 from ..reach.claims import Certified, Epsilons
 from ..reach.moves import Move
@@ -94,6 +95,8 @@ class _FaceObligation(NamedTuple):
     face: Array  # its vertices [vertex, axis], in fractions
     drift: ModelBatch  # the one model that gives f
     gain: ModelBatch  # the one model that gives g
+    curvature: Slope  # lipschitz_df, or the local table of the model that gives f
+    gain_slope: Slope  # lipschitz_g, or the local table of the model that gives g
 
 
 class _ErrorTerms(NamedTuple):
@@ -113,11 +116,12 @@ class _ClaimFormula:
         inputs = fractions(move.evidence.inputs, move.evidence.denominator)
         self._inputs = inputs.reshape(len(self._vertices), -1)  # [vertex, input]
         self._norms = _NormBounds()
+        self._in_local_boxes: dict[str, None] = {}  # a set that keeps its order
         self._conditions: list[str] = []
 
     def text(self) -> str:
         """The conjunction of the facts about norms and of the conditions required so far."""
-        conjuncts = [*self._norms.facts, *self._conditions]
+        conjuncts = [*self._norms.facts, *self._in_local_boxes, *self._conditions]
         return "(and\n  " + "\n  ".join(conjuncts) + ")"
 
     def require_admissible_inputs(self, input_set: ConvexSet) -> None:
@@ -162,15 +166,30 @@ class _ClaimFormula:
             face=self._vertices[on_face],
             drift=ModelBatch.of([drift], exact=True),
             gain=ModelBatch.of([gain], exact=True),
+            curvature=self._constants.within(drift.local).lipschitz_df,
+            gain_slope=self._constants.within(gain.local).lipschitz_g,
         )
+        self._require_in_local_box(drift)
+        self._require_in_local_box(gain)
         epsilons = self._move.evidence.epsilons
         for vertex, u in zip(obligation.face, self._inputs[on_face]):
+            if drift.local is not None and drift.local.anchor is not None:
+                u = u - fractions(drift.local.anchor)
             nominal = dot(direction, _nominal_velocity(obligation, vertex, u))
             if epsilons is None:
                 error = self._plant_error(obligation, vertex, u)
             else:
                 error = self._paper_error(direction, epsilons, vertex, u)
             yield total([nominal, error])
+
+    def _require_in_local_box(self, model: Model) -> None:
+        """If the model has local constants, their box holds its point and the region."""
+        if model.local is None:
+            return
+        points = [*self._vertices, fractions(model.point, model.denominator)]
+        for point in points:
+            for low, coordinate, high in zip(model.local.lower, point, model.local.upper):
+                self._in_local_boxes[apply("<=", low, coordinate, high)] = None
 
     def _paper_error(
         self, direction: Sequence[int], epsilons: Epsilons, vertex: Array, u: Array
@@ -219,7 +238,7 @@ class _ClaimFormula:
             ball = times(slope.norm, self._norms.bound(vertex[None], point))
             return _ErrorTerms(ball, [dot(slope.table[axis, 0], widest) for axis in axes])
 
-        slope = self._constants.lipschitz_df
+        slope = obligation.curvature
         box = []
         for axis in axes:
             terms = []
@@ -233,7 +252,7 @@ class _ClaimFormula:
 
         The ball is L_g·max‖x - p‖·‖u‖. The box is (δB + L_g·max|x - p|)·|u|, with L_g per axis.
         """
-        slope = self._constants.lipschitz_g
+        slope = obligation.gain_slope
         point = obligation.gain.point[0]
         radius = self._norms.bound(obligation.face, point)
         ball = times(slope.norm, radius, self._norms.bound(u[None]))

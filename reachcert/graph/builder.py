@@ -2,7 +2,7 @@
 
 import pickle
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..exact import Array
+from ..geometry.convex import ConvexSet
 from ..geometry.lattice import Box, as_box
 from ..geometry.partition import Grid, Partition, Tree
 from ..models.constants import Constants
@@ -23,7 +24,7 @@ from ..results import encoding
 from ..results.records import Cell, count_edges
 from ..scenario.equations import Equations
 from ..scenario.scenario import Scenario
-from .cells import decide, ruled_out
+from .cells import clearly_decided, decide, is_decided, ruled_out
 from .model_choice import NONE, ModelChoice
 
 _VERTICES_PER_CHUNK = 1 << 13
@@ -121,7 +122,10 @@ class _Chunk:
         self._open = np.where(wanted, still_open, self._open)
 
     def try_own_models(self, equations: Equations) -> None:
-        """Linearise each cell that has an open edge at its centre, and try that model."""
+        """Linearise each cell that has an open edge at its centre, and try that model.
+
+        Local constants cost the checker a proof each, so they come last.
+        """
         places = np.flatnonzero(self._open.any(axis=1)).tolist()
         if not places:
             return
@@ -130,9 +134,69 @@ class _Chunk:
         cited = np.full(len(self.boxes), NONE)
         cited[places] = np.arange(len(places))
         self.try_models(ModelLibrary(models), cited, [OWN_MODEL] * len(self.boxes))
-        for place, model in zip(places, models):
+        plain = dict(zip(places, models))
+        own_models = dict(plain)
+        if self._context.curvature.applies:
+            own_models |= self._try_instead(self._with_local_constants(plain))
+            own_models |= self._try_instead(self._with_anchors(plain))
+        for place, model in own_models.items():
             if any(claim and claim.model == OWN_MODEL for claim in self._claims[place]):
                 self._own_models[place] = model
+
+    def _region(self, place: int) -> ConvexSet:
+        return self._lattice.region(as_box(self.boxes[place]))
+
+    def _with_local_constants(self, plain: Mapping[int, Model]) -> dict[int, Model]:
+        """By place, the own models of the open cells, with local constants where those are less."""
+        places = np.flatnonzero(self._open.any(axis=1)).tolist()
+        regions = list(map(self._region, places))
+        models = self._context.curvature.attach([plain[place] for place in places], regions)
+        return {place: model for place, model in zip(places, models) if model.local is not None}
+
+    def _with_anchors(self, plain: Mapping[int, Model]) -> dict[int, Model]:
+        """By place, the own models of the open cells, anchored for one uncertain edge each.
+
+        The anchor is near the input that the edge's failing vertex would take if errors helped.
+        """
+        input_count = len(self._context.scenario.inputs)
+        inputs = {}
+        for place, side in np.argwhere(self._open).tolist():
+            claim = self._claims[place][side]
+            if claim is not None and isinstance(claim.evidence, Uncertain):
+                witnesses = claim.evidence.input_array(len(claim.evidence.inputs) // input_count)
+                inputs[place] = witnesses[claim.evidence.vertex]
+        models = self._context.curvature.anchor(
+            [plain[place] for place in inputs], list(map(self._region, inputs)), [*inputs.values()]
+        )
+        return {place: model for place, model in zip(inputs, models) if model.local is not None}
+
+    def _try_instead(self, models: Mapping[int, Model]) -> dict[int, Model]:
+        """Offer cells other models of their own. Returns those that are taken, by place.
+
+        A cell has only one, so it takes the new one if that decides an open edge and loses none.
+        """
+        library = ModelLibrary(list(models.values()))
+        cited = np.full(len(self.boxes), NONE)
+        cited[list(models)] = np.arange(len(models))
+        offered = self._open & (cited != NONE)[:, None]
+        gained = clearly_decided(self._context, self.boxes, offered, library, cited)
+
+        wanted = np.zeros_like(offered)
+        taken = {}
+        for place in np.flatnonzero(gained.any(axis=1)).tolist():
+            cites_own = [bool(claim and claim.model == OWN_MODEL) for claim in self._claims[place]]
+            wanted[place] = offered[place] | cites_own
+            taken[place] = models[place]
+        decisions = list(decide(self._context, self.boxes, wanted, library, cited))
+        for place, side, decision in decisions:
+            if not self._open[place, side] and not is_decided(decision):
+                taken.pop(place, None)
+        for place, side, decision in decisions:
+            if place in taken:
+                successors = self._successors[place][side]
+                self._claims[place][side] = Claim(decision, OWN_MODEL, successors)
+                self._open[place, side] = not is_decided(decision)
+        return taken
 
     def cells(self) -> list[Cell]:
         """The cells, once all models have been tried."""

@@ -8,7 +8,15 @@ import numpy as np
 from ..exact import Array, Point
 from ..geometry.lattice import Lattice, as_box
 from ..models.model import ModelLibrary
-from ..reach.claims import OBSTRUCTED, SEVERAL_SUCCESSORS, Decision, Unexamined
+from ..reach.claims import (
+    OBSTRUCTED,
+    SEVERAL_SUCCESSORS,
+    Certified,
+    Decision,
+    Evidence,
+    Refuted,
+    Unexamined,
+)
 from ..reach.context import DecisionContext
 from ..reach.edges import EdgeBatch
 from ..reach.regions import RegionBatch
@@ -73,6 +81,22 @@ def decide(
         if context.scenario.planner.relax_angle is not None:
             decisions = relax(asked.batch, asked.regions, asked.facets, decisions)
         yield from zip(asked.places.tolist(), asked.sides.tolist(), decisions)
+
+
+def is_decided(evidence: Evidence) -> bool:
+    """Whether the edge is certified or refuted."""
+    return isinstance(evidence, Certified | Refuted)
+
+
+def clearly_decided(
+    context: DecisionContext, boxes: Array, wanted: Array, library: ModelLibrary, cited: Array
+) -> Array:
+    """Which of the edges in wanted[box, side] floats alone can certify or refute."""
+    decided = np.zeros_like(wanted)
+    for asked in _pose(context, boxes, wanted, library, cited):
+        for question, decision in asked.batch.decide_in_floats(asked.regions, asked.facets).items():
+            decided[asked.places[question], asked.sides[question]] = is_decided(decision)
+    return decided
 
 
 def nominal_margins(

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..exact import GRID, Array, floats
 from ..geometry.convex import ConvexSet
+from ..models.constants import LocalConstants
 from ..models.model import Model, ModelLibrary
 from ..reach.claims import Certified, Decision, Epsilons, Refuted, Relaxed, Uncertain, Unexamined
 from ..reach.context import DecisionContext
@@ -119,6 +120,8 @@ class _Explanation:
         model_points = map(vector_text, self._proposal.library.batch.point)
         distinct_points = dict.fromkeys(model_points)
         lines = [f"Model taken at {', '.join(distinct_points)}."]
+        local = [model.local for model in self._proposal.library.models if model.local]
+        lines += dict.fromkeys(map(_local_line, local))
         if evidence.epsilons is not None:
             lines.append(_epsilons_line(evidence.epsilons))
         if isinstance(evidence, Certified):
@@ -242,6 +245,15 @@ def _shared_margin(solver: RoundingSolver, program: Programs, box: InputBox) -> 
     """The greatest margin that one input in the box gives to all the rows of one program."""
     weights = solver.weights(program, wall_margin=1.0)
     return float(solve(program, weights, box).margin[0])
+
+
+def _local_line(local: LocalConstants) -> str:
+    """Where a model's local constants hold, and its anchor."""
+    box = f"{vector_text(floats(local.lower))} to {vector_text(floats(local.upper))}"
+    if local.anchor is None:
+        return f"Its errors rest on local constants, proved from {box}."
+    anchor = vector_text(floats(local.anchor))
+    return f"Its errors rest on local constants, proved from {box}, and on the anchor u = {anchor}."
 
 
 def _epsilons_line(epsilons: Epsilons) -> str:

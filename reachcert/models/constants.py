@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..exact import Array, floats, fractions, norms
+from ..exact import Array, Point, floats, fractions, norms
 from ..scenario.keys import LIPSCHITZ
 from ..scenario.scenario import Scenario
 from ..theory import bounds
@@ -58,6 +58,25 @@ class Slope(NamedTuple):
         for axis in range(reach.shape[-1]):
             total = total + bounds.change(self.table[..., axis], reach[..., axis, None, None])
         return total
+
+
+@dataclass(frozen=True)
+class LocalConstants:
+    """Tables of lipschitz_df and lipschitz_g that hold within a box, in place of derived ones."""
+
+    lower: Point
+    upper: Point
+    tables: DerivedTables
+    anchor: Point | None = None  # ū: the model's drift is then f + g·ū, and its input u - ū
+
+    def table(self, key: str) -> Array:
+        """One of the tables as an array [row, column, axis] of Fractions."""
+        return _by_row(np.array(self.tables[key], dtype=object), len(self.lower))
+
+    @cached_property
+    def float_tables(self) -> Mapping[str, Array]:
+        """The same arrays in floats, by key."""
+        return {key: floats(self.table(key)) for key in self.tables}
 
 
 @dataclass(frozen=True)
@@ -118,6 +137,20 @@ class Constants:
             "noise": self.noise,
         }
         return constants[key]
+
+    def table(self, key: str) -> Array:
+        """The table [row, column, axis] of a Lipschitz constant; zeros if it is a number."""
+        return self._by_key(key).table
+
+    def within(self, local: LocalConstants | None) -> "Constants":
+        """These constants in Fractions, with a model's local tables if it has any."""
+        if local is None:
+            return self
+        return replace(
+            self,
+            lipschitz_df=Slope(Fraction(0), local.table("lipschitz_df")),
+            lipschitz_g=Slope(Fraction(0), local.table("lipschitz_g")),
+        )
 
     def as_number(self, key: str) -> float:
         """The constant with this key of [assume] as one number, even if it is a table."""
@@ -195,6 +228,11 @@ def _as_if_stated(key: str, table: Array, states: int) -> Fraction | Array:
     if key == "max_speed":
         (speed,) = norms(table)  # its only row bounds each entry of the velocity
         return speed
+    return _by_row(table, states)
+
+
+def _by_row(table: Array, states: int) -> Array:
+    """A table [axis, entry] as a certificate holds it, rearranged as [row, column, axis]."""
     return table.T.reshape(states, -1, states)
 
 

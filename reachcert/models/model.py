@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..exact import Array, floats, fractions, norms
-from .constants import BallAndBox, Constants
+from .constants import BallAndBox, Constants, LocalConstants
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +40,7 @@ class Model:
     jacobian: Estimate | None  # ∇f(point); None for a model of order 0
     gain: Estimate  # g(point)
     identification: Identification | None = None  # None for a model from the equations
+    local: LocalConstants | None = None  # with these, it serves only regions in their box
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class ModelBatch:
     dA: Array  # the error of A
     B: Array  # [model, row, input]: g(p)
     dB: Array  # the error of B
+    local: Array | None = None  # [model]: its LocalConstants or None; None if no model has any
 
     @staticmethod
     def of(models: Sequence[Model], exact: bool = False) -> "ModelBatch":
@@ -72,6 +74,7 @@ class ModelBatch:
             """One flat matrix of numerators for each model, as an array [model, row, column]."""
             return vectors(rows).reshape(len(models), states, -1)
 
+        local = [model.local for model in models]
         return ModelBatch(
             order=np.array([model.jacobian is not None for model in models]),
             point=vectors([model.point for model in models]),
@@ -81,6 +84,7 @@ class ModelBatch:
             dA=matrices([jacobian.errors for jacobian in jacobians]),
             B=matrices([model.gain.values for model in models]),
             dB=matrices([model.gain.errors for model in models]),
+            local=np.array(local, dtype=object) if any(local) else None,
         )
 
     def __len__(self) -> int:
@@ -97,10 +101,14 @@ class ModelBatch:
             dA=self.dA[which],
             B=self.B[which],
             dB=self.dB[which],
+            local=None if self.local is None else self.local[which],
         )
 
     def __add__(self, other: "ModelBatch") -> "ModelBatch":
         """These models, followed by the others."""
+        local = None
+        if self.local is not None or other.local is not None:
+            local = np.concatenate([self._local_of_each(), other._local_of_each()])
         return ModelBatch(
             order=np.concatenate([self.order, other.order]),
             point=np.concatenate([self.point, other.point]),
@@ -110,7 +118,38 @@ class ModelBatch:
             dA=np.concatenate([self.dA, other.dA]),
             B=np.concatenate([self.B, other.B]),
             dB=np.concatenate([self.dB, other.dB]),
+            local=local,
         )
+
+    def _local_of_each(self) -> Array:
+        """The LocalConstants [model], or None for a model that has none."""
+        return np.full(len(self), None) if self.local is None else self.local
+
+    def anchors(self) -> Array | None:
+        """The anchor ū [model, input] of each model, which may be zero; None if none has one."""
+        if self.local is None:
+            return None
+        stated = [None if local is None else local.anchor for local in self.local]
+        if not any(stated):
+            return None
+        zero = (0,) * self.B.shape[-1]
+        convert = fractions if self.B.dtype == object else floats
+        return convert([anchor or zero for anchor in stated])
+
+    def slope_tables(self, constants: Constants, key: str) -> Array:
+        """The table [model, row, column, axis] of lipschitz_df or lipschitz_g for each model.
+
+        It is the model's local one if it has any, and else that of the constants.
+        """
+        everywhere = constants.table(key)
+        exact = everywhere.dtype == object
+        tables = []
+        for local in self._local_of_each():
+            if local is None:
+                tables.append(everywhere)
+            else:
+                tables.append(local.table(key) if exact else local.float_tables[key])
+        return np.stack(tables)
 
     def drift(self, points: Array) -> Array:
         """The estimate f + A·(x - p) of f(x), at points x [model, point, axis]."""

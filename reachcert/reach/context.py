@@ -1,11 +1,13 @@
 """What every decision about one scenario needs."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from ..exact import Array
 from ..models.constants import Constants
+from ..models.local_curvature import LocalCurvature
 from ..models.model import ModelBatch, ModelLibrary
 from ..scenario.scenario import Scenario
 from .obligations import paper_epsilons
@@ -39,6 +41,11 @@ class DecisionContext:
 
         self.inner = RoundingSolver(scenario.input_set.inner, denominator, extent, solver)
         self.outer = RoundingSolver(scenario.input_set.outer, denominator, extent, solver)
+
+    @cached_property
+    def curvature(self) -> LocalCurvature:
+        """Gives models from the equations their local constants, where the format allows any."""
+        return LocalCurvature(self.scenario, self.constants)
 
     def solver_for(self, errors: Errors) -> RoundingSolver:
         """The solver over the input set that such conditions speak of."""

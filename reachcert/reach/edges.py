@@ -134,8 +134,8 @@ class EdgeBatch:
             answers.append(answer)
         return answers
 
-    def decide(self, regions: Array, facets: Array) -> list[Decision]:
-        """The evidence for each edge that leaves regions[i] by facets[i]."""
+    def decide_in_floats(self, regions: Array, facets: Array) -> dict[int, Decision]:
+        """`decide`, by question, without the paper's ε and only wherever floats can tell."""
         binding = self.single_exits(facets)
         conditions = self.conditions(regions, binding, Errors.HINDER)
         robust = self.context.inner.attempt(conditions, float(WALL_MARGIN))
@@ -152,13 +152,18 @@ class EdgeBatch:
             questions = failed.tolist()
             for place, decision in search.decisions().items():
                 found[questions[place]] = decision
+        return found
 
+    def decide(self, regions: Array, facets: Array) -> list[Decision]:
+        """The evidence for each edge that leaves regions[i] by facets[i]."""
+        found = self.decide_in_floats(regions, facets)
         decisions = []
         for question in range(len(regions)):
             if question in found:
                 decisions.append(found[question])
             else:
-                decisions.append(self._decide_exactly(regions[question], binding[question]))
+                (binding,) = self.single_exits(facets[question : question + 1])
+                decisions.append(self._decide_exactly(regions[question], binding))
         if self._epsilons is None:
             return decisions
         epsilons = to_integers(self._epsilons[regions])

@@ -138,7 +138,7 @@ class Proposal:
         """
         found = self._obligations().map(lambda part: part[0])
         drift = np.where(self._faces, found.nominal + found.error, -np.inf).max(axis=1)
-        steered = inputs @ found.gain.T + np.abs(inputs) @ found.per_input.T
+        steered = inputs @ found.tilted_gain(Errors.HINDER).T + np.abs(inputs) @ found.per_input.T
         steered = steered + np.outer(norms(inputs), found.per_norm)
         return (drift + steered) / found.length
 

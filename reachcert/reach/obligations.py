@@ -4,7 +4,7 @@ docs/certificate.md defines an obligation and its error.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +17,10 @@ from .regions import RegionBatch
 
 @dataclass(frozen=True)
 class Obligations:
-    """direction·dx/dt is nominal + gain·u, give or take error + per_input·|u| + per_norm·‖u‖."""
+    """direction·dx/dt is nominal + gain·u, give or take an error.
+
+    That is error + per_input·|u| + per_norm·‖u‖ + tilt·u.
+    """
 
     length: Array  # [region, obligation]: of the direction
     nominal: Array  # [region, obligation, vertex]
@@ -25,6 +28,11 @@ class Obligations:
     gain: Array  # [region, obligation, input]
     per_input: Array  # [region, obligation, input]
     per_norm: Array  # [region, obligation]
+    tilt: Array | None = None  # [region, obligation, input]; only anchored models have one
+
+    def tilted_gain(self, sign: int) -> Array:
+        """The factors on u [region, obligation, input] in nominal + sign·error."""
+        return self.gain if self.tilt is None else self.gain + sign * self.tilt
 
     def map(self, function: Callable[[Array], Array]) -> "Obligations":
         """The function applied to each of the arrays."""
@@ -35,6 +43,7 @@ class Obligations:
             gain=function(self.gain),
             per_input=function(self.per_input),
             per_norm=function(self.per_norm),
+            tilt=None if self.tilt is None else function(self.tilt),
         )
 
 
@@ -67,7 +76,25 @@ def obligations(
     weights = np.abs(directions)
     error = _drift_error(constants, drift, vertices, faces, weights, length)
     per_input, per_norm = _gain_error(constants, gain, vertices, faces, weights, length)
-    return Obligations(length, nominal, error, steering, per_input, per_norm)
+    found = Obligations(length, nominal, error, steering, per_input, per_norm)
+    anchors = drift.anchors()
+    return found if anchors is None else _anchored(found, anchors)
+
+
+def _anchored(found: Obligations, anchors: Array) -> Obligations:
+    """From obligations in the input u - ū, the same in u, for the anchors ū [region, input].
+
+    Where ū_j is not 0, |u_j - ū_j| = sign(ū_j)·(ū_j - u_j).
+    """
+    anchors = anchors[:, None]
+    tilt = -np.sign(anchors) * found.per_input
+    return replace(
+        found,
+        nominal=found.nominal - (found.gain * anchors).sum(axis=2, keepdims=True),
+        error=found.error - (tilt * anchors).sum(axis=2, keepdims=True),
+        per_input=found.per_input - np.abs(tilt),
+        tilt=tilt,
+    )
 
 
 def _lengths(directions: Array) -> Array:
@@ -103,9 +130,27 @@ def _drift_error(
     )
     error = length[..., None] * in_norm[:, None] + weights @ per_entry.swapaxes(1, 2)
     if constants.lipschitz_df.table.any() or constants.lipschitz_f.table.any():
-        by_table = constants.drift_box(order, _largest_on_faces(offsets, faces))
+        by_table = _drift_box(constants, model, _largest_on_faces(offsets, faces))
         error += (weights * by_table).sum(axis=2, keepdims=True)
     return error
+
+
+def _drift_box(constants: Constants, model: ModelBatch, reach: Array) -> Array:
+    """`Constants.drift_box` [region, obligation, row], under each model's own tables."""
+    everywhere = constants.drift_box(model.order[:, None], reach)
+    if model.local is None:
+        return everywhere
+    hessians = model.slope_tables(constants, "lipschitz_df")[:, None]
+    terms = bounds.curvature(hessians, reach[:, :, None, :, None], reach[:, :, None, None, :])
+    return np.where(model.order[:, None, None], terms.sum(axis=(3, 4)), everywhere)
+
+
+def _gain_change(constants: Constants, model: ModelBatch, reach: Array) -> Array:
+    """The most [region, obligation, row, input] that g changes, under each model's own table."""
+    if model.local is None:
+        return constants.lipschitz_g.per_entry(reach)
+    slopes = model.slope_tables(constants, "lipschitz_g")[:, None]
+    return bounds.change(slopes, reach[:, :, None, None, :]).sum(axis=4)
 
 
 def _gain_error(
@@ -121,7 +166,7 @@ def _gain_error(
     offsets = np.abs(vertices - model.point[:, None])
     per_input = weights @ model.dB
     if slope.table.any():
-        by_table = slope.per_entry(_largest_on_faces(offsets, faces))
+        by_table = _gain_change(constants, model, _largest_on_faces(offsets, faces))
         per_input += (weights[..., None] * by_table).sum(axis=2)
     radius = (norms(offsets)[:, None] * faces).max(axis=2)
     per_norm = length * bounds.gain_error(0, slope.norm, radius)

@@ -93,6 +93,7 @@ def vertex_programs(
         spread = sign * (found.per_input + found.per_norm[..., None])
         peak = found.per_norm * 0
     constant = found.nominal + sign * found.error
+    gain = found.tilted_gain(sign)
 
     # Indexing flattened arrays is several times faster than indexing two axes at once.
     first_obligation = regions[:, None, None] * found.nominal.shape[1]
@@ -102,7 +103,7 @@ def vertex_programs(
     programs = Programs(
         length=found.length.reshape(-1)[obligation] * used,
         constant=constant.reshape(-1)[obligation * vertex_count + vertex] * used,
-        gain=np.take(found.gain.reshape(-1, input_count), obligation, axis=0) * used[..., None],
+        gain=np.take(gain.reshape(-1, input_count), obligation, axis=0) * used[..., None],
         spread=np.take(spread.reshape(-1, input_count), obligation, axis=0) * used[..., None],
         peak=peak.reshape(-1)[obligation] * used,
         progress_row=row_count - 1,

@@ -14,6 +14,7 @@ from ..errors import CertificateRejected, InputError
 from ..geometry.convex import ConvexSet, HalfSpace
 from ..geometry.lattice import Box
 from ..models.consistency import Violation
+from ..models.constants import FOR_GRAPHS, LocalConstants
 from ..models.model import Estimate, Identification, Model
 from ..reach.claims import (
     Certified,
@@ -58,9 +59,7 @@ def read_header(file: Path) -> Header:
     record = next(_records(file), {})
     if record.get("type") != "header" or record.get("version") not in READABLE_VERSIONS:
         raise CertificateRejected(f"{file}: not a certificate of version 1 or 2")
-    derived = {}
-    for name, table in record["derived"].items():
-        derived[name] = [list(map(Fraction, row)) for row in table]
+    derived = {name: _table(table) for name, table in record["derived"].items()}
     return Header(
         kind=record["kind"],
         name=record.get("name"),
@@ -164,7 +163,23 @@ def _model(record: JsonObject) -> Model:
         identification = Identification(record["samples"], record["weights"])
     drift = Estimate(record["f"], record["df"])
     gain = Estimate(record["B"], record["dB"])
-    return Model(record["den"], record["point"], drift, jacobian, gain, identification)
+    local = _local(record["local"]) if "local" in record else None
+    return Model(record["den"], record["point"], drift, jacobian, gain, identification, local)
+
+
+def _table(rows: Sequence[Sequence[int | str]]) -> list[list[Fraction]]:
+    """A derived or a local constant."""
+    return [list(map(Fraction, row)) for row in rows]
+
+
+def _local(record: JsonObject) -> LocalConstants:
+    """The field `local` of a model."""
+    return LocalConstants(
+        lower=tuple(map(Fraction, record["lower"])),
+        upper=tuple(map(Fraction, record["upper"])),
+        tables={key: _table(record[key]) for key in FOR_GRAPHS},
+        anchor=tuple(map(Fraction, record["anchor"])) if "anchor" in record else None,
+    )
 
 
 def _box(corners: Sequence[int]) -> Box:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..exact import spell
 from ..geometry.lattice import Box
+from ..models.constants import DerivedTables
 from ..models.model import Model
 from ..reach.claims import Certified, Claim, Decision, Refuted, Uncertain, Unexamined, Waiver
 from ..reach.moves import Move
@@ -82,17 +83,19 @@ def _lines(records: Iterable[JsonObject]) -> bytes:
     return "".join([_compact(record) + "\n" for record in records]).encode("ascii")
 
 
+def _tables(tables: DerivedTables) -> JsonObject:
+    """Derived or local constants, by name."""
+    return {name: list(map(spell, table)) for name, table in tables.items()}
+
+
 def _header(header: Header) -> JsonObject:
-    derived = {}
-    for name, table in header.derived.items():
-        derived[name] = [spell(row) for row in table]
     record = {
         "type": "header",
         "version": VERSION,
         "kind": header.kind,
         "name": header.name,
         "problem": header.problem,
-        "derived": derived,
+        "derived": _tables(header.derived),
         "resolution": str(header.resolution),
         "models": header.model_count,
     }
@@ -112,6 +115,11 @@ def _model(model: Model) -> JsonObject:
     if model.identification is not None:
         record["samples"] = model.identification.samples
         record["weights"] = model.identification.weights
+    if model.local is not None:
+        box = {"lower": spell(model.local.lower), "upper": spell(model.local.upper)}
+        record["local"] = box | _tables(model.local.tables)
+        if model.local.anchor is not None:
+            record["local"]["anchor"] = spell(model.local.anchor)
     return record
 
 

@@ -201,12 +201,13 @@ class BoxSearch:
                     self._keep_if_quicker(option, evidence, neighbours[option.box])
 
     def _linearise(self, boxes: list[Box]) -> None:
-        """Give each cell that lacks one a model at its centre."""
+        """Give each cell that lacks one a model at its centre, with local constants."""
         new = [box for box in dict.fromkeys(boxes) if box not in self._model_of]
         if not new:
             return
         models = linearise(self._equations, [self._lattice.centre(box) for box in new])
-        for box, model in zip(new, models):
+        regions = [self._lattice.region(box) for box in new]
+        for box, model in zip(new, self._context.curvature.attach(models, regions)):
             self._model_of[box] = self._library.add(model)
 
     def _keep_if_quicker(

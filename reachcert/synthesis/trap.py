@@ -124,6 +124,7 @@ class TrapSearch:
 
         shapes = list(need_a_model.values())
         models = linearise(self._equations, [shape.centre for shape in shapes])
+        models = self._context.curvature.attach(models, shapes)
         normals = floats([shape.rows[face.side].normal for face, shape in need_a_model.items()])
         blocked = self._blocked(ModelBatch.of(models), shapes, normals)
         for face, model, is_blocked in zip(need_a_model, models, blocked.tolist()):
