@@ -43,12 +43,15 @@ def lies_within(shape: Enclosure, rows: Iterable[HalfSpace]) -> bool:
 def reaches_inside(shape: Enclosure, other: Enclosure) -> bool:
     """Whether a point of the set lies strictly inside the other.
 
-    It is exact for polytopes. With a round set, the thinnest overlaps pass for a touch.
+    It is exact for two polytopes, and for a box in a round set. Otherwise the thinnest overlaps
+    pass for a touch.
     """
     if not shape.outer.enters(other.outer.rows):
         return False
     if shape.round is None and other.round is None:
         return True
+    if shape.round is None and other.round is not None and not shape.outer.cuts:
+        return other.round.is_entered_by(shape.outer.lower, shape.outer.upper)
     return deepest_point(shape, other) is not None
 
 

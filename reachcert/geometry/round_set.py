@@ -1,7 +1,6 @@
 """Ellipsoids whose axes are those of the state."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -32,12 +31,21 @@ class RoundSet:
         share = Fraction(thousandths, _SHARE_DENOMINATOR)
         return tuple(share * radius for radius in self.inner_radii)
 
-    def contains(self, point: Sequence[Fraction]) -> bool:
+    def contains(self, point: Point) -> bool:
         """Whether the state lies in the inner ellipsoid, its boundary included."""
+        return self._least_squared_gauge(point, point) <= 1
+
+    def is_entered_by(self, lower: Point, upper: Point) -> bool:
+        """Whether the box with these corners reaches strictly inside the inner ellipsoid."""
+        return self._least_squared_gauge(lower, upper) < 1
+
+    def _least_squared_gauge(self, lower: Point, upper: Point) -> Fraction:
+        """The least Σ ((x_k - c_k)/r_k)² on a box, with the inner radii."""
         total = Fraction(0)
         for axis, middle, radius in zip(self.axes, self.centre, self.inner_radii):
-            total += ((point[axis] - middle) / radius) ** 2
-        return total <= 1
+            nearest = min(max(middle, lower[axis]), upper[axis])
+            total += ((nearest - middle) / radius) ** 2
+        return total
 
     def gauges(self, states: Array) -> Array:
         """‖(x - c)/r‖ [...] of states [..., axis], in floats: 0 at the centre, 1 on the rim."""

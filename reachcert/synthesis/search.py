@@ -9,6 +9,7 @@ from ..reach.context import DecisionContext
 from ..results.summary import FloatBox
 from ..scenario.scenario import Scenario
 from .box_route import BoxSearch
+from .boxed_task import spoilt_by_boxes
 from .routes import Route, Stuck
 from .trap import Trap, TrapSearch
 from .unicycle.steered_route import SteeredSearch, known_course_map
@@ -62,7 +63,11 @@ def _by_cells(context: DecisionContext, progress: Progress) -> Route | Trap | St
     """A route of regions that meets the deadline, else a trap, else where the route stuck."""
     scenario = context.scenario
     course_map = known_course_map(context) if scenario.period is None else None
-    if course_map is not None:
+    spoilt = spoilt_by_boxes(scenario)
+    found: Route | Stuck
+    if spoilt is not None:
+        found = spoilt
+    elif course_map is not None:
         found = SteeredSearch(context, course_map).run()
     else:
         found = BoxSearch(context, progress).run()

@@ -61,6 +61,8 @@ class TrapSearch:
 
     def run(self) -> Trap | None:
         """While the flood reaches the target, split every cell that it went through."""
+        if not self._start.within(self._space.domain.outer.rows):
+            return None  # no cells can cover the box around this round start
         while True:
             flooded, reaches_target = self._flood()
             self._progress("cells in the trap", len(flooded), 0)
