@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from ..arithmetic.spelling import exactly
 from ..geometry.polytopes import Polytope, Rows
 from ..geometry.space import Enclosure
 from ..reading.funnels import Funnel
@@ -70,6 +71,13 @@ def start(states: Polytope, covers: Sequence[Rows], covering: str) -> None:
     """Each point of the start lies in one of the sets (soundness.md, sections 8 and 9)."""
     if not states.covered_by(covers):
         raise Rejected("start", f"a point of the start lies outside {covering}")
+
+
+def deadline(time_bound: Fraction, latest: Fraction | None) -> None:
+    """The time bound is at most the task's deadline, if it has one (soundness.md, section 8)."""
+    if latest is not None and time_bound > latest:
+        times = f"{exactly(time_bound)} s is past the deadline of {exactly(latest)} s"
+        raise Rejected("deadline", f"the time bound of {times}")
 
 
 class RouteCheck:
@@ -145,6 +153,7 @@ class RouteCheck:
 
     def conclude(self, end: RouteEnd) -> None:
         """Check that the route begins at the start, and is done within its time bound."""
+        deadline(end.time, self._premises.problem.deadline)
         if self._funnels:
             self._conclude_by_funnels(end)
             return

@@ -10,6 +10,7 @@ from certificates import (
     GRAPH,
     HALF,
     PLANE,
+    ROUTE,
     TINY,
     UNIT,
     VALID,
@@ -200,6 +201,8 @@ MISSION = newer(certificate("mission", PLANE, [], grid([1, 1])))
     ("a mission with a period", "a mission cannot have", MISSION, {"@controller.period": 1}),
     ("deadline 0", "the deadline must be positive", NEW, {"@task.deadline": 0}),
     ("a short deadline", VALID, NEW, {"@task.deadline": TINY}),
+    ("on the deadline", VALID, newer(ROUTE), {"@task.deadline": 6}),
+    ("past the deadline", "[deadline]", newer(ROUTE), {"@task.deadline": 6 - TINY}),
 )
 def test_periods_and_deadlines(records, expected):
     assert expected in reply(records)
