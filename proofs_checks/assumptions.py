@@ -43,6 +43,9 @@ def assumptions(premises: Premises, uses_equations: bool, uses_readings: bool) -
         )
     if uses_readings:
         sentences.append(f"each recorded state is the robot's, right to within {noise}")
+    if premises.header.period is not None:
+        in_the_loop = _noise(problem.noise, resolution=Fraction(0))
+        sentences.append(f"each state that the controller reads is right to within {in_the_loop}")
     if problem.paper:
         sentences.append(_PAPER)
     sentences.append(_FEEDBACK)

@@ -347,6 +347,13 @@ def test_the_verdict_prints_boxes_exactly():
     assert "right to within [0.001, 1/7] on the axes, and a further 0.01 in norm" in assumed
 
 
+def test_the_verdict_prints_the_noise_in_the_loop():
+    sentence = "each state that the controller reads is right to within [0, 1/3] on the axes"
+    noisy = edit(NEW, {"@assume.noise": [0, "1/3"]})
+    assert sentence in audit(edit(noisy, {"0.period": 1})).assumed
+    assert sentence not in audit(noisy).assumed
+
+
 def test_the_verdict_does_not_call_other_dynamics_affine():
     assumed = "\n".join(audit(edit(NEW, CURVED | {"@state.periodic": ["x1"]})).assumed)
     assert "the plant follows the stated equations, dx/dt = F(x, u) + d(t)" in assumed
