@@ -13,15 +13,16 @@ _MEANINGS = {
     "lipschitz_df": "how fast the Jacobian of f changes with the state",
     "lipschitz_g": "how fast g changes with the state",
     "lipschitz_f": "how fast f changes with the state",
-    "max_speed": "the norm of f(x) + g(x)u",
+    "max_speed": "the size of f(x) + g(x)u",
 }
 _FEEDBACK = (
-    "continuous feedback of the true state, interpolating the inputs at a region's vertices: "
+    "continuous feedback of the true state, which follows one region at a time and interpolates "
+    "its vertex inputs on a triangulation: "
     "held inputs, delays and noise in the loop are not covered"
 )
 _PAPER = (
-    "the paper's bounds: a model taken inside a cell stands for that cell, whatever its error, "
-    "and claims are about affine models near it"
+    "the paper's bounds: a model taken inside a region's bounding box stands for that region, "
+    "whatever its error, and claims are about affine models near it"
 )
 
 
@@ -33,14 +34,16 @@ def assumptions(premises: Premises, uses_equations: bool, uses_readings: bool) -
         sentences.append(_stated(name, value, problem))
     sentences += _ranges(problem, uses_equations)
 
-    noise = exactly(premises.constants.noise)
+    noise = f"{exactly(premises.constants.noise)} in norm"
+    if premises.header.resolution:
+        noise += f" (the noise, and a resolution of {exactly(premises.header.resolution)})"
     if any(model.identification is not None for model in premises.models):
         sentences.append(
             "each sample is a motion inside the domain under a held input, unwrapped, "
-            f"with its input and duration exact and its states right to within {noise} in norm"
+            f"with its input and duration exact and its states right to within {noise}"
         )
     if uses_readings:
-        sentences.append(f"each recorded state is the robot's, right to within {noise} in norm")
+        sentences.append(f"each recorded state is the robot's, right to within {noise}")
     if problem.paper:
         sentences.append(_PAPER)
     sentences.append(_FEEDBACK)
@@ -67,7 +70,7 @@ def _disturbance(bound: Fraction) -> str:
 def _stated(name: str, value: Fraction | Table, problem: Problem) -> str:
     """A constant, with every number of it."""
     if isinstance(value, Fraction):
-        return f"{name} <= {exactly(value)} (stated): {_MEANINGS[name]}"
+        return f"{name} <= {exactly(value)} (stated): {_MEANINGS[name]}, in the 2-norm"
     along_axes = []
     for axis, slopes in zip(problem.states, value):
         if any(slopes):
@@ -92,5 +95,5 @@ def _ranges(problem: Problem, uses_equations: bool) -> Iterator[str]:
     if any(inner != outer for inner, outer in (problem.space.domain, problem.input_set)):
         yield (
             "all this holds on the domain and the input set with their irrational numbers "
-            "rounded outward to 12 decimals"
+            "moved outward by up to 2e-12"
         )

@@ -128,7 +128,7 @@ def _premises(head: tuple[bytes, ...], effort: int) -> Premises:
 
 
 def check_batch(batch: Batch) -> Checked:
-    """Check some cells. Each batch has a budget of its own, so workers change no verdict."""
+    """Check some cells. Each batch has a budget of its own, whichever process takes it."""
     premises = _premises(batch.head, batch.effort)
     partition = _partition_of(premises)
     tally = Counter[str]()
@@ -160,6 +160,7 @@ class _Audit:
         with at_line(1):
             model_count = read_header(first_line).model_count
         self._head = (first_line, *lines.take(model_count))
+        _premises.cache_clear()  # what an earlier audit proved must not lighten this one's work
         self._premises = _premises(self._head, effort)
         self._header = self._premises.header
         self._problem = self._premises.problem
@@ -279,7 +280,8 @@ class _Audit:
         if version == 1:
             conclusions.add_untimed_steps(self._verdict, mission.flight, self._problem)
         else:
-            conclusions.add_flight(self._verdict, mission.flight, self._problem)
+            noise = self._premises.constants.noise
+            conclusions.add_flight(self._verdict, mission.flight, self._problem, noise)
 
     def _uses_equations(self, tally: Counter[str]) -> bool:
         """Whether any constant or model was derived from the plant's equations."""

@@ -11,12 +11,13 @@ from .rules.missions import Flight
 from .verdict import Verdict, counted
 
 _STRETCHES_SHOWN = 4
+_PAPER_MODELS = "{} affine model within the paper's bounds (NOT the nonlinear plant)"
 
 
 def _subject(problem: Problem) -> str:
     """What the claims are about."""
     if problem.paper:
-        return "every affine model within the paper's bounds (NOT the nonlinear plant)"
+        return _PAPER_MODELS.format("every")
     return "the plant"
 
 
@@ -32,9 +33,11 @@ def add_graph(verdict: Verdict, tally: Counter[str], problem: Problem) -> None:
             sentence += f"; for {tally[PARTIAL]} of them, only from a stated part of the cell"
         verdict.proved.append(sentence)
     if tally["refuted"]:
+        any_plant = _PAPER_MODELS.format("any") if problem.paper else "the plant"
         verdict.proved.append(
             f"{counted(tally['refuted'], 'refuted edge')}: no choice of inputs at the cell's "
-            "vertices can certify the edge, though another controller may still cross"
+            f"vertices can certify the edge for {any_plant}, though another controller may "
+            "still cross"
         )
     if tally[ONE_OF_SEVERAL]:
         sides = counted(tally[ONE_OF_SEVERAL], "certified side")
@@ -83,8 +86,8 @@ def add_untimed_steps(verdict: Verdict, flight: Flight, problem: Problem) -> Non
     certified = flight.steps["certified"]
     if certified:
         verdict.proved.append(
-            f"{certified} of {counted(flight.steps.total(), 'recorded step')} began in a region "
-            f"from which feedback drives {_subject(problem)} to an exit"
+            f"for {certified} of {counted(flight.steps.total(), 'step')}, the recorded state lies "
+            f"in a region from which feedback drives {_subject(problem)} to an exit"
         )
     verdict.not_proved.append(
         "that the steps begin at the start, follow each other or arrive: "
@@ -92,7 +95,7 @@ def add_untimed_steps(verdict: Verdict, flight: Flight, problem: Problem) -> Non
     )
 
 
-def add_flight(verdict: Verdict, flight: Flight, problem: Problem) -> None:
+def add_flight(verdict: Verdict, flight: Flight, problem: Problem, noise: Fraction) -> None:
     """The steps of a mission, where it began and ended, and where it had no certificate."""
     verdict.steps = dict(flight.steps)
     verdict.arrived = flight.arrived
@@ -102,14 +105,19 @@ def add_flight(verdict: Verdict, flight: Flight, problem: Problem) -> None:
         return
 
     if flight.began_in_start:
-        verdict.proved.append("the first recorded state lies in the start, up to its noise")
+        verdict.proved.append(
+            f"the first recorded state lies in the start, to within {exactly(noise)}"
+        )
     else:
         verdict.not_proved.append("that the robot began in the start: the record begins elsewhere")
     if flight.completed:
+        steps = counted(flight.steps.total(), "step")
+        overshoot = rounded_up(flight.overshoot, digits=2)
         verdict.proved.append(
-            f"{flight.completed} of {counted(flight.steps.total(), 'step')} began in a region from "
-            f"which feedback drives {_subject(problem)} to an exit, and ended at or past it, "
-            f"at most {rounded_up(flight.overshoot, digits=2)} beyond any side of the region"
+            f"for {flight.completed} of {steps}, the first recorded "
+            f"state lies in a region from which feedback drives {_subject(problem)} to an exit, "
+            f"and the next is at or past that exit, at most {overshoot} "
+            "beyond any side of the region"
         )
     if flight.astray:
         steps = counted(flight.astray, "certified step")
@@ -124,7 +132,7 @@ def add_flight(verdict: Verdict, flight: Flight, problem: Problem) -> None:
     if flight.arrived:
         when = rounded_up(flight.duration, digits=4)
         verdict.proved.append(
-            f"the robot arrived: its last recorded state, by {when} s, is {where}"
+            f"by its record the robot arrived: the last state, by {when} s, is {where}"
         )
     else:
         verdict.not_proved.append(f"that the robot arrived: its last recorded state is not {where}")

@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 class Verdict:
     """If `valid`, everything in `proved` is true of any plant that meets everything in `assumed`.
 
-    docs/api.md describes the fields. They are all plain data, so `vars(verdict)` is its JSON.
+    The fields are all plain data, so `vars(verdict)` is its JSON.
     """
 
     valid: bool = False
     kind: str = ""
     bounds: str = ""
-    cells: int = 0
-    edges: dict[str, int] = field(default_factory=dict)
+    cells: int = 0  # or the regions of a route
+    edges: dict[str, int] = field(default_factory=dict)  # by status, as are the steps
     steps: dict[str, int] = field(default_factory=dict)
-    time_bound: str | None = None  # an exact fraction
+    time_bound: str | None = None  # of a route, as an exact fraction
     proved: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     rule: str = ""  # that a rejected certificate breaks

@@ -22,6 +22,13 @@ class Enclosure(NamedTuple):
     outer: Polytope
 
 
+class Unwrapped(NamedTuple):
+    """A true copy of some state is within `doubt` of this one. That is 0 for rational periods."""
+
+    state: Vector
+    doubt: Fraction
+
+
 @dataclass(frozen=True)
 class Space:
     """The domain and its periodic axes."""
@@ -78,13 +85,15 @@ class Space:
                 offsets.append((least, most))
             yield offsets
 
-    def unwrapped(self, state: Vector, near: Vector) -> Vector:
-        """The state, moved by whole periods to within half a period of another.
-
-        An irrational period counts as the middle of its bounds.
-        """
+    def unwrapped(self, state: Vector, near: Vector) -> Unwrapped:
+        """The state, moved by whole periods to within about half a period of another."""
         moved = list(state)
+        doubt = Fraction(0)
         for axis in self.periodic:
-            period = (self.shortest_period(axis) + self.longest_period(axis)) / 2
-            moved[axis] -= period * round((state[axis] - near[axis]) / period)
-        return tuple(moved)
+            shortest = self.shortest_period(axis)
+            longest = self.longest_period(axis)
+            period = (shortest + longest) / 2
+            turns = round((state[axis] - near[axis]) / period)
+            moved[axis] -= turns * period
+            doubt += abs(turns) * (longest - shortest) / 2
+        return Unwrapped(tuple(moved), doubt)

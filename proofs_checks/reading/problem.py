@@ -202,6 +202,8 @@ def _target(
 ) -> tuple[Enclosure | None, Goal | None]:
     """The target; and with a tolerance, the target point or the middle of the target set."""
     if "target" not in task:
+        if "tolerance" in task:
+            reader.constant(task["tolerance"])  # it means nothing here, but must be a number
         return None, None
     target = reader.subset(task["target"], state, space, endless=True)
     domain = space.domain.outer

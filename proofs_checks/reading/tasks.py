@@ -45,10 +45,10 @@ class Move(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """A recorded state of a mission. Version 1 has no times."""
+    """A recorded state of a mission. In version 1 every time is 0."""
 
     state: Vector
-    time: Fraction | None
+    time: Fraction
 
 
 class Step(NamedTuple):
@@ -112,7 +112,7 @@ def _reading_keys(version: int) -> set[str]:
 
 def _reading(record: JsonObject, about: Problem) -> Reading:
     """The fields of a reading, from a record whose keys were checked."""
-    time = rational(record["at"]) if "at" in record else None
+    time = rational(record.get("at", 0))
     return Reading(rationals(record["state"], about.state_count), time)
 
 

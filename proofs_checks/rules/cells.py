@@ -128,21 +128,21 @@ class CellCheck:
 
     def _check_evidence(self, side: int, claim: Claim, obligations: Obligations) -> None:
         """The side is the one exit, and progress is along its normal."""
-        shape = obligations.region
+        outline = obligations.region
         admissible = self._premises.admissible_inputs
         possible = self._premises.possible_inputs
-        normal = shape.facets[side].direction
+        normal = outline.facets[side].direction
         evidence = claim.evidence
         if isinstance(evidence, Refuted):
-            vertex = reference(evidence.vertex, len(shape.vertices))
+            vertex = reference(evidence.vertex, len(outline.vertices))
             orthants(evidence.duals, obligations.single_exit(side, EXPANDED), vertex, possible)
             return
 
         robust = obligations.single_exit(side, ROBUST)
         if isinstance(evidence, Certified):
-            check_certified(evidence, shape, robust, normal, admissible)
+            check_certified(evidence, outline, robust, normal, admissible)
         elif isinstance(evidence, Uncertain):
-            vertex = reference(evidence.vertex, len(shape.vertices))
+            vertex = reference(evidence.vertex, len(outline.vertices))
             dual(evidence.dual, robust, vertex, admissible, admissible.ranges)
             witness(evidence, obligations.single_exit(side, EXPANDED), possible)
         else:

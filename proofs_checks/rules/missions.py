@@ -10,9 +10,10 @@ from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
 
-from ..arithmetic.vectors import Vector, dot, norm
-from ..geometry.polytopes import Rows, holds
-from ..geometry.space import Space
+from ..arithmetic.vectors import GRID, Vector, bit_length, dot, norm
+from ..geometry.polytopes import Polytope, Rows, holds
+from ..geometry.space import Space, Unwrapped
+from ..limits import spend
 from ..reading.tasks import Move, Reading, Step
 from ..rejection import Rejected
 from .constants import ZERO, Constants
@@ -62,51 +63,51 @@ def step(record: Step, premises: Premises) -> None:
         raise Rejected("step", "the step began outside its region")
 
 
-def sequence(before: Step | None, reading: Reading, constants: Constants) -> Fraction:
-    """The readings can be those of one flight (soundness.md, section 10). Returns the new time.
+def sequence(
+    earlier: Reading, later: Reading, top_speed: Fraction | None, constants: Constants
+) -> None:
+    """Two readings can be those of one flight (soundness.md, section 10).
 
-    Time starts at 0 and never runs backwards. Over a certified step, or in no time, the state
-    moves by at most (max_speed + w)·T + 2ν.
+    Time does not run backwards, and in a time T the state moves by at most top_speed·T + 2ν.
+    Without a top speed, that is demanded only for T = 0.
     """
-    time = reading.time or ZERO
-    if before is None:
-        if time != 0:
-            raise Rejected("sequence", "the first reading must be at time 0")
-        return time
-    duration = time - (before.reading.time or ZERO)
+    duration = later.time - earlier.time
     if duration < 0:
         raise Rejected("sequence", "time runs backwards")
-
-    longest = 2 * constants.noise
-    if duration > 0:
-        if before.move is None or not constants.knows("max_speed"):
-            return time
-        longest += constants.top_speed() * duration
-    move = _displacement(before.reading.state, reading.state, constants.problem.space)
-    if dot(move, move) > longest**2:
-        raise Rejected("sequence", "the state moves faster than max_speed allows")
-    return time
+    if top_speed is None and duration > 0:
+        return
+    arrival = constants.problem.space.unwrapped(later.state, near=earlier.state)
+    longest = (top_speed or ZERO) * duration + 2 * constants.noise + arrival.doubt
+    if _squared_distance(earlier.state, arrival.state) > longest**2:
+        raise Rejected("sequence", "the state moves faster than the assumptions allow")
 
 
-def _displacement(first: Vector, second: Vector, space: Space) -> list[Fraction]:
-    """From one state to another, the short way round each periodic axis."""
-    return [b - a for a, b in zip(first, space.unwrapped(second, near=first))]
+def _squared_distance(first: Vector, second: Vector) -> Fraction:
+    """‖second - first‖²."""
+    difference = [b - a for a, b in zip(first, second)]
+    return dot(difference, difference)
 
 
-def _excess(state: Vector, rows: Rows) -> Fraction:
-    """How far the state lies outside the row that it is furthest outside; negative inside all."""
-    return max(row.excess(state) / norm(row.normal) for row in rows)
+def _distance_outside(copy: Unwrapped, rows: Rows) -> Fraction:
+    """An upper bound on how far the state is outside any of the rows; 0 if it is outside none."""
+    spend(20 * len(rows), bit_length(copy.state))
+    furthest = ZERO
+    for row in rows:
+        length_or_less = max(norm(row.normal) - Fraction(1, GRID), Fraction(1))  # whole entries
+        furthest = max(furthest, row.excess(copy.state) / length_or_less)
+    return furthest + copy.doubt
 
 
-def _nearest_copy(state: Vector, rows: Rows, middle: Vector, space: Space) -> Vector:
-    """Of the state's copies whole periods apart, the one that is least outside a set."""
+def _nearest_copy(state: Vector, polytope: Polytope, space: Space) -> Unwrapped:
+    """Of the state's copies whole periods apart, the one that is least outside a polytope."""
+    middle = polytope.region().middle()
     copies = []
     for turns in product((0, -1, 1), repeat=len(space.periodic)):
         near = list(middle)
         for axis, turn in zip(space.periodic, turns):
             near[axis] += turn * space.longest_period(axis)
         copies.append(space.unwrapped(state, tuple(near)))
-    return min(copies, key=lambda copy: _excess(copy, rows))
+    return min(copies, key=lambda copy: _distance_outside(copy, polytope.rows))
 
 
 class MissionCheck:
@@ -114,10 +115,17 @@ class MissionCheck:
 
     def __init__(self, premises: Premises) -> None:
         self._premises = premises
+        self._constants = premises.constants
         self._problem = premises.problem
         self._space = premises.problem.space
         self._before: Step | None = None
+        self._same_time: Reading | None = None  # the first reading at the latest time
         self.flight = Flight()
+
+        # A mission that found its constants to be wrong keeps no model, and may have been faster.
+        self._top_speed = None
+        if premises.models and premises.constants.knows("max_speed"):
+            self._top_speed = premises.constants.top_speed()
 
     def add(self, record: Step) -> None:
         """Check a step, or the motion between two."""
@@ -141,47 +149,56 @@ class MissionCheck:
     def _go_on_to(self, reading: Reading) -> None:
         """Account for the stretch from the reading before to this one."""
         before = self._before
-        until = sequence(before, reading, self._premises.constants)
-        if before is None:
+        if before is None or self._same_time is None:
+            if reading.time != 0:
+                raise Rejected("sequence", "the first reading must be at time 0")
+            self._same_time = reading
             self.flight.began_in_start = self._is_in_start(reading.state)
             return
-        since = before.reading.time or ZERO
-        if before.move is None:
-            self.flight.note_uncertified(since, until)
-        elif until > since:
-            self._end_certified_step(before.move, since, until, reading.state)
 
-    def _end_certified_step(
-        self, move: Move, since: Fraction, until: Fraction, state: Vector
-    ) -> None:
+        # Comparing with the first reading at a time keeps the noise from adding up in no time.
+        sequence(self._same_time, reading, self._top_speed, self._constants)
+        stretch = Stretch(before.reading.time, reading.time)
+        if stretch.length == 0:
+            return
+        self._same_time = reading
+        if before.move is None:
+            self.flight.note_uncertified(stretch.first, stretch.last)
+        else:
+            self._end_certified_step(before.move, stretch, reading.state)
+
+    def _end_certified_step(self, move: Move, stretch: Stretch, state: Vector) -> None:
         """A certificate covers its step only if that ended at an exit, and only for its time."""
         rows = move.polytope.rows
-        state = _nearest_copy(state, rows, move.polytope.region().middle(), self._space)
-        if _excess(state, [rows[row] for row in move.exits]) < 0:
+        copy = _nearest_copy(state, move.polytope, self._space)
+        exits = [rows[row] for row in move.exits]
+        if not any(row.excess(copy.state) >= copy.doubt * norm(row.normal) for row in exits):
             self.flight.astray += 1
-            self.flight.note_uncertified(since, until)
+            self.flight.note_uncertified(stretch.first, stretch.last)
             return
         self.flight.completed += 1
-        self.flight.overshoot = max(self.flight.overshoot, _excess(state, rows))
+        self.flight.overshoot = max(self.flight.overshoot, _distance_outside(copy, rows))
         time_bound = Fraction(move.evidence.time, move.evidence.denominator)
-        self.flight.note_uncertified(since + time_bound, until)
+        self.flight.note_uncertified(stretch.first + time_bound, stretch.last)
 
     def _is_in_start(self, state: Vector) -> bool:
-        """Whether the reading is within the noise of each row of the start."""
+        """Whether the reading is within ν of each row of the start."""
         start = self._problem.start
         if start is None or start.outer.is_empty:
             return False
-        state = self._space.unwrapped(state, near=start.outer.region().middle())
-        return _excess(state, start.outer.rows) <= self._premises.constants.noise
+        copy = _nearest_copy(state, start.outer, self._space)
+        return _distance_outside(copy, start.outer.rows) <= self._constants.noise
 
     def _is_at_target(self, state: Vector) -> bool:
         """Whether the reading is within the task's tolerance; with none, in the target."""
         goal = self._problem.goal
         if goal is not None:
-            miss = _displacement(goal.point, state, self._space)
-            return dot(miss, miss) <= goal.tolerance**2
+            copy = self._space.unwrapped(state, near=goal.point)
+            allowed = goal.tolerance - copy.doubt
+            return allowed >= 0 and _squared_distance(goal.point, copy.state) <= allowed**2
         target = self._problem.target
         if target is None:
             return False
-        state = self._space.unwrapped(state, near=self._space.domain.outer.region().middle())
-        return any(holds(copy, state) for copy in self._space.shrunk_copies(target.inner.rows))
+        copy = _nearest_copy(state, target.inner, self._space)
+        rows = target.inner.rows
+        return all(row.excess(copy.state) + copy.doubt * norm(row.normal) <= 0 for row in rows)

@@ -12,33 +12,35 @@ from .premises import Premises
 
 def check_move(move: Move, premises: Premises) -> None:
     """From anywhere in the region, the state meets an exit within the time bound."""
-    shape = region(move.polytope, move.exits)
+    outline = region(move.polytope, move.exits)
     domain(move.polytope, premises.problem.space.room, "the region")
     obstacle(move.polytope, premises, "the region")
-    premises.constants.prove_as_far_as(*shape.extent())
+    premises.constants.prove_as_far_as(*outline.extent())
 
     cited = {model for pair in move.models for model in pair}
     if move.epsilons is not None and len(cited) > 1:
         raise Rejected("epsilon", "the paper's bounds take a single model")
     by_pair: dict[ModelPair, Obligations] = {}
     for pair in dict.fromkeys(move.models):
-        by_pair[pair] = Obligations(premises.constants, shape, pair.drift, pair.gain, move.epsilons)
+        by_pair[pair] = Obligations(
+            premises.constants, outline, pair.drift, pair.gain, move.epsilons
+        )
     walls = []
-    for row, facet in shape.facets.items():
+    for row, facet in outline.facets.items():
         if row not in move.exits:
             walls += by_pair[move.models[row]].bounds([facet], ROBUST)
     robust = Conditions(walls, by_pair[move.models[-1]].against(move.progress, ROBUST))
-    check_certified(move.evidence, shape, robust, move.progress, premises.admissible_inputs)
+    check_certified(move.evidence, outline, robust, move.progress, premises.admissible_inputs)
 
 
 def region(polytope: Polytope, exits: Iterable[int]) -> Region:
     """The region has an inside, and each exit is one of its facets (soundness.md, section 5)."""
     if not polytope.is_solid:
         raise Rejected("region", "the region is empty or flat")
-    shape = polytope.region()
-    if not all(row in shape.facets for row in exits):
+    outline = polytope.region()
+    if not all(row in outline.facets for row in exits):
         raise Rejected("region", "an exit is no facet of the region")
-    return shape
+    return outline
 
 
 def domain(polytope: Polytope, room: Rows, what: str) -> None:

@@ -76,10 +76,10 @@ def blocked(face: Polytope, side: int, model: Model, premises: Premises) -> None
     The bound is convex in the state and the input, so it is negative for all of them
     (soundness.md, section 9).
     """
-    shape = face.region()
-    count = len(shape.vertices)
+    outline = face.region()
+    count = len(outline.vertices)
     outward = Face(face.rows[side].normal, tuple(range(count)))
-    obligations = Obligations(premises.constants, shape, model, model, None)
+    obligations = Obligations(premises.constants, outline, model, model, None)
     (bound,) = obligations.bounds([outward], ROBUST)
     for extreme in premises.possible_inputs.polytope.vertices:
         spend(4 + 2 * count, bound.scale.bit_length())

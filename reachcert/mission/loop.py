@@ -92,6 +92,7 @@ class Mission:
         try:
             self.robot.wake()
             self.detail = self._navigate()
+            self.learner.check()
             self._confirm_arrival()
             self.outcome = "reached"
         except AssumptionViolated as ended:
