@@ -106,7 +106,7 @@ def add_flight(verdict: Verdict, flight: Flight, problem: Problem, noise: Fracti
 
     if flight.began_in_start:
         verdict.proved.append(
-            f"the first recorded state lies in the start, to within {exactly(noise)}"
+            f"the first recorded state lies in the start, give or take {exactly(noise)} a side"
         )
     else:
         verdict.not_proved.append("that the robot began in the start: the record begins elsewhere")

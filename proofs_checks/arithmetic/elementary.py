@@ -118,8 +118,8 @@ def _shifted_sine(x: Interval, shift: int) -> Interval:
     error = _SINE_ERROR * (turns + 1)
 
     at_ends = [_taylor_sine(angle) for angle in {first, last}]
-    low = min(at_ends) - error
-    high = max(at_ends) + error
+    low = max(min(at_ends) - error, -ONE)
+    high = min(max(at_ends) + error, ONE)
 
     def may_pass(angle: int) -> bool:
         """Whether the angle, give or take whole turns, may lie between the ends."""
@@ -127,9 +127,9 @@ def _shifted_sine(x: Interval, shift: int) -> Interval:
         return last_time >= first - error
 
     if may_pass(_HALF_PI):
-        high = max(high, ONE)
+        high = ONE
     if may_pass(-_HALF_PI):
-        low = min(low, -ONE)
+        low = -ONE
     return Interval(low, high, ONE)
 
 

@@ -46,6 +46,7 @@ class Goal(NamedTuple):
 
     point: Vector
     tolerance: Fraction
+    doubt: Fraction | int  # how far an irrational target point may be from `point`
 
 
 @dataclass(frozen=True)
@@ -211,17 +212,19 @@ def _target(
     if is_point:
         sensible(target.outer.within(domain.rows), "the target is outside the domain")
         point = target.outer.region().middle()
+        doubt = sum(high - middle for high, middle in zip(target.outer.upper, point))
         cell = _finest_cell(target.outer.upper, domain, counts)
         target = Enclosure(cell, cell)
     else:
         in_domain = space.domain.inner.cut(*target.inner.rows)
         sensible(not in_domain.is_empty, "the target is empty, or lies outside the domain")
         point = in_domain.region().middle()
+        doubt = 0
     if "tolerance" not in task:
         return target, None
     tolerance = reader.constant(task["tolerance"]).lower
     sensible(tolerance > 0, "the tolerance must be positive")
-    return target, Goal(point, tolerance)
+    return target, Goal(point, tolerance, doubt)
 
 
 def _finest_cell(point: Vector, domain: Polytope, counts: Integers) -> Polytope:

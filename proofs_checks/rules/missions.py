@@ -165,14 +165,16 @@ class MissionCheck:
         if before.move is None:
             self.flight.note_uncertified(stretch.first, stretch.last)
         else:
-            self._end_certified_step(before.move, stretch, reading.state)
+            self._end_certified_step(before.move, before.reading, reading)
 
-    def _end_certified_step(self, move: Move, stretch: Stretch, state: Vector) -> None:
+    def _end_certified_step(self, move: Move, began: Reading, ended: Reading) -> None:
         """A certificate covers its step only if that ended at an exit, and only for its time."""
         rows = move.polytope.rows
-        copy = _nearest_copy(state, move.polytope, self._space)
+        stretch = Stretch(began.time, ended.time)
+        copy = _nearest_copy(ended.state, move.polytope, self._space)
         exits = [rows[row] for row in move.exits]
-        if not any(row.excess(copy.state) >= copy.doubt * norm(row.normal) for row in exits):
+        at_an_exit = any(row.excess(copy.state) >= copy.doubt * norm(row.normal) for row in exits)
+        if not at_an_exit or not self._within_reach(began.state, copy, stretch.length):
             self.flight.astray += 1
             self.flight.note_uncertified(stretch.first, stretch.last)
             return
@@ -180,6 +182,13 @@ class MissionCheck:
         self.flight.overshoot = max(self.flight.overshoot, _distance_outside(copy, rows))
         time_bound = Fraction(move.evidence.time, move.evidence.denominator)
         self.flight.note_uncertified(stretch.first + time_bound, stretch.last)
+
+    def _within_reach(self, state: Vector, copy: Unwrapped, duration: Fraction) -> bool:
+        """Whether the robot can have got to that copy, and not only to another, the other way."""
+        if self._top_speed is None:
+            return True
+        longest = self._top_speed * duration + 2 * self._constants.noise + copy.doubt
+        return _squared_distance(state, copy.state) <= longest**2
 
     def _is_in_start(self, state: Vector) -> bool:
         """Whether the reading is within ν of each row of the start."""
@@ -191,10 +200,12 @@ class MissionCheck:
 
     def _is_at_target(self, state: Vector) -> bool:
         """Whether the reading is within the task's tolerance; with none, in the target."""
+        if _distance_outside(Unwrapped(state, ZERO), self._space.walls) > self._constants.noise:
+            return False  # a target may reach outside the domain, but the robot may not
         goal = self._problem.goal
         if goal is not None:
             copy = self._space.unwrapped(state, near=goal.point)
-            allowed = goal.tolerance - copy.doubt
+            allowed = goal.tolerance - goal.doubt - copy.doubt
             return allowed >= 0 and _squared_distance(goal.point, copy.state) <= allowed**2
         target = self._problem.target
         if target is None:
