@@ -4,7 +4,9 @@ import itertools
 import json
 import math
 import tempfile
+from contextlib import contextmanager
 from fractions import Fraction as Q
+from unittest import mock
 
 import pytest
 
@@ -27,11 +29,11 @@ def encode(records):
     ).encode()
 
 
-def audit(records, *arguments):
+def audit(records, *arguments, **options):
     with tempfile.NamedTemporaryFile(suffix=".jsonl") as file:
         file.write(encode(records))
         file.flush()
-        return proofs_checks.audit(file.name, *arguments)
+        return proofs_checks.audit(file.name, *arguments, **options)
 
 
 def outcome(records, *arguments):
@@ -48,6 +50,30 @@ def cases(*rows):
         for name, rule, base, *more in rows
     ]
     return pytest.mark.parametrize("records, expected", table)
+
+
+def answer(records, *arguments, **options):
+    """VALID, or the rule and the reason as "[rule] reason"."""
+    verdict = audit(records, *arguments, **options)
+    return VALID if verdict.valid else f"[{verdict.rule}] {verdict.reason}"
+
+
+def rule_of(function, *arguments):
+    """The rule by which a part of the checker refuses its arguments."""
+    with pytest.raises(proofs_checks.rejection.Rejected) as caught:
+        function(*arguments)
+    return caught.value.rule
+
+
+@contextmanager
+def lowered(name, value):
+    """Sets a limit of the checker. The head that it remembers was checked under another limit."""
+    proofs_checks.checker._premises.cache_clear()
+    try:
+        with mock.patch(f"proofs_checks.{name}", value):
+            yield
+    finally:
+        proofs_checks.checker._premises.cache_clear()
 
 
 def edit(records, changes):
@@ -128,6 +154,11 @@ def certificate(kind, spec, models, body, end=END, splits="uniform", derived=Non
     return edit([header, *models, *body, end], {})
 
 
+def version_2(records, name="Example"):
+    """The same records under a header of version 2."""
+    return edit(records, {"0.version": 2, "0.name": name})
+
+
 def cell(corners, *facets):
     return {"type": "cell", "box": corners, "facets": list(facets)}
 
@@ -186,6 +217,33 @@ def mission(spec, models, evidence, state=None, derived=None):
     return certificate(
         "mission", spec, models, [*grid([1] * len(evidence["lower"])), step], derived=derived
     )
+
+
+def reading(kind, state, at, **more):
+    """A `step`, `motion` or `end` record of a mission in version 2."""
+    return {"type": kind, "state": state, "at": at, **more}
+
+
+def hop(k, at, state=None, time=1):
+    """A certified step on a line, from k to k + 1 at full speed."""
+    evidence = move([k], [k + 1], [1], [1], [1, 1], time)
+    return reading("step", [k if state is None else state], at, status="certified", **evidence)
+
+
+def flight(spec, *records):
+    """A mission in version 2 for x' = u. Its last record is the end. It has one cell, or three
+    along each axis if all of them are periodic.
+    """
+    n = len(spec["state"]["names"])
+
+    def claim(number, side, to):
+        outward = [0] * n
+        outward[side // 2] = 1 if side % 2 else -1
+        return certified(to, outward * 2**n, 9)
+
+    cells = grid([3] * n, range(n), claim) if "periodic" in spec["state"] else grid([1] * n)
+    body = [*cells, *records[:-1]]
+    return version_2(certificate("mission", spec, [model([0] * n)], body, records[-1]))
 
 
 def route(spec, start, target, models, regions, first, time):
@@ -334,7 +392,16 @@ DERIVED = edit(
     ),
     {"@assume": DROP},
 )
-HONEST = {
+TRACK = problem(["u"], [4], max_speed=1) | {"task": {"start": [0], "target": box([3], [4])}}
+FLIGHT = flight(TRACK, hop(0, 0), hop(1, 1), hop(2, 2), reading("end", [3], 3))
+PROBING = flight(
+    TRACK | {"task": {"start": [0], "target": [3], "tolerance": "1/4"}},
+    reading("motion", [0], 0),
+    hop(0, 1, HALF),
+    reading("step", [1], 2, status="uncertain"),
+    reading("end", ["11/4"], 4),
+)
+VERSION_1 = {
     "certified": GRAPH,
     "refuted": REFUTED,
     "undecided": UNDECIDED,
@@ -350,3 +417,11 @@ HONEST = {
     "sampled": SAMPLED,
     "derived": DERIVED,
 }
+VERSION_2 = {
+    "graph 2": version_2(GRAPH),
+    "route 2": version_2(ROUTE),
+    "trap 2": version_2(TRAP),
+    "flight": FLIGHT,
+    "probing": PROBING,
+}
+HONEST = VERSION_1 | VERSION_2

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from certificates import (
     DROP,
+    FLIGHT,
     GRAPH,
     HONEST,
     MISSION,
@@ -22,6 +23,7 @@ from certificates import (
     current,
     edit,
     encode,
+    version_2,
 )
 from hypothesis import HealthCheck, given, seed, settings
 from hypothesis import strategies as st
@@ -66,6 +68,8 @@ WORDS = [
     "obstacle",
     "no-model",
     "own",
+    "motion",
+    "step",
     "uniform",
     "s..",
     "1/2",
@@ -108,6 +112,14 @@ FALSE = {
     "route too fast": (edit(ROUTE, {"4.time": 2}), lambda verdict: Q(verdict.time_bound) < 3),
     "trap in a weak current": (edit(current(0), {"5": TRAP[5]}), lambda verdict: True),
     "trap with a helpful wind": (current(-1, disturbance="1/100"), lambda verdict: True),
+    "timed step against a gale": (
+        edit(FLIGHT, {"@assume.disturbance": 2}),
+        lambda verdict: "certified" in verdict.steps,
+    ),
+}
+FALSE |= {
+    f"{name} in version 2": (version_2(FALSE[name][0]), FALSE[name][1])
+    for name in ("route through a wall", "route too fast", "trap in a weak current")
 }
 
 

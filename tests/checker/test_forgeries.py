@@ -2,8 +2,6 @@
 test_forgeries_*.py.
 """
 
-from unittest import mock
-
 import pytest
 from certificates import (
     BLANK,
@@ -25,9 +23,11 @@ from certificates import (
     edit,
     encode,
     grid,
+    lowered,
     models_only,
     outcome,
     problem,
+    version_2,
 )
 
 TEXT = encode(GRAPH)
@@ -91,7 +91,11 @@ def test_no_record_can_be_left_out_at_the_end(name):
     ("no resolution", "fields", GRAPH, {"0.resolution": DROP}),
     ("no splits", "fields", GRAPH, {"0.splits": DROP}),
     ("splits in a route", "fields", ROUTE, {"0.splits": "uniform"}),
-    ("version 2", "version", GRAPH, {"0.version": 2}),
+    ("version 3", "version", version_2(GRAPH), {"0.version": 3}),
+    ("version 2 without a name", "fields", GRAPH, {"0.version": 2}),
+    ("version 1 with a name", "fields", GRAPH, {"0.name": "Example"}),
+    ("number for a name", "fields", version_2(GRAPH, 7)),
+    ("tolerance in version 1", "fields", ROUTE, {"@task.tolerance": 1}),
     ("version 0", "version", GRAPH, {"0.version": 0}),
 )
 def test_form(records, expected):
@@ -309,14 +313,18 @@ TORUS = edit(ROUTE, {"@state.periodic": ["x", "y"], "@obstacle": [box([0, 1], [3
 @pytest.mark.parametrize(
     "name, needed, records",
     [
-        ("reading.MAX_LINE", len(TEXT.splitlines()[0]) + 1, GRAPH),
-        ("problem.MAX_OBSTACLES", 18, TORUS),
-        ("partition.MAX_CELLS", 4, BLANK),
-        ("polytopes.MAX_VERTICES", 5, edit(SQUARE, {"@input.constraints": ["u + v <= 1"]})),
+        ("reading.values.MAX_LINE", len(TEXT.splitlines()[0]) + 1, GRAPH),
+        ("reading.problem.MAX_OBSTACLES", 18, TORUS),
+        ("reading.header.MAX_CELLS", 4, BLANK),
+        ("reading.header.MAX_CELLS", 4, edit(BLANK, {"0.splits": "s...."})),
+        (
+            "geometry.polytopes.MAX_VERTICES",
+            5,
+            edit(SQUARE, {"@input.constraints": ["u + v <= 1"]}),
+        ),
     ],
 )
 def test_a_lowered_limit_may_be_met_but_not_passed(name, needed, records):
     for limit, expected in ((needed, VALID), (needed - 1, "limit")):
-        outcome(BARE)  # displaces the head that the checker remembers
-        with mock.patch("proofs_checks." + name, limit):
+        with lowered(name, limit):
             assert outcome(records) == expected

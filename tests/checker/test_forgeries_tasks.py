@@ -16,6 +16,7 @@ from certificates import (
     UNIT,
     VALID,
     Q,
+    answer,
     box,
     cases,
     certificate,
@@ -30,6 +31,7 @@ from certificates import (
     paper,
     problem,
     route,
+    version_2,
 )
 
 CUT = {"3.models": [[0, 0]] * 6}
@@ -156,7 +158,7 @@ ROOT = "sqrt(3)^2"
     ("gap before the target", "cover", ROUTE, {"@task.target.lower.1": 3 + TINY}),
     ("outer target for the inner", "cover", ROUTE, {"@task.target.lower.1": ROOT}),
     ("target cut short", "cover", ROUTE, {"@task.target.constraints": ["y >= x - 0.999"]}),
-    ("empty target", "cover", ROUTE, {"@task.target": box([4, 4], [3, 3])}),
+    ("empty target", "problem", ROUTE, {"@task.target": box([4, 4], [3, 3])}),
     ("second exit uncovered", "cover", ROUTE, {"3.exits": [1, 2]}),
     ("first exit uncovered", "cover", ROUTE, {"3.exits": [0, 1]}),
     ("two regions cover an exit", VALID, forked(0)),
@@ -420,3 +422,118 @@ def test_no_small_set_of_cells_traps_a_free_robot():
 @pytest.mark.parametrize("others", [[], [1], [0, 1]])
 def test_a_cell_listed_twice_proves_no_more(others):
     assert outcome(pen([RIGHT], [0, *others, 0])) == "trap"
+
+
+def with_idle_successor(lower):
+    """The last region's exit is x = 1, in the target. It lists a region that begins at `lower`."""
+    regions = [
+        move([lower], [3], [1], [1], [1, 1], 9, rank=1, to=[]),
+        move([0], [1], [1], [1], [1, 1], 1, rank=2, to=[0]),
+    ]
+    return route(LINE, [0], box([1], [4]), [model([0])], regions, [1], 10)
+
+
+def across_the_seam(lower):
+    """The last region's exit is x = 4, and its successor begins just after x = 0."""
+    regions = [
+        move([lower], [1], [1], [1], [1, 1], 1, rank=1, to=[]),
+        move([3], [4], [1], [1], [1, 1], 1, rank=2, to=[0]),
+    ]
+    return version_2(circle(route(LINE, [3], box([0], [2]), [model([0])], regions, [1], 2)))
+
+
+IDLE = "[successor] line {}: a listed successor touches no exit"
+
+
+@cases(
+    ("touches the exit", VALID, version_2(with_idle_successor(1))),
+    ("just off the exit", IDLE.format(4), version_2(with_idle_successor(1 + TINY))),
+    ("unchecked in version 1", VALID, with_idle_successor(2)),
+    (
+        "touches one of two exits",
+        VALID,
+        version_2(with_idle_successor(1)),
+        {"3.exits": [0, 1], "@task.target.lower": [0]},
+    ),
+    (
+        "touches only a wall",
+        IDLE.format(4),
+        version_2(with_idle_successor(-1)),
+        {"2.lower": [0], "2.upper": [HALF], "@task.target.lower": [0]},
+    ),
+    ("copy touches the exit", VALID, across_the_seam(0)),
+    ("copy just off the exit", IDLE.format(4), across_the_seam(TINY)),
+    ("both touch", VALID, version_2(forked(0))),
+    ("second touches at a corner", VALID, version_2(forked(0)), {"4.upper.1": 1}),
+    ("second is just off", IDLE.format(5), version_2(forked(0)), {"4.upper.1": 1 - TINY}),
+)
+def test_successors(records, expected):
+    assert answer(records) == expected
+
+
+def fenced(start):
+    """On a line, an obstacle ends at x = 1. The trap is to the left of that, the target right."""
+    spec = problem(["u"], [3], [1]) | {"obstacle": [box([HALF], [1])]}
+    spec["task"] = {"start": start, "target": box([2], [3])}
+    return certificate("impossible", spec, [], grid([3]), END | {"cells": [0], "blocked": []})
+
+
+ON_THE_FACE = "[trap] line {}: all of the start lies where the trap ends at an obstacle"
+
+
+def test_no_problem_has_both_a_route_and_a_trap():
+    trap = fenced([1])
+    region = move([1], [2], [1], [1], [1, 1], 1, rank=1, to=[])
+    way_out = route(trap[0]["problem"], [1], box([2], [3]), [model([0])], [region], [0], 1)
+    assert way_out[0]["problem"] == trap[0]["problem"]
+    assert answer(way_out) == VALID
+    assert answer(trap) == ON_THE_FACE.format(5)
+
+
+@cases(
+    ("just inside the trap", VALID, fenced([1 - TINY])),
+    ("partly on the face", VALID, fenced(box([1 - TINY], [1]))),
+    (
+        "along one face",
+        ON_THE_FACE.format(11),
+        pen([RIGHT, ABOVE]),
+        {"@task.start": box([1, 0], [1, 1])},
+    ),
+    ("on a corner", ON_THE_FACE.format(11), pen([RIGHT, ABOVE], start=(1, 1))),
+    (
+        "along three faces",
+        ON_THE_FACE.format(11),
+        pen([BAND], [0, 3, 6]),
+        {"@task.start": box([0, 1], [3, 1])},
+    ),
+    (
+        "from face to face",
+        VALID,
+        pen([RIGHT, ABOVE]),
+        {"@task.start": box([0, 0], [1, 1], constraints=["1 <= x + y <= 1"])},
+    ),
+)
+def test_a_start_on_the_faces_that_obstacles_close(records, expected):
+    assert answer(records) == expected
+
+
+EMPTY = "[problem] line 1: the target is empty, or lies outside the domain"
+
+
+@cases(
+    ("one point", VALID, TRAP, {"@task.target": box([2], [2])}),
+    ("inverted", EMPTY, TRAP, {"@task.target": box([2], [2 - TINY])}),
+    ("cut to a point", VALID, TRAP, {"@task.target.constraints": ["x >= 3"]}),
+    ("cut to nothing", EMPTY, TRAP, {"@task.target.constraints": ["x >= 3 + 1e-15"]}),
+    ("touches the domain", VALID, TRAP, {"@task.target": box([3], [4])}),
+    ("just outside the domain", EMPTY, TRAP, {"@task.target": box([3 + TINY], [4])}),
+    ("empty inner version", EMPTY, TRAP, {"@task.target": box(["sqrt(5)"], ["sqrt(5)"])}),
+    (
+        "in the outer domain only",
+        EMPTY,
+        ROUTE,
+        {"@task.target": box([4, 4], [5, 5]), "@state.upper.0": FOUR},
+    ),
+)
+def test_a_target_is_not_empty(records, expected):
+    assert answer(records) == expected

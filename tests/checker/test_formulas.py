@@ -4,13 +4,16 @@ from fractions import Fraction
 
 import pytest
 import sympy
+from certificates import encode, models_only
 
-from proofs_checks.expressions import GRID
-from proofs_checks.models import Constants, Model
-from proofs_checks.obligations import ROBUST, Bounds
-from proofs_checks.polytopes import Region
-from proofs_checks.problem import Problem
-from proofs_checks.reading import Rejected
+from proofs_checks.arithmetic.vectors import GRID, dot
+from proofs_checks.geometry.polytopes import Face, Region
+from proofs_checks.reading.header import read_header
+from proofs_checks.reading.models import Model, Terms
+from proofs_checks.rejection import Rejected
+from proofs_checks.rules.constants import Constants
+from proofs_checks.rules.obligations import ROBUST, Obligations
+from proofs_checks.rules.samples import sample_error
 from reachcert.theory import bounds as theory
 
 
@@ -44,7 +47,7 @@ class TestTheCheckersFormulasAreSympys:
             "partition": {"min_size": [1]},
             "assume": {"max_speed": 3} | {k: self.values[v] for k, v in names.items()},
         }
-        return Constants(Problem(problem), {}, Fraction(0))
+        return Constants(read_header(encode(models_only(problem)[:1])))
 
     def sympy(self, expression, **more):
         value = expression.subs(
@@ -53,21 +56,17 @@ class TestTheCheckersFormulasAreSympys:
         return Fraction(value.p, value.q)
 
     def model(self, order):
-        return Model(
-            100,
-            (200,),
-            {"f": (0,), "A": (0,), "B": (0,)},
-            (order, 100, (1,), (2 * order,), (3,)),
-            False,
-        )
+        values = Terms(drift=(0,), jacobian=((0,),), gain=((0,),))
+        errors = Terms(drift=(1,), jacobian=((2 * order,),), gain=((3,),))
+        return Model(order, 100, (200,), values, errors, identification=None)
 
     @pytest.mark.parametrize("order", [0, 1])
     def test_the_remainder(self, order):
         model, region = self.model(order), Region(2, ((5,), (11,)), {})
-        obligation = Bounds(self.constants(), region, model, model, None).obligation(((1,), (0, 1)))
-        found = [
-            Fraction(x, obligation.scale) for x in obligation.values(ROBUST, [(-4, 4, 4)] * 2, 1)
-        ]
+        obligations = Obligations(self.constants(), region, model, model, None)
+        (bound,) = obligations.bounds([Face((1,), (0, 1))], ROBUST)
+        steering = dot(bound.slopes, (-4, 4, 4))
+        found = [Fraction(bound.constants[vertex] + steering, bound.scale) for vertex in (0, 1)]
         assert found == [
             self.sympy(theory.REMAINDER[order], r=r, R="7/2", norm_u=4) for r in ("1/2", "7/2")
         ]
@@ -79,10 +78,10 @@ class TestTheCheckersFormulasAreSympys:
             -(-self.sympy(e, r=3, norm_x2=5, norm_p=2) * GRID // 1)
             for e in theory.ESTIMATED_EPSILONS
         ]
-        Bounds(self.constants("paper"), region, model, model, eps)
+        Obligations(self.constants("paper"), region, model, model, eps)
         eps[which] -= 1
-        with pytest.raises(Rejected, match="epsilon"):
-            Bounds(self.constants("paper"), region, model, model, eps)
+        with pytest.raises(Rejected, match=f"epsilon.*eps_{'ABc'[which]} is stated"):
+            Obligations(self.constants("paper"), region, model, model, eps)
 
     def test_the_sample_error(self):
         T, move, offset = Fraction(1, 10), Fraction(1, 20), Fraction(1, 4)
@@ -96,4 +95,4 @@ class TestTheCheckersFormulasAreSympys:
         expected = (
             self.sympy(theory.REMAINDER[1], r=offset + wander, R=offset + wander, **plain) + bend
         )
-        assert self.constants().sample_error(1, [offset], [move], [Fraction(-2)], T) == [expected]
+        assert sample_error(self.constants(), 1, [offset], [move], [Fraction(-2)], T) == [expected]
