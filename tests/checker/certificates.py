@@ -4,7 +4,6 @@ import itertools
 import json
 import math
 import tempfile
-from contextlib import contextmanager
 from fractions import Fraction as Q
 from unittest import mock
 
@@ -65,15 +64,9 @@ def rule_of(function, *arguments):
     return caught.value.rule
 
 
-@contextmanager
 def lowered(name, value):
-    """Sets a limit of the checker. The head that it remembers was checked under another limit."""
-    proofs_checks.checker._premises.cache_clear()
-    try:
-        with mock.patch(f"proofs_checks.{name}", value):
-            yield
-    finally:
-        proofs_checks.checker._premises.cache_clear()
+    """Sets a limit of the checker for a `with` block."""
+    return mock.patch(f"proofs_checks.{name}", value)
 
 
 def edit(records, changes):

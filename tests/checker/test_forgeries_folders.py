@@ -354,11 +354,14 @@ def test_the_command_exits_by_the_verdict():
 
 
 def test_the_command_passes_on_its_effort():
-    with folder(GRAPH, SCENARIO) as path, lowered("limits.WORK_PER_BYTE", 0):
-        with lowered("limits.FIXED_WORK", 10):
-            code, output = command(path)
-            assert code == 1 and output.endswith("--effort 10 allows ten times as much\n")
-            assert command(path, "--effort", 1000)[0] == 0
+    with (
+        folder(GRAPH, SCENARIO) as path,
+        lowered("limits.WORK_PER_BYTE", 0),
+        lowered("limits.FIXED_WORK", 10),
+    ):
+        code, output = command(path)
+        assert code == 1 and output.endswith("--effort 10 allows ten times as much\n")
+        assert command(path, "--effort", 1000)[0] == 0
 
 
 def test_the_json_holds_every_sentence_of_the_text():

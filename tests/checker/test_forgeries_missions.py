@@ -25,10 +25,12 @@ from certificates import (
     reading,
 )
 
-TOO_FAST = "the state moves faster than max_speed allows"
-BEGAN = "the first recorded state lies in the start, up to its noise"
+TOO_FAST = "the state moves faster than the assumptions allow"
+BEGAN = "the first recorded state lies in the start, to within 0"
+ARRIVED = "by its record the robot arrived: the last state, by {} s, is {}"
 ELSEWHERE = "that the robot began in the start: the record begins elsewhere"
 ANY_SPEED = TRACK | {"assume": {"lipschitz_df": 0, "lipschitz_g": 0}}
+SIX = "6*cos(0)"  # to the checker, 6 ± UNIT
 FIELD = problem(["u", "v"], [9, 9])
 
 
@@ -46,8 +48,9 @@ def assuming(spec=TRACK, **assume):
 
 def completed(count, steps, overshoot):
     return (
-        f"{count} of {steps} began in a region from which feedback drives the plant to an exit, "
-        f"and ended at or past it, at most {overshoot} beyond any side of the region"
+        f"for {count} of {steps}, the first recorded state lies in a region from which feedback "
+        "drives the plant to an exit, and the next is at or past that exit, "
+        f"at most {overshoot} beyond any side of the region"
     )
 
 
@@ -133,7 +136,33 @@ def jump(first, second, spec):
         {"0.derived.max_speed": [[1]]},
     ),
     ("no top speed", VALID, flight(ANY_SPEED, hop(0, 0), end(4, TINY))),
-    ("motion at any speed", VALID, flight(TRACK, motion(0, 0), end(4, TINY))),
+    ("motion at the top speed", VALID, flight(TRACK, motion(0, 0), end(4, 4))),
+    (
+        "motion too fast",
+        f"[sequence] line 5: {TOO_FAST}",
+        flight(TRACK, motion(0, 0), end(4, 4 - TINY)),
+    ),
+    (
+        "any speed with no model",
+        VALID,
+        flight(TRACK, motion(0, 0), end(4, TINY)),
+        {"0.models": 0, "1": DROP},
+    ),
+    (
+        "noise once in no time",
+        VALID,
+        flight(assuming(noise=HALF), motion(0, 0), motion(1, 0), end(2, 1)),
+    ),
+    (
+        "noise twice in no time",
+        f"[sequence] line 6: {TOO_FAST}",
+        flight(assuming(noise=HALF), motion(0, 0), motion(1, 0), end(1 + TINY, 0)),
+    ),
+    (
+        "noise twice in one stretch",
+        f"[sequence] line 6: {TOO_FAST}",
+        flight(assuming(noise=HALF), motion(0, 0), motion(1, 0), end(2 + TINY, 1)),
+    ),
     ("jump within the noise", VALID, jump([1, 2], [4, 6], assuming(FIELD, noise="5/2"))),
     (
         "jump past the noise",
@@ -152,7 +181,13 @@ def jump(first, second, spec):
         f"[sequence] line 7: {TOO_FAST}",
         flight(circle(), hop(5, 0, "11/2"), end(HALF + TINY, 1)),
     ),
-    ("jump by an irrational period", VALID, jump(1, 7, circle("6*cos(0)"))),
+    ("jump by two longest periods", VALID, jump(1, 13 + 2 * UNIT, circle(SIX))),
+    ("jump back by the shortest period", VALID, jump(1, UNIT - 5, circle(SIX))),
+    (
+        "jump by more than two periods",
+        f"[sequence] line 7: {TOO_FAST}",
+        jump(1, 13 + 2 * UNIT + TINY, circle(SIX)),
+    ),
     ("no readings", VALID, flight(TRACK, END)),
     ("no last reading", "[sequence] line 7: the last reading is missing", FLIGHT, {"6": END}),
     (
@@ -211,6 +246,12 @@ def test_sequence(records, expected):
         PROBING,
         {"@task.tolerance": "sin(0)"},
     ),
+    (
+        "list for an idle tolerance",
+        "[number] line 1: expected an integer or an expression, found []",
+        PROBING,
+        {"@task": {"tolerance": []}},
+    ),
     ("least tolerance", VALID, PROBING, {"@task.tolerance": "1e-30"}),
 )
 def test_form_of_readings(records, expected):
@@ -222,7 +263,7 @@ def test_a_whole_flight():
     assert verdict.proved == [
         BEGAN,
         completed(3, "3 steps", 0),
-        "the robot arrived: its last recorded state, by 3 s, is in the target",
+        ARRIVED.format(3, "in the target"),
     ]
     assert (verdict.not_proved, verdict.arrived, verdict.uncertified) == ([], True, [])
     assert verdict.steps == {"certified": 3}
@@ -233,7 +274,7 @@ def test_a_flight_with_motion_and_an_uncertain_step():
     assert verdict.steps == {"certified": 1, "uncertain": 1}
     assert verdict.proved[1:] == [
         completed(1, "2 steps", 0),
-        "the robot arrived: its last recorded state, by 4 s, is within 0.25 of the target point",
+        ARRIVED.format(4, "within 0.25 of the target point"),
     ]
     assert verdict.uncertified == [["0", "1"], ["2", "4"]]
     assert verdict.not_proved == [
@@ -244,7 +285,8 @@ def test_a_flight_with_motion_and_an_uncertain_step():
 def test_version_1_says_what_is_unchecked():
     verdict = audit([*MISSION[:3], *[MISSION[3]] * 15, END])
     assert verdict.proved == [
-        "15 of 15 recorded steps began in a region from which feedback drives the plant to an exit"
+        "for 15 of 15 steps, the recorded state lies in a region "
+        "from which feedback drives the plant to an exit"
     ]
     assert verdict.not_proved == [
         "that the steps begin at the start, follow each other or arrive: "
@@ -306,7 +348,7 @@ def test_a_step_is_certified_up_to_its_time_bound_if_it_ends_at_an_exit(state, a
     [
         ([3, 1], completed(1, "1 step", 1)),  # past the exit x <= 2
         ([2, -3], completed(1, "1 step", 3)),  # on it, and past a wall
-        ([1, 3], completed(1, "1 step", 1)),  # past the exit 3x + 4y <= 10
+        ([1, Q("2.995")], completed(1, "1 step", "1.0")),  # past the exit 3x + 4y <= 10
         ([Q("2.1201"), 0], completed(1, "1 step", 0.13)),
         ([-1, 1], "anything about 1 certified step that did not end at an exit"),
     ],
@@ -322,6 +364,11 @@ def test_overshoot_is_a_distance_beyond_any_side(state, sentence):
 def test_a_step_may_end_across_the_seam(state):
     verdict = audit(flight(circle(), hop(5, 0, "11/2"), end(state, 1)))
     assert verdict.proved[0] == completed(1, "1 step", 0.5)
+
+
+@pytest.mark.parametrize("state, uncertified", [(7 + UNIT, []), (7 + UNIT - TINY, [["0", "1"]])])
+def test_a_step_is_completed_only_under_every_period(state, uncertified):
+    assert audit(flight(circle(SIX), hop(0, 0), end(state, 1))).uncertified == uncertified
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -343,7 +390,7 @@ def test_only_the_longest_stretches_are_listed():
         for duration in durations:
             records += [motion(1, now), hop(0, now + duration)]
             now += duration + 1
-        return audit(flight(TRACK, *records, end(1, now)))
+        return audit(flight(ANY_SPEED, *records, end(1, now)))
 
     assert waiting(2, Q(1, 3), 4, 3).not_proved[1] == (
         "how the robot moved during 9.334 s of 13.34 s that had no certificate: "
@@ -360,7 +407,7 @@ def test_stretches_that_meet_are_joined():
     relaxed = reading("step", [1], 2, status="relaxed")
     verdict = audit(flight(TRACK, motion(0, 0), hop(0, 1), relaxed, motion(2, 3), end(3, Q(13, 3))))
     assert verdict.uncertified == [["0", "1"], ["2", "13/3"]]
-    assert verdict.proved[-1].startswith("the robot arrived: its last recorded state, by 4.334 s")
+    assert verdict.proved[-1] == ARRIVED.format("4.334", "in the target")
 
 
 def resting(spec, state, **task):
@@ -377,7 +424,7 @@ WEDGE = box([1, 1], [5, 5], constraints=["3*x + 4*y <= 20"])
     ("beside the start", False, resting(TRACK, TINY)),
     ("within the noise", True, resting(NOISY, [HALF, 2], start=WEDGE)),
     ("past the noise", False, resting(NOISY, [HALF - TINY, 2], start=WEDGE)),
-    ("within the noise of a cut", True, resting(NOISY, ["7/2", 3], start=WEDGE)),
+    ("within the noise of a cut", True, resting(NOISY, ["7/2", 3 - UNIT], start=WEDGE)),
     ("past the noise of a cut", False, resting(NOISY, ["7/2", 3 + TINY], start=WEDGE)),
     ("in the outer start", True, resting(TRACK, 1 + UNIT, start=["cos(0)"])),
     ("past the outer start", False, resting(TRACK, 1 + UNIT + TINY, start=["cos(0)"])),
@@ -385,11 +432,24 @@ WEDGE = box([1, 1], [5, 5], constraints=["3*x + 4*y <= 20"])
     ("empty start", False, resting(NOISY, [1, 1], start=box([1, 1], ["0.9", 1]))),
     ("periods from the start", True, resting(torus(), [-1, 10], start=[5, 1])),
     ("period from an irrational start", True, resting(circle(), -1, start=["5*cos(0)"])),
+    ("doubt within the noise", True, resting(assuming(circle(SIX), noise="1e-12"), 7, start=[1])),
+    (
+        "doubt past the noise",
+        False,
+        resting(assuming(circle(SIX), noise="1e-12"), 7 + TINY, start=[1]),
+    ),
     ("half a period from the start", False, resting(torus(), [2, 1], start=[5, 1])),
 )
 def test_beginning(records, expected):
     verdict = audit(records)
-    assert (BEGAN in verdict.proved, ELSEWHERE in verdict.not_proved) == (expected, not expected)
+    assert verdict.valid
+    assert any("lies in the start" in sentence for sentence in verdict.proved) == expected
+    assert (ELSEWHERE in verdict.not_proved) != expected
+
+
+def test_the_start_is_met_to_within_the_noise_and_the_resolution():
+    verdict = audit(edit(resting(NOISY, [0, 0], start=WEDGE), {"0.resolution": "2/3"}))
+    assert verdict.proved == ["the first recorded state lies in the start, to within 7/6"]
 
 
 SQUARE = box([1, 2], [3, 4])
@@ -426,8 +486,26 @@ SQUARE = box([1, 2], [3, 4])
     (
         "on the seam under some periods",
         False,
-        resting(circle("6*cos(0)"), UNIT, target=box([5], ["6 + 1e-12"])),
+        resting(circle(SIX), UNIT, target=box([5], ["6 + 1e-12"])),
     ),
+    (
+        "in the target under every period",
+        True,
+        resting(circle(SIX), 7 + UNIT, target=box([1], [2])),
+    ),
+    (
+        "in it under some periods",
+        False,
+        resting(circle(SIX), 7 + UNIT - TINY, target=box([1], [2])),
+    ),
+    ("near it under every period", True, resting(circle(SIX), 8 - UNIT, target=[1], tolerance=1)),
+    (
+        "near it under some periods",
+        False,
+        resting(circle(SIX), 8 - UNIT + TINY, target=[1], tolerance=1),
+    ),
+    ("doubt equal to the tolerance", True, resting(circle(SIX), 7, target=[1], tolerance="1e-12")),
+    ("doubt past the tolerance", False, resting(circle(SIX), 7, target=[1], tolerance="0.999e-12")),
     ("tolerance across the seam", True, resting(circle(), HALF, target=["11/2"], tolerance=1)),
     (
         "past it across the seam",
@@ -445,5 +523,6 @@ def test_arrival(records, expected):
 def test_a_miss_names_what_was_missed():
     verdict = audit(resting(FIELD, [0, 0], target=SQUARE, tolerance="1/3"))
     assert verdict.not_proved[-1] == (
-        "that the robot arrived: its last recorded state is not within 1/3 of the middle of the target"
+        "that the robot arrived: its last recorded state is not "
+        "within 1/3 of the middle of the target"
     )

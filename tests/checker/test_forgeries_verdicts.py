@@ -54,7 +54,7 @@ def test_steps_are_counted_by_status():
     guess = {"type": "step", "status": "uncertain", "state": [0, 0]}
     verdict = audit([*MISSION[:4], guess, guess, MISSION[4]])
     assert verdict.steps == {"certified": 1, "uncertain": 2}
-    assert verdict.proved[0].startswith("1 of 3 recorded steps")
+    assert verdict.proved[0].startswith("for 1 of 3 steps, ")
 
 
 def test_a_routes_time_is_never_rounded_down():

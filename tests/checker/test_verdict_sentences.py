@@ -28,6 +28,7 @@ from certificates import (
     model,
     models_only,
     own,
+    paper,
     problem,
     reading,
 )
@@ -36,12 +37,13 @@ EQUATIONS = "the plant follows the stated equations, dx/dt = f(x) + g(x)u + d(t)
 ANY_PLANT = "the plant is dx/dt = f(x) + g(x)u + d(t), for some f and g"
 CALM = "there is no disturbance: d = 0"
 FEEDBACK = (
-    "continuous feedback of the true state, interpolating the inputs at a region's vertices: "
+    "continuous feedback of the true state, which follows one region at a time "
+    "and interpolates its vertex inputs on a triangulation: "
     "held inputs, delays and noise in the loop are not covered"
 )
 ROUNDED = (
     "all this holds on the domain and the input set with their irrational numbers "
-    "rounded outward to 12 decimals"
+    "moved outward by up to 2e-12"
 )
 CERTIFIED = (
     "feedback drives the plant from anywhere in the cell out through the edge's side, "
@@ -55,10 +57,10 @@ CERTIFIED = (
         ("from every start, feedback drives", {"route", "route 2"}),
         ("from no start can any controller", {"trap", "trap 2"}),
         ("NOT the nonlinear plant", {"paper", "pyramid"}),
-        ("stands for that cell, whatever its error", {"paper", "relaxed", "pyramid"}),
+        ("stands for that region, whatever its error", {"paper", "relaxed", "pyramid"}),
         ("only from a stated part", {"pyramid"}),
         ("which of several cells", set()),
-        ("recorded step", {"mission"}),
+        ("the recorded state lies", {"mission"}),
         ("in format version 1 this is unchecked", {"mission"}),
         ("the robot arrived", {"flight", "probing"}),
         ("each recorded state", {"mission", "flight", "probing"}),
@@ -110,8 +112,8 @@ def test_what_a_graph_proves():
     assert "Not proved" not in str(audit(GRAPH))
     assert audit(REFUTED).proved == [
         f"1 certified edge: {CERTIFIED}",
-        "1 refuted edge: no choice of inputs at the cell's vertices can certify the edge, "
-        "though another controller may still cross",
+        "1 refuted edge: no choice of inputs at the cell's vertices can certify the edge "
+        "for the plant, though another controller may still cross",
     ]
     assert audit(RELAXED).not_proved == [
         "whether 1 uncertain edge and 1 relaxed edge can be crossed"
@@ -126,6 +128,8 @@ def test_a_pyramid_is_counted_as_partial():
 def test_the_papers_bounds_prove_nothing_of_the_plant():
     (sentence,) = audit(PAPER).proved
     assert "drives every affine model within the paper's bounds (NOT the nonlinear" in sentence
+    refuting = edit(paper(REFUTED), {"2.facets.1.eps": [0] * 3, "3.facets.0.eps": [0] * 3})
+    assert "for any affine model within the paper's bounds (NOT" in audit(refuting).proved[1]
 
 
 def test_what_a_route_proves():
@@ -172,10 +176,12 @@ def test_stated_constants_are_listed_exactly():
     }
     assert audit(edit(BLANK, {"@assume": assume})).assumed[1:] == [
         "disturbance <= 0.1000000000000000000001 (stated): the norm of d",
-        "lipschitz_df <= 3.141592653591 (stated): how fast the Jacobian of f changes with the state",
-        "lipschitz_g <= 0 along every axis (stated): how fast g changes with the state, entry by entry",
-        "lipschitz_f <= 1/3 (stated): how fast f changes with the state",
-        "max_speed <= 2.5 (stated): the norm of f(x) + g(x)u",
+        "lipschitz_df <= 3.141592653591 (stated): "
+        "how fast the Jacobian of f changes with the state, in the 2-norm",
+        "lipschitz_g <= 0 along every axis (stated): "
+        "how fast g changes with the state, entry by entry",
+        "lipschitz_f <= 1/3 (stated): how fast f changes with the state, in the 2-norm",
+        "max_speed <= 2.5 (stated): the size of f(x) + g(x)u, in the 2-norm",
         FEEDBACK,
     ]
 
@@ -203,13 +209,18 @@ def test_the_samples_noise_includes_the_resolution():
     changes |= {"1.df": [9], "1.dA": [9], "1.dB": [9]}
     assert audit(edit(SAMPLED, changes)).assumed[-2] == (
         "each sample is a motion inside the domain under a held input, unwrapped, "
-        "with its input and duration exact and its states right to within 0.0120001 in norm"
+        "with its input and duration exact and its states right to within 0.0120001 in norm "
+        "(the noise, and a resolution of 0.002)"
     )
 
 
 def test_the_readings_noise_includes_the_resolution():
     assumed = audit(edit(FLIGHT, {"@assume.noise": "1/3", "0.resolution": "1/7"})).assumed
-    assert assumed[-2] == "each recorded state is the robot's, right to within 10/21 in norm"
+    assert assumed[-2] == (
+        "each recorded state is the robot's, right to within 10/21 in norm "
+        "(the noise, and a resolution of 1/7)"
+    )
+    assert audit(FLIGHT).assumed[-2].endswith("right to within 0 in norm")
 
 
 def test_a_period_and_its_seam_are_assumed():

@@ -19,6 +19,7 @@ from certificates import (
     model,
     models_only,
     move,
+    own,
     problem,
     route,
     rule_of,
@@ -159,3 +160,13 @@ def test_the_budget_may_be_used_up_but_not_passed(effort):
 def test_long_numbers_cost_more():
     with limits.budget(1):
         assert rule_of(limits.spend, 10**6, 4000) == "limit"
+
+
+def test_an_earlier_audit_does_not_lighten_the_work():
+    """The cell's model has the constants proved on 300 more copies of the domain."""
+    spec = problem(["u"], [3], [1])
+    spec["state"]["periodic"] = ["x"]
+    records = certificate("graph", spec, [], grid([3], [0]), derived={"max_speed": [[1]]})
+    records = edit(records, {"1.model": own(model([900]))})
+    assert answer(records) == VALID
+    assert_out_of_work(within(2000, records), 2)
