@@ -26,7 +26,7 @@ from certificates import (
 )
 
 TOO_FAST = "the state moves faster than the assumptions allow"
-BEGAN = "the first recorded state lies in the start, to within 0"
+BEGAN = "the first recorded state lies in the start, give or take 0 at each side"
 ARRIVED = "by its record the robot arrived: the last state, by {} s, is {}"
 ELSEWHERE = "that the robot began in the start: the record begins elsewhere"
 ANY_SPEED = TRACK | {"assume": {"lipschitz_df": 0, "lipschitz_g": 0}}
@@ -371,6 +371,14 @@ def test_a_step_is_completed_only_under_every_period(state, uncertified):
     assert audit(flight(circle(SIX), hop(0, 0), end(state, 1))).uncertified == uncertified
 
 
+@pytest.mark.parametrize("time, completes", [(3 - UNIT, True), (3 - UNIT - TINY, False)])
+def test_an_exit_is_not_reached_the_other_way_round(time, completes):
+    """The last state is 7/2 ahead and 5/2 behind. The noise allows for 1/2 of either."""
+    step = reading("step", [0], 0, status="certified", **move([0], [2], [1], [1], [1, 1], 9))
+    verdict = audit(flight(assuming(circle(SIX), noise="1/4"), step, end("19/2", time)))
+    assert verdict.uncertified == ([] if completes else [["0", str(time)]])
+
+
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_end_of_a_step_is_the_copy_nearest_to_its_region(sign):
     """The triangle's tip is more than half a period from the mean of its vertices."""
@@ -449,7 +457,7 @@ def test_beginning(records, expected):
 
 def test_the_start_is_met_to_within_the_noise_and_the_resolution():
     verdict = audit(edit(resting(NOISY, [0, 0], start=WEDGE), {"0.resolution": "2/3"}))
-    assert verdict.proved == ["the first recorded state lies in the start, to within 7/6"]
+    assert verdict.proved == [BEGAN.replace(" 0 ", " 7/6 ")]
 
 
 SQUARE = box([1, 2], [3, 4])
@@ -464,7 +472,10 @@ SQUARE = box([1, 2], [3, 4])
     ("at the tolerance", True, resting(FIELD, [4, 6], target=[1, 2], tolerance=5)),
     ("past the tolerance", False, resting(FIELD, [4, 6 + TINY], target=[1, 2], tolerance=5)),
     ("past an irrational tolerance", False, resting(TRACK, 2, target=[3], tolerance="cos(0)")),
-    ("near an irrational point", True, resting(TRACK, 2, target=["3*cos(0)"], tolerance=1)),
+    ("near an irrational point", True, resting(TRACK, 2 + UNIT, target=["3*cos(0)"], tolerance=1)),
+    ("maybe near it", False, resting(TRACK, 2 + UNIT - TINY, target=["3*cos(0)"], tolerance=1)),
+    ("within the noise of the domain", True, resting(assuming(noise=1), 5, target=box([3], [9]))),
+    ("outside the domain", False, resting(assuming(noise=1), 5 + TINY, target=box([3], [9]))),
     ("near the middle", True, resting(FIELD, [2, "7/2"], target=SQUARE, tolerance="1/2")),
     (
         "in the target, but off its middle",
