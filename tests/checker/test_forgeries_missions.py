@@ -26,7 +26,7 @@ from certificates import (
 )
 
 TOO_FAST = "the state moves faster than the assumptions allow"
-BEGAN = "the first recorded state lies in the start, give or take 0 at each side"
+BEGAN = "the first recorded state lies in the start, give or take 0 a side"
 ARRIVED = "by its record the robot arrived: the last state, by {} s, is {}"
 ELSEWHERE = "that the robot began in the start: the record begins elsewhere"
 ANY_SPEED = TRACK | {"assume": {"lipschitz_df": 0, "lipschitz_g": 0}}
