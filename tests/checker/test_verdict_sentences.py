@@ -51,9 +51,7 @@ CERTIFIED = (
 )
 
 
-@pytest.mark.parametrize(
-    "phrase, names",
-    [
+PHRASES = [
         ("from every start, feedback drives", {"route", "route 2"}),
         ("from no start can any controller", {"trap", "trap 2"}),
         ("NOT the nonlinear plant", {"paper", "pyramid"}),
@@ -77,10 +75,14 @@ CERTIFIED = (
         ("Proved: nothing", {"relaxed", "blank", "ring", "tree", "sampled", "derived"}),
         (ROUNDED, set()),
         (FEEDBACK, HONEST.keys()),
-    ],
-)
-def test_only_the_right_verdicts_say(phrase, names):
-    assert {name for name, records in HONEST.items() if phrase in str(audit(records))} == names
+]
+
+
+@pytest.mark.parametrize("name", HONEST)
+def test_a_verdict_has_just_the_right_phrases(name):
+    text = str(audit(HONEST[name]))
+    for phrase, names in PHRASES:
+        assert (phrase in text) == (name in names), phrase
 
 
 @pytest.mark.parametrize("name", HONEST)
