@@ -13,7 +13,8 @@ import numpy as np
 
 import reachcert
 from reachcert.api import Source
-from reachcert.control.controller import ControlRegion
+from reachcert.control.affine import AffineFeedback
+from reachcert.control.charts import Charts
 from reachcert.exact import Array, floats
 from reachcert.geometry.convex import ConvexSet
 from reachcert.inspection.claim_flight import runge_kutta_step
@@ -91,13 +92,19 @@ class _Fleet:
     """
 
     def __init__(
-        self, scenario: Scenario, zones: Sequence[ControlRegion], disturbance: float, count: int
+        self,
+        scenario: Scenario,
+        moves: Sequence[Move],
+        charts: Charts,
+        disturbance: float,
+        count: int,
     ) -> None:
         start, target = scenario.task()
         self._space = scenario.space
         self._target = target.inner
         self._dynamics = compile_equations(scenario.known_equations())
-        self._zones = zones
+        self._moves = moves
+        self._charts = charts
         self._disturbance = disturbance
 
         generator = np.random.default_rng(0)
@@ -110,51 +117,59 @@ class _Fleet:
         self.safe = np.ones(count, dtype=bool)
 
     def hand_over(self, flights: Array, numbers: Sequence[int]) -> None:
-        """Place each flight in the target if that holds it, or in the deepest of these regions."""
+        """Place each flight in the target if that holds it, or in the deepest of these regions.
+
+        Its state becomes the copy that lies deepest in that region.
+        """
         states = self._states[flights]
-        in_target = self._target.depths(self._space.wrap(states)).min(axis=1) >= -_TOLERANCE
-        options = [np.where(in_target, np.inf, -np.inf)]
-        for number in numbers:
-            zone = self._zones[number]
-            unwrapped = self._space.unwrap(states, zone.centre)
-            options.append(zone.region.depths(unwrapped).min(axis=1))
+        target_middle = (floats(self._target.lower) + floats(self._target.upper)) / 2
+        near_target = self._space.unwrap(states, target_middle)
+        in_target = self._target.depths(near_target).min(axis=1) >= -_TOLERANCE
+        greatest_depths = np.where(in_target, np.inf, -np.inf)
+        self.places[flights] = _IN_TARGET
 
-        depths = np.array(options)  # [option, flight]
-        self.places[flights] = np.array([_IN_TARGET, *numbers])[depths.argmax(axis=0)]
-        self.safe[flights] &= depths.max(axis=0) >= -_TOLERANCE
+        for chart in self._charts.of_nodes(numbers):
+            number = self._charts.all[chart].node
+            unwrapped = self._charts.unwrap(chart, states)
+            depths = self._moves[number].region.depths(unwrapped).min(axis=1)
+            deeper = depths > greatest_depths
+            self.places[flights[deeper]] = number
+            self._states[flights[deeper]] = unwrapped[deeper]
+            greatest_depths = np.maximum(greatest_depths, depths)
+        self.safe[flights] &= greatest_depths >= -_TOLERANCE
 
-    def fly(self, flights: Array, number: int, move: Move) -> None:
-        """Follow the feedback of the region with this number, whose claim is `move`, to an exit."""
-        zone = self._zones[number]
+    def fly(self, flights: Array, number: int) -> None:
+        """Follow the feedback of the region with this number to an exit."""
+        move = self._moves[number]
+        feedback = AffineFeedback(move.region, move.inputs)
         facets = _Facets(move)
-        self._states[flights] = self._space.unwrap(self._states[flights], zone.centre)
-        full_step = min(self._step_by_pace(zone, facets), move.time / _FEWEST_STEPS)
+        full_step = min(self._step_by_pace(move, feedback, facets), move.time / _FEWEST_STEPS)
 
         spent = 0.0
-        flights = self._short_of_exit(flights, zone)
+        flights = self._short_of_exit(flights, move)
         while len(flights):
             pushes = self._pushes(flights, facets, floats(move.progress))
-            self._step(flights, zone, facets, pushes, full_step)
+            self._step(flights, feedback, facets, pushes, full_step)
             spent += full_step
             if spent > _PATIENCE * move.time:
                 self.safe[flights] = False
                 return
-            flights = self._short_of_exit(flights, zone)
+            flights = self._short_of_exit(flights, move)
 
-    def _velocities(self, states: Array, zone: ControlRegion, pushes: Array | float) -> Array:
+    def _velocities(self, states: Array, feedback: AffineFeedback, pushes: Array | float) -> Array:
         """dx/dt [flight, axis] under the region's feedback."""
-        inputs = zone.feedback(states)
+        inputs = feedback(states)
         return floats(self._dynamics(states.T, inputs.T)).T + pushes
 
-    def _step_by_pace(self, zone: ControlRegion, facets: _Facets) -> float:
+    def _step_by_pace(self, move: Move, feedback: AffineFeedback, facets: _Facets) -> float:
         """The seconds in which the fastest vertex moves _WIDTHS_PER_STEP."""
-        velocities = self._velocities(zone.region.points, zone, pushes=0)
+        velocities = self._velocities(move.region.points, feedback, pushes=0)
         speeds = np.abs(velocities @ facets.normals.T) + self._disturbance
         return float(_WIDTHS_PER_STEP / (speeds / facets.widths).max())
 
-    def _short_of_exit(self, flights: Array, zone: ControlRegion) -> Array:
+    def _short_of_exit(self, flights: Array, move: Move) -> Array:
         """Those of the flights that have not yet met an exit of the region."""
-        exit_depths = zone.region.depths(self._states[flights])[:, zone.exits]
+        exit_depths = move.region.depths(self._states[flights])[:, move.exits]
         return flights[exit_depths.min(axis=1) > _AT_EXIT]
 
     def _pushes(self, flights: Array, facets: _Facets, progress: Array) -> Array:
@@ -166,11 +181,16 @@ class _Fleet:
         return directions * self._disturbance / np.linalg.norm(directions, axis=1, keepdims=True)
 
     def _step(
-        self, flights: Array, zone: ControlRegion, facets: _Facets, pushes: Array, full_step: float
+        self,
+        flights: Array,
+        feedback: AffineFeedback,
+        facets: _Facets,
+        pushes: Array,
+        full_step: float,
     ) -> None:
         """Advance the flights by one step, which is cut short for those near an exit."""
         states = self._states[flights]
-        velocity = partial(self._velocities, zone=zone, pushes=pushes)
+        velocity = partial(self._velocities, feedback=feedback, pushes=pushes)
         velocities = velocity(states)
         to_exit = facets.seconds_to_exit(states, velocities)
         steps = np.minimum(full_step, _SHARE_OF_WAY_TO_EXIT * to_exit)
@@ -193,16 +213,17 @@ def fly_route(folder: Path, count: int) -> Flights:
     stored = StoredResult(folder)
     if not isinstance(stored.end, RouteEnd):
         raise ValueError(f"{folder} holds no route")
-    controller = controller_of(stored)
-    fleet = _Fleet(stored.scenario, controller.zones, float(stored.constants.disturbance), count)
+    charts = controller_of(stored).hand_over.charts
+    moves = [region.move for region in stored.regions]
+    fleet = _Fleet(stored.scenario, moves, charts, float(stored.constants.disturbance), count)
 
     # The successors of a region come before it in the certificate.
-    fleet.hand_over(np.arange(count), controller.first)
+    fleet.hand_over(np.arange(count), stored.end.start)
     for number in reversed(range(len(stored.regions))):
         region = stored.regions[number]
         flights = np.flatnonzero(fleet.places == number)
         if len(flights):
-            fleet.fly(flights, number, region.move)
+            fleet.fly(flights, number)
             fleet.hand_over(flights, region.successors)
 
     bound = float(stored.end.time)

@@ -13,10 +13,21 @@ from ..errors import CertificateRejected, InputError
 from .arguments import build_parser
 from .commands import COMMANDS, ExitCode
 from .reporter import Reporter
+from .streams import write_if_possible, write_output
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, by default that of this process, and return its exit code."""
+    try:
+        return int(_run(argv))
+    finally:
+        # argparse and warnings pass over a closed pipe, but leave their text in the buffer.
+        write_if_possible(sys.stdout, "")
+        write_if_possible(sys.stderr, "")
+
+
+def _run(argv: Sequence[str] | None) -> ExitCode:
+    """The code is that of the command's outcome, whether or not anybody reads its text."""
     arguments = build_parser().parse_args(argv)
     reporter = Reporter()
     if argv is None:
@@ -24,16 +35,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         reply = COMMANDS[arguments.command](arguments, reporter)
         reporter.clear()
-        print(reply.text, end="", flush=True)
-        return int(reply.code)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return int(ExitCode.DONE)
+        write_output(sys.stdout, reply.text)
+        return reply.code
     except (Exception, KeyboardInterrupt) as error:
         code, message = _failure(error)
     reporter.clear()
-    print(message, file=sys.stderr)
-    return int(code)
+    write_if_possible(sys.stderr, message + "\n")
+    return code
 
 
 def _set_up_process() -> None:

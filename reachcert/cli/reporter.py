@@ -3,6 +3,8 @@
 import sys
 import time
 
+from .streams import write_if_possible
+
 _ERASE_LINE = "\r\x1b[K"
 _SECONDS_ON_TERMINAL = 0.2
 _SECONDS_ELSEWHERE = 2.0
@@ -12,7 +14,7 @@ class Reporter:
     """A `Progress` for the command line. A job that ends quickly shows nothing."""
 
     def __init__(self) -> None:
-        self._on_terminal = sys.stderr.isatty()
+        self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
         self._interval = _SECONDS_ON_TERMINAL if self._on_terminal else _SECONDS_ELSEWHERE
         self._last_report = time.monotonic()
         self._has_reported = False
@@ -35,4 +37,5 @@ class Reporter:
             self._write(_ERASE_LINE)
 
     def _write(self, text: str) -> None:
-        print(text, end="", file=sys.stderr, flush=True)
+        """A job goes on even if its progress can no longer be shown."""
+        write_if_possible(sys.stderr, text)

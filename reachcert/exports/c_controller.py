@@ -1,6 +1,6 @@
 """A route's controller as one C99 file.
 
-The code is in controller.c, which mirrors control/controller.py. This module fills in its tables.
+The code is in controller.c, which mirrors control/. This module fills in its tables.
 """
 
 from collections.abc import Iterable, Sequence
@@ -10,10 +10,12 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..control.controller import ControlRegion
+from ..control.depth import ScaledRows
+from ..control.hand_over import PUSHED_OFF, HandOver
+from ..control.nodes import ControlLaw
+from ..control.vertex_law import VertexLaw
 from ..errors import InputError
-from ..exact import Array, floats
-from ..geometry.convex import ConvexSet
+from ..exact import Array
 from ..results.policy import controller_of
 from ..results.records import RouteEnd
 from ..results.stored import StoredResult
@@ -29,7 +31,7 @@ class _CRange(NamedTuple):
 
 
 class _CRow(NamedTuple):
-    """`rc_row`: the inequality normal·x <= offset, with a normal of length one."""
+    """`rc_row`: the inequality normal·x <= offset, scaled to the domain."""
 
     normal: Array
     offset: float
@@ -43,49 +45,74 @@ class _CSimplex(NamedTuple):
     inputs: Array  # [corner, input]
 
 
-class _CZone(NamedTuple):
-    """`rc_zone`: one region of the route."""
+class _CLaw(NamedTuple):
+    """`rc_law`: a polytope and its feedback."""
 
     centre: Array
     origin: Array
-    slack: float
+    mean_input: Array
     rows: _CRange
     simplices: _CRange
-    successors: _CRange  # of the links
+
+
+class _CNode(NamedTuple):
+    """`rc_node`: the place of a region in the route. Its ranges are of the links."""
+
+    rank: int
+    seconds_to_go: float
+    seconds_after: float
+    charts: _CRange
+    successors: _CRange
 
 
 class _CTables:
     """The arrays of the C file. Their entries refer to one another by ranges."""
 
-    def __init__(self) -> None:
+    def __init__(self, hand_over: HandOver) -> None:
         self.rows: list[_CRow] = []
         self.simplices: list[_CSimplex] = []
-        self.links = [0]  # numbers of zones; the first is unused, as C allows no empty array
-        self.zones: list[_CZone] = []
+        self.links: list[int] = []  # numbers of charts
+        self.laws = [self._law(node.law) for node in hand_over.nodes]
+        self.nodes = self._nodes(hand_over)
+        self.first = _append(self.links, hand_over.charts.of_nodes(hand_over.first))
+        no_exits = np.zeros(len(hand_over.target_rows.offsets), dtype=bool)
+        self.target = self._add_rows(hand_over.target_rows, no_exits)
 
-    def add_rows(self, region: ConvexSet, exits: Sequence[int]) -> _CRange:
-        """Append the facets of a region."""
-        normals, offsets = region.inequalities
-        rows = [_CRow(normals[row], offsets[row], int(row in exits)) for row in region.facets]
-        return _append(self.rows, rows)
+    def _add_rows(self, rows: ScaledRows, is_exit: Array) -> _CRange:
+        """Append the rows of a set."""
+        entries = list(map(_CRow, rows.normals, rows.offsets, is_exit.astype(int)))
+        return _append(self.rows, entries)
 
-    def add_links(self, zone_numbers: Sequence[int]) -> _CRange:
-        """Append a list of zones."""
-        return _append(self.links, zone_numbers)
-
-    def add_zone(self, zone: ControlRegion) -> None:
-        """Append a region, with its facets, its feedback and its successors."""
-        feedback = zone.feedback
-        simplices = list(map(_CSimplex, feedback.to_weights, feedback.inputs))
-        entry = _CZone(
-            centre=zone.centre,
-            origin=feedback.origin,
-            slack=zone.slack,
-            rows=self.add_rows(zone.region, zone.exits),
+    def _law(self, law: ControlLaw) -> _CLaw:
+        """The entry of a law, whose facets and simplices are appended."""
+        if not isinstance(law, VertexLaw):
+            raise InputError("--format c: only regions with inputs at vertices can be exported")
+        pieces = law.interpolation
+        simplices = list(map(_CSimplex, pieces.to_weights, pieces.inputs))
+        return _CLaw(
+            centre=law.centre,
+            origin=pieces.origin,
+            mean_input=law.mean_input,
+            rows=self._add_rows(law.facets, law.is_exit),
             simplices=_append(self.simplices, simplices),
-            successors=self.add_links(zone.successors),
         )
-        self.zones.append(entry)
+
+    def _nodes(self, hand_over: HandOver) -> list[_CNode]:
+        """The entries of all nodes, whose lists of charts are appended."""
+        # A certificate's ranks may be too large for an int, and only their order counts.
+        ranks = sorted({node.rank for node in hand_over.nodes})
+        small_ranks = {rank: place for place, rank in enumerate(ranks)}
+        entries = []
+        for number, node in enumerate(hand_over.nodes):
+            entry = _CNode(
+                rank=small_ranks[node.rank],
+                seconds_to_go=hand_over.seconds_to_go[number],
+                seconds_after=hand_over.seconds_after[number],
+                charts=_append(self.links, hand_over.charts.of_nodes([number])),
+                successors=_append(self.links, hand_over.charts.of_nodes(node.successors)),
+            )
+            entries.append(entry)
+        return entries
 
 
 def to_c(stored: StoredResult) -> str:
@@ -97,18 +124,10 @@ def to_c(stored: StoredResult) -> str:
         )
     if not isinstance(stored.end, RouteEnd):
         raise ValueError("the certificate does not end like a route")
-    controller = controller_of(stored)
     scenario = stored.scenario
-    _, target = scenario.task()
-
-    tables = _CTables()
-    for zone in controller.zones:
-        tables.add_zone(zone)
-    target_rows = tables.add_rows(target.inner, exits=())
-    first_zones = tables.add_links(controller.first)
-
-    domain = scenario.space.domain.outer
-    middle = (floats(domain.lower) + floats(domain.upper)) / 2
+    controller = controller_of(stored)
+    hand_over = controller.hand_over
+    tables = _CTables(hand_over)
     time_rounded_up = np.nextafter(float(stored.end.time), np.inf)
 
     template = resources.files(__package__).joinpath("controller.c").read_text("ascii")
@@ -118,15 +137,21 @@ def to_c(stored: StoredResult) -> str:
         n=len(scenario.states),
         m=len(scenario.inputs),
         time_bound=_literal(time_rounded_up),
-        zone_count=len(tables.zones),
+        region_count=len(tables.nodes),
+        chart_count=len(hand_over.charts.all),
+        rounding=_literal(hand_over.rounding),
+        pushed_off=_literal(PUSHED_OFF),
         periods=_literal(scenario.space.periods),
-        middle=_literal(middle),
-        target=_literal(target_rows),
-        first=_literal(first_zones),
-        links=_literal(tables.links),
-        rows=_literal_by_lines(tables.rows),
-        simplices=_literal_by_lines(tables.simplices),
-        zones=_literal_by_lines(tables.zones),
+        idle_input=_literal(controller.idle_input),
+        target_middle=_literal(hand_over.target_middle),
+        target=_literal(tables.target),
+        first=_literal(tables.first),
+        links=_literal(tables.links or [0]),
+        rows=_array_definition(tables.rows),
+        simplices=_array_definition(tables.simplices),
+        laws=_array_definition(tables.laws),
+        nodes=_array_definition(tables.nodes),
+        charts=_array_definition(hand_over.charts.all),
     )
 
 
@@ -151,7 +176,9 @@ def _literal(value: object) -> str:
     return repr(value)
 
 
-def _literal_by_lines(table: Iterable[object]) -> str:
-    """The C initialiser of an array, with one entry on each line."""
+def _array_definition(table: Sequence[object]) -> str:
+    """What follows the name of an array in C, with one entry on each line."""
+    if not table:
+        return "[1]"  # C allows no empty array
     lines = [f"    {_literal(entry)},\n" for entry in table]
-    return "{\n" + "".join(lines) + "}"
+    return "[] = {\n" + "".join(lines) + "}"

@@ -73,6 +73,8 @@ def _edge_attributes(stored: StoredResult, way_out: Exit) -> JsonObject:
         attributes["vertex"] = evidence.vertex
     elif isinstance(evidence, Certified):
         attributes |= _move_attributes(stored.move(way_out))
+        if len(way_out.successors) > 1:  # the claim does not say which of them is entered
+            attributes["one_of"] = list(way_out.successors)
         if isinstance(way_out, CellExit) and evidence.cuts:
             attributes["partial"] = True
     return attributes
@@ -112,8 +114,7 @@ def to_graphml(stored: StoredResult) -> str:
 def to_dot(stored: StoredResult) -> str:
     """The graph in DOT, with each node pinned for `neato` at the centre of its first two axes."""
     graph = to_networkx(stored)
-    name = _printable(graph.name).replace("\\", "\\\\").replace('"', '\\"')
-    lines = [f'digraph "{name}" {{']
+    lines = [f"digraph {_dot_string(graph.name)} {{"]
     for node, attributes in graph.nodes(data=True):
         centre = (floats(attributes["lower"]) + floats(attributes["upper"])) / 2
         x = centre[0]
@@ -124,9 +125,17 @@ def to_dot(stored: StoredResult) -> str:
         options = f"status={status}, style={_DOT_STYLES[status]}"
         if "time_bound" in attributes:
             options += f', time_bound="{attributes["time_bound"]!r}"'
+        if "one_of" in attributes:
+            options += f", one_of={_dot_string(json.dumps(attributes['one_of']))}"
         lines.append(f"  {source} -> {successor} [{options}];")
     lines.append("}")
     return "\n".join(lines) + "\n"
+
+
+def _dot_string(text: str) -> str:
+    """The text as a quoted string of DOT."""
+    escaped = _printable(text).replace("\\", "\\\\").replace('"', '\\"')
+    return f'"{escaped}"'
 
 
 def _printable(text: str) -> str:

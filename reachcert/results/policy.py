@@ -3,12 +3,22 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 
-from ..control.controller import Controller, ControlRegion
+import numpy as np
+
+from ..control.controller import Controller
+from ..control.depth import DomainScale
+from ..control.hand_over import HandOver
+from ..control.nodes import ControlNode
+from ..control.vertex_law import VertexLaw
 from ..errors import InputError
+from ..exact import Array, floats
+from ..geometry.convex import ConvexSet
 from ..reach.claims import Certified
-from .records import RouteEnd
-from .stored import CellExit, Exit, StoredResult
+from ..reach.moves import Move
+from .records import RouteEnd, RouteRegion
+from .stored import CellExit, StoredResult
 
 _IN_TARGET = -1  # in place of the exit of a cell that needs none
 
@@ -17,7 +27,8 @@ def quickest_exits(stored: StoredResult) -> dict[int, CellExit]:
     """For each cell with a certified way into the target, its exit with the least worst time.
 
     This is Dijkstra's search backwards from the target. An exit may lead into any of its
-    successors, so it counts only once all of them are settled.
+    successors, so it counts only once all of them are settled. The cells come in the order in which
+    they were settled.
     """
     scenario = stored.scenario
     if scenario.target is None:
@@ -54,33 +65,67 @@ def quickest_exits(stored: StoredResult) -> dict[int, CellExit]:
 
 def controller_of(stored: StoredResult) -> Controller:
     """Follows a route; or a graph's quickest ways into the target, and a mission's steps."""
-    exits: Sequence[Exit]
+    scenario = stored.scenario
+    scale = DomainScale(scenario.space.domain.outer)
     if isinstance(stored.end, RouteEnd):
-        exits = list(stored.exits())
+        nodes = _route_nodes(stored.regions, scale)
         first = list(stored.end.start)
     else:
-        exits = list(quickest_exits(stored).values())
-        first = list(range(len(exits)))
+        cells = _cell_nodes(stored, scale)
+        steps = _step_nodes([step.move for step in stored.certified_steps()], len(cells), scale)
+        nodes = cells + steps
+        if not nodes:
+            raise InputError(
+                "this result has no controller: no certified claim leads into a target"
+            )
+        first = list(range(len(cells)))
+        if steps:
+            first.append(len(cells))
 
-    def control_region(way_out: Exit, successors: Sequence[int]) -> ControlRegion:
-        move = stored.move(way_out)
-        return ControlRegion(move.region, move.exits, move.inputs, successors)
+    _, target = scenario.task()
+    hand_over = HandOver(nodes, first, target.inner, scenario.space, scale)
+    return Controller(hand_over, target.inner, _idle_input(scenario.input_set.inner))
 
-    places = {way_out.source: place for place, way_out in enumerate(exits)}
-    regions = []
-    for way_out in exits:
-        successors = [places[node] for node in way_out.successors if node in places]
-        regions.append(control_region(way_out, successors))
 
-    # After a step, the robot takes up the graph's way if it can, and else the next step.
-    steps = stored.certified_steps()
-    for number, step in enumerate(steps):
-        next_step = [len(regions) + 1] if number + 1 < len(steps) else []
-        regions.append(control_region(step, first + next_step))
-    if steps:
-        first.append(len(exits))
+def _node(move: Move, rank: int, successors: Sequence[int], scale: DomainScale) -> ControlNode:
+    """The node that flies a move."""
+    law = VertexLaw(move.region, move.exits, move.inputs, scale)
+    return ControlNode(law, rank, move.time, successors)
 
-    if not regions:
-        raise InputError("this result has no controller: no certified claim leads into a target")
-    _, target = stored.scenario.task()
-    return Controller(regions, first, stored.scenario.space, target.inner)
+
+def _route_nodes(regions: Sequence[RouteRegion], scale: DomainScale) -> list[ControlNode]:
+    """The regions of a route, under their own numbers and ranks."""
+    return [_node(region.move, region.rank, region.successors, scale) for region in regions]
+
+
+def _cell_nodes(stored: StoredResult, scale: DomainScale) -> list[ControlNode]:
+    """The cells with a certified way into the target, ranked in the order of their settling."""
+    exits = quickest_exits(stored)
+    numbers = {cell: number for number, cell in enumerate(exits)}
+    nodes = []
+    for rank, way_out in enumerate(exits.values(), start=1):
+        successors = [numbers[cell] for cell in way_out.successors if cell in numbers]
+        nodes.append(_node(stored.move(way_out), rank, successors, scale))
+    return nodes
+
+
+def _step_nodes(moves: Sequence[Move], cell_count: int, scale: DomainScale) -> list[ControlNode]:
+    """A mission's certified steps, numbered after the cells and ranked above them, the last lowest.
+
+    After a step, the robot takes up the graph's way or the next step.
+    """
+    nodes = []
+    for place, move in enumerate(moves):
+        steps_to_go = len(moves) - place
+        successors = list(range(cell_count))
+        if steps_to_go > 1:
+            successors.append(cell_count + place + 1)
+        nodes.append(_node(move, cell_count + steps_to_go, successors, scale))
+    return nodes
+
+
+def _idle_input(input_set: ConvexSet) -> Array:
+    """Zero if that is admissible, and else the mean of the set's vertices."""
+    if input_set.contains([Fraction(0)] * input_set.dimension):
+        return np.zeros(input_set.dimension)
+    return floats(input_set.centre)

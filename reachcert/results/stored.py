@@ -1,25 +1,24 @@
-"""Reading a result back, for exports, pictures and explanations. Nothing is checked here."""
+"""Reading a result back, for exports, pictures and explanations. No claim is checked here."""
 
-import csv
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-from ..exact import Array, floats
+from ..exact import Array
 from ..geometry.convex import ConvexSet
 from ..models.constants import Constants, assemble
 from ..models.model import Model
 from ..reach.claims import OWN_MODEL, Certified, Claim, Evidence
 from ..reach.moves import Move
 from ..scenario.scenario import Scenario
-from . import decoding, folder
+from . import decoding, side_files
 from .records import Cell, End, RouteRegion, Step
 from .summary import HistoryStep, Summary
 
 TARGET = "target"
-"""The node into which the last regions of a route lead."""
+"""The node that stands for the target of a route."""
 
 PROGRESS = -1
 """Stands for the progress obligation where the row of a wall is expected."""
@@ -60,7 +59,7 @@ class MoveExit:
     """The claim about a region of a route, or about a certified step."""
 
     source: int | str  # the region's number, or "step N"
-    successors: Sequence[int] | Sequence[str]  # regions or TARGET; none for a step
+    successors: Sequence[int | str]  # the regions, or TARGET, that an exit touches; none for a step
     move: Move
 
     @property
@@ -87,24 +86,14 @@ class StoredResult:
     """
 
     def __init__(self, path: str | Path) -> None:
-        path = Path(path)
-        self.file = path / folder.CERTIFICATE if path.is_dir() else path
+        self.file = side_files.certificate_at(Path(path))
         self.header = decoding.read_header(self.file)
         self.kind = self.header.kind
-
-    def _text_beside(self, name: str) -> str | None:
-        """The text of another file of the result folder, if there is one."""
-        in_result_folder = self.file.name in (folder.CERTIFICATE, folder.UNFINISHED)
-        path = self.file.with_name(name)
-        if in_result_folder and path.is_file():
-            return path.read_text("utf-8")
-        return None
 
     @cached_property
     def summary(self) -> Summary | None:
         """None for a certificate on its own."""
-        text = self._text_beside(folder.SUMMARY)
-        return decoding.parse_summary(text) if text else None
+        return side_files.read_summary(self.file, self.kind)
 
     @property
     def outcome(self) -> str:
@@ -125,16 +114,13 @@ class StoredResult:
     @cached_property
     def history(self) -> list[HistoryStep]:
         """Empty unless the result is a mission's."""
-        text = self._text_beside(folder.HISTORY)
-        return decoding.parse_history(text) if text else []
+        return side_files.read_history(self.file)
 
     @cached_property
     def trajectory(self) -> Array:
         """Rows of time, states and inputs; none unless the result is a mission's."""
-        text = self._text_beside(folder.TRAJECTORY) or ""
-        rows_below_header = list(csv.reader(text.splitlines()))[1:]
-        columns = 1 + len(self.scenario.states) + len(self.scenario.inputs)
-        return floats(rows_below_header).reshape(-1, columns)
+        columns = ["t", *self.scenario.states, *self.scenario.inputs]
+        return side_files.read_trajectory(self.file, columns)
 
     @cached_property
     def models(self) -> list[Model]:
@@ -169,7 +155,28 @@ class StoredResult:
         for number, cell in enumerate(self.cells()):
             yield from exits_of(number, cell)
         for number, region in enumerate(self.regions):
-            yield MoveExit(number, region.successors or [TARGET], region.move)
+            yield MoveExit(number, self._touched_by_exits(region), region.move)
+
+    def _touched_by_exits(self, region: RouteRegion) -> list[int | str]:
+        """The listed successors, and TARGET, that a state on an exit of the region may be in.
+
+        These cover the exits, as the checker's cover uses the same sets and the same copies.
+        """
+        move = region.move
+        faces = [move.region.face(row) for row in move.exits]
+
+        def is_touched(convex: ConvexSet) -> bool:
+            copies = self.scenario.space.images(convex, grow=False)
+            return any(face.touches(copy) for face in faces for copy in copies)
+
+        touched: list[int | str] = []
+        for number in dict.fromkeys(region.successors):
+            if is_touched(self.regions[number].move.region):
+                touched.append(number)
+        _, target = self.scenario.task()
+        if is_touched(target.inner):
+            touched.append(TARGET)
+        return touched
 
     def certified_steps(self) -> list[MoveExit]:
         """The claims of a mission's certified steps."""

@@ -65,6 +65,18 @@ def test_the_c_controller_matches_python_and_flies(source, tmp_path):
     assert scenario.input_set.outer.depths(u).min() >= -1e-9
 
 
+def test_no_state_in_the_obstacle_is_followed(lot, tmp_path):
+    control_in_c = compile_controller(lot.export("c"), tmp_path)
+    u = np.zeros(2)
+    statuses = set()
+    for height in np.linspace(0.05, 1.35, 14):
+        region = ctypes.c_int(START)
+        statuses.add(control_in_c(ctypes.byref(region), np.array([1.2, height]).ctypes, u.ctypes))
+        just_inside = np.array([1.3 + 1e-9, height])
+        assert control_in_c(ctypes.byref(region), just_inside.ctypes, u.ctypes) == OUTSIDE
+    assert FOLLOWING in statuses
+
+
 def test_only_a_route_exports_to_c(cli, grid):
     code, _, err = cli("export", grid.folder, "--format", "c")
     assert code == 2
