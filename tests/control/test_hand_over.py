@@ -357,6 +357,14 @@ def test_the_loop_in_the_comment_survives_a_momentary_outside(results, controlle
     assert subprocess.run([tmp_path / "loop"]).returncode == 0
 
 
+@pytest.mark.parametrize("job", [reachcert.certify, reachcert.run])
+def test_the_ranks_of_cells_and_steps_fall_towards_the_target(job):
+    nodes = job("parking_lot", overrides={"obstacle": None}).controller.hand_over.nodes
+    assert any(node.successors for node in nodes)
+    for node in nodes:
+        assert all(nodes[successor].rank < node.rank for successor in node.successors)
+
+
 def test_a_proved_route_without_regions_has_a_controller():
     around_the_start = {"lower": [0, 0], "upper": [1.2, 2]}
     result = reachcert.prove("parking_lot", overrides={"task.target": around_the_start})

@@ -146,7 +146,9 @@ def random_route(seed):
     chance = random.Random(seed)
     n = 1 + seed % 3
     periodic = tuple(axis for axis in range(n) if chance.random() < 0.4)
-    target = box([TARGET_FROM] + [0] * (n - 1), [1] * n)
+    # The slab passes the domain's sides. No input undoes an overshoot of a wall without margin.
+    beyond = [0 if axis in periodic else 1 for axis in range(1, n)]
+    target = box([TARGET_FROM, *(-x for x in beyond)], [1, *(1 + x for x in beyond)])
     lower = [Fraction(chance.randint(1, 5), 8) for _ in range(n)]
     start = box(lower, [x + chance.choice([0, Fraction(1, 8)]) for x in lower])
 
