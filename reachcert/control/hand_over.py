@@ -70,7 +70,7 @@ class HandOver:
         chart = previous
         if chart is None:
             chart = self._deepest(self.charts.of_nodes(self.first), state)
-        if not self.arrived(state):
+        if previous is None or not self.arrived(state):
             chart = self._past_exits(chart, state)
             if not self.holds(chart, state):
                 chart = self._recover(previous, chart, state)

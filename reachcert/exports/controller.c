@@ -266,7 +266,7 @@ static int rc_recover(int previous, int chosen, const double *x) {
 /* The chart to follow now, after the previous one or at the start. */
 static int rc_choose(int previous, int arrived, const double *x) {
     int chart = previous == NONE ? rc_deepest(rc_first, x).chart : previous;
-    if (!arrived) {
+    if (previous == NONE || !arrived) {
         chart = rc_past_exits(chart, x);
         if (rc_depth(chart, x) < -ROUNDING) chart = rc_recover(previous, chart, x);
     }

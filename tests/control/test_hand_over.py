@@ -91,6 +91,16 @@ ROUTES = {
         ],
         first=[3],
     ),
+    # The whole exit lies in the target. The listed successor is close by, but touches no exit.
+    "idle successor": Route(
+        start=box(["0.4", "0.5"], ["0.4", "0.5"]),
+        target=box(["0.5", "0.5"], [1, 1]),
+        regions=[
+            drifting(["0.505", 0], [1, "0.5"], [0, 1], [], rank=1),
+            drifting([0, "0.5"], ["0.5", 1], [1, 0], [0], rank=2),
+        ],
+        first=[1],
+    ),
     # The middle region is flat in floats.
     "film": Route(
         start=box(["0.1"], ["0.1"]),
@@ -305,6 +315,14 @@ def test_a_region_of_lower_rank_takes_over_a_state_that_has_slipped_into_it(cont
     both(np.array([0.5, 0.4]))
     assert both.region.rank == 3
     assert both(np.array([0.35, 0.501])).status == FOLLOWING
+    assert both.region.rank == 2
+
+
+def test_an_exit_into_the_target_is_not_left_for_a_distant_successor(controllers):
+    both = controllers["idle successor"]
+    both.reset()
+    both(np.array([0.4, 0.5]))
+    assert both(np.array([0.501, 0.499])).status == OUTSIDE
     assert both.region.rank == 2
 
 

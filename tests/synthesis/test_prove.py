@@ -17,7 +17,11 @@ def test_a_thousand_flights_arrive(scenario):
     assert flights.arrived == 1000
     assert flights.slowest <= flights.bound <= result.summary["time_bound"] < 2 * flights.slowest
     assert result.summary["edges"] == result.verdict.edges
-    assert result.graph.number_of_edges() == result.verdict.edges["certified"]
+
+    # The verdict counts an edge into the target only for a region that has no other.
+    graph = result.graph
+    besides_others = [node for node in graph.predecessors("target") if graph.out_degree(node) > 1]
+    assert graph.number_of_edges() - len(besides_others) == result.verdict.edges["certified"]
 
 
 def test_the_flights_notice_a_false_route(lot, tamper):
