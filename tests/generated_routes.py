@@ -1,4 +1,4 @@
-"""Valid routes for dx/dt = u, written by hand or at random, and not by the producer.
+"""Valid routes for dx/dt = u, spelled out or random, that the producer would not make.
 
 A random region steers towards a point outside it, or along one direction. Its exits are the facets
 that this crosses, and some that it does not. Further regions cover the exits, down to the target.

@@ -5,15 +5,14 @@ import itertools
 import re
 import subprocess
 from dataclasses import replace
-from fractions import Fraction as F
 from typing import NamedTuple
 
 import numpy as np
 import pytest
-from generated_routes import Region, Route, box, drifting, random_route
+from awkward_routes import AWKWARD_ROUTES
+from generated_routes import random_route
 
 import reachcert
-from reachcert.geometry.halfspace import HalfSpace
 
 # The constants of controller.c.
 START = -1
@@ -32,90 +31,7 @@ LONGEST_MOVE = 0.1
 STEP = 0.003  # seconds, of a flight that is sampled at a fixed rate
 MOST_CALLS = 3000
 
-TRIANGLE = box([0, "1/4"], ["9/10", "3/4"]).cut(
-    HalfSpace.of([10, 36], 27), HalfSpace.of([10, -36], -9)
-)
-TRIANGLE_INPUTS = [(-1, F(1, 2)), (-1, F(-1, 2)), (-1, 0)]
-ROUTES = {
-    # Just past 1/4, the state is deepest in the last region, which leads back.
-    "circle": Route(
-        start=box([0], ["3/8"]),
-        target=box(["1/2"], [1]),
-        regions=[
-            drifting(["1/4"], ["1/2"], [1], [], rank=1),
-            drifting(["1/8"], ["1/4"], [1], [0], rank=2),
-            drifting([0], ["1/4"], [1], [1], rank=3),
-            drifting(["1/8"], ["3/8"], [-1], [2], rank=4),
-        ],
-        first=[2, 3],
-    ),
-    # The start is more than half a period from the mean of the vertices.
-    "triangle": Route(
-        start=box(["0.85", "0.5"], ["0.85", "0.5"]),
-        target=box([0, "1/4"], ["0.05", "3/4"]),
-        regions=[Region(TRIANGLE, [0], (-1, 0), TRIANGLE_INPUTS, [], rank=1)],
-        first=[0],
-        periodic=(0,),
-    ),
-    # The first region spans nearly two periods. On the way, a second copy of the state enters it.
-    "helix": Route(
-        start=box(["0.47", "0.1"], ["0.47", "0.1"]),
-        target=box([0, "0.9"], [1, 1]),
-        regions=[
-            drifting(["1.4", 0], ["1.5", "0.9"], [0, 1], [], rank=1),
-            drifting(["-0.5", 0], ["1.45", "0.2"], [1, 0], [0], rank=2),
-        ],
-        first=[1],
-        periodic=(0,),
-    ),
-    # What overshoots 1/2 is in a region of low rank that is no successor, and very slow.
-    "slow lane": Route(
-        start=box(["0.3"], ["0.3"]),
-        target=box([0], ["0.1"]),
-        regions=[
-            drifting(["0.1"], [1], ["-1/100"], [], rank=1),
-            drifting(["0.1"], ["0.5"], [-1], [], rank=2),
-            drifting(["0.2"], ["0.5"], [1], [1], rank=3),
-        ],
-        first=[2],
-    ),
-    # The exit leads into the target above y = 1/2, and back below it. The state is just below.
-    "corner": Route(
-        start=box(["0.3", "0.49999"], ["0.3", "0.49999"]),
-        target=box(["0.5", "0.5"], [1, 1]),
-        regions=[
-            drifting([0, "0.8"], ["0.5", 1], [1, 0], [], rank=1),
-            drifting(["0.2", 0], ["0.4", "0.9"], [0, 1], [0], rank=2),
-            drifting(["0.3", 0], ["0.5", "0.5"], [-1, 0], [1], rank=3),
-            drifting([0, 0], ["0.5", 1], [1, 0], [2], rank=4),
-        ],
-        first=[3],
-    ),
-    # The whole exit lies in the target. The listed successor is close by, but touches no exit.
-    "idle successor": Route(
-        start=box(["0.4", "0.5"], ["0.4", "0.5"]),
-        target=box(["0.5", "0.5"], [1, 1]),
-        regions=[
-            drifting(["0.505", 0], [1, "0.5"], [0, 1], [], rank=1),
-            drifting([0, "0.5"], ["0.5", 1], [1, 0], [0], rank=2),
-        ],
-        first=[1],
-    ),
-    # The middle region is flat in floats.
-    "film": Route(
-        start=box(["0.1"], ["0.1"]),
-        target=box(["0.9"], [1]),
-        regions=[
-            drifting([F(1, 2) + F(1, 10**30)], ["0.9"], [1], [], rank=1),
-            drifting(["1/2"], [F(1, 2) + F(1, 10**30)], [1], [0], rank=2),
-            drifting([0], ["1/2"], [1], [1], rank=3),
-        ],
-        first=[2],
-    ),
-    "no region": Route(box(["0.3"], ["0.4"]), box(["0.3"], ["0.5"]), regions=[], first=[]),
-    **{seed: random_route(seed) for seed in SEEDS},
-}
-BY_HAND = [name for name in ROUTES if name not in SEEDS]
+ROUTES = AWKWARD_ROUTES | {seed: random_route(seed) for seed in SEEDS}
 
 
 class Answer(NamedTuple):
@@ -268,7 +184,7 @@ def test_a_flight_that_overshoots_each_exit_arrives_in_time(name, controllers):
         assert flight.seconds <= both.route.seconds + allowance
 
 
-@pytest.mark.parametrize("name", BY_HAND)
+@pytest.mark.parametrize("name", AWKWARD_ROUTES)
 def test_a_flight_at_a_fixed_rate_arrives_in_time(name, controllers):
     both = controllers[name]
     for start in starts(both.route):
