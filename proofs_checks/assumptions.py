@@ -15,15 +15,16 @@ _MEANINGS = {
     "lipschitz_df": "how fast the Jacobian of f changes with the state",
     "lipschitz_g": "how fast g changes with the state",
     "lipschitz_f": "how fast f changes with the state",
-    "max_speed": "the norm of f(x) + g(x)u",
+    "max_speed": "the size of f(x) + g(x)u",
 }
 _FEEDBACK = (
-    "continuous feedback of the true state, interpolating the inputs at a region's vertices: "
+    "continuous feedback of the true state, which follows one region at a time and interpolates "
+    "its vertex inputs on a triangulation: "
     "held inputs, delays and noise in the loop are not covered"
 )
 _PAPER = (
-    "the paper's bounds: a model taken inside a cell stands for that cell, whatever its error, "
-    "and claims are about affine models near it"
+    "the paper's bounds: a model taken inside a region's bounding box stands for that region, "
+    "whatever its error, and claims are about affine models near it"
 )
 
 
@@ -91,7 +92,7 @@ def _noise(bound: Uncertainty, resolution: Fraction) -> str:
 def _stated(name: str, value: Fraction | Table, problem: Problem) -> str:
     """A constant, with every number of it."""
     if isinstance(value, Fraction):
-        return f"{name} <= {exactly(value)} (stated): {_MEANINGS[name]}"
+        return f"{name} <= {exactly(value)} (stated): {_MEANINGS[name]}, in the 2-norm"
     along_axes = []
     for axis, slopes in zip(problem.states, value):
         if any(slopes):
@@ -118,5 +119,5 @@ def _ranges(problem: Problem, uses_equations: bool) -> Iterator[str]:
     if any(each.inner != each.outer for each in (problem.space.domain, problem.input_set)):
         yield (
             "all this holds on the domain and the input set with their irrational numbers "
-            "rounded outward to 12 decimals"
+            "moved outward by up to 2e-12"
         )

@@ -29,17 +29,22 @@ class RoundSet:
         share = Fraction(isqrt(SHARE_DENOMINATOR**2 // len(self.axes)), SHARE_DENOMINATOR)
         return tuple(share * radius for radius in self.inner_radii)
 
-    def holds(self, state: Vector) -> bool:
-        """Whether the state lies in the inner ellipsoid."""
-        return self._squared_gauge(state, self.inner_radii) <= 1
+    def holds(self, state: Vector, doubt: Fraction = Fraction(0)) -> bool:
+        """Whether the inner ellipsoid holds the state, and every state within `doubt` of it."""
+        return self._within(state, doubt, self.inner_radii)
 
-    def is_near(self, state: Vector, distance: Fraction) -> bool:
+    def is_near(self, state: Vector, distance: Fraction, doubt: Fraction = Fraction(0)) -> bool:
         """Whether the state is within the distance of the outer ellipsoid. It errs towards False.
 
         The ellipsoid with the radii r + distance is that near, by the triangle inequality.
         """
         grown = tuple(radius + distance for radius in self.outer_radii)
-        return self._squared_gauge(state, grown) <= 1
+        return self._within(state, doubt, grown)
+
+    def _within(self, state: Vector, doubt: Fraction, radii: Vector) -> bool:
+        """Whether the ellipsoid with these radii holds the ball of radius `doubt` at the state."""
+        room = 1 - doubt / min(radii)
+        return room >= 0 and self._squared_gauge(state, radii) <= room**2
 
     def _squared_gauge(self, state: Vector, radii: Vector) -> Fraction:
         """Σ ((x_k - c_k)/r_k)²."""

@@ -49,6 +49,7 @@ class Goal(NamedTuple):
 
     point: Vector
     tolerance: Fraction
+    doubt: Fraction | int  # how far an irrational target point may be from `point`
 
 
 @dataclass(frozen=True)
@@ -217,6 +218,8 @@ def _target(
 ) -> tuple[Enclosure | None, Goal | None]:
     """The target; and with a tolerance, the target point or the middle of the target set."""
     if "target" not in task:
+        if "tolerance" in task:
+            reader.constant(task["tolerance"])  # it means nothing here, but must be a number
         return None, None
     target = reader.subset(task["target"], state, space, endless=True)
     domain = space.domain.outer
@@ -224,6 +227,7 @@ def _target(
     if is_point:
         sensible(target.outer.within(domain.rows), "the target is outside the domain")
         point = target.outer.middle()
+        doubt = sum(high - middle for high, middle in zip(target.outer.upper, point))
         cell = _finest_cell(target.outer.upper, domain, counts)
         target = Enclosure(cell, cell)
     else:
@@ -232,11 +236,12 @@ def _target(
             in_domain = space.domain.inner.cut(*target.outer.rows)
         sensible(not in_domain.is_empty, "the target is empty, or lies outside the domain")
         point = in_domain.middle()
+        doubt = 0
     if "tolerance" not in task:
         return target, None
     tolerance = reader.constant(task["tolerance"]).lower
     sensible(tolerance > 0, "the tolerance must be positive")
-    return target, Goal(point, tolerance)
+    return target, Goal(point, tolerance, doubt)
 
 
 def _finest_cell(point: Vector, domain: Polytope, counts: Integers) -> Polytope:
