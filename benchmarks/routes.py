@@ -15,6 +15,7 @@ import reachcert
 from reachcert.api import Source
 from reachcert.control.affine import AffineFeedback
 from reachcert.control.charts import Charts
+from reachcert.control.continuous_controller import ContinuousController
 from reachcert.exact import Array, floats
 from reachcert.geometry.convex import ConvexSet
 from reachcert.inspection.claim_flight import runge_kutta_step
@@ -213,7 +214,10 @@ def fly_route(folder: Path, count: int) -> Flights:
     stored = StoredResult(folder)
     if not isinstance(stored.end, RouteEnd):
         raise ValueError(f"{folder} holds no route")
-    charts = controller_of(stored).hand_over.charts
+    controller = controller_of(stored)
+    if not isinstance(controller, ContinuousController):
+        raise ValueError(f"the route in {folder} has a clock")
+    charts = controller.hand_over.charts
     moves = [region.move for region in stored.regions]
     fleet = _Fleet(stored.scenario, moves, charts, float(stored.constants.disturbance), count)
 

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from ..control.continuous_controller import ContinuousController
 from ..control.depth import ScaledRows
 from ..control.hand_over import PUSHED_OFF, HandOver
 from ..control.nodes import ControlLaw
@@ -126,6 +127,8 @@ def to_c(stored: StoredResult) -> str:
         raise ValueError("the certificate does not end like a route")
     scenario = stored.scenario
     controller = controller_of(stored)
+    if not isinstance(controller, ContinuousController):
+        raise InputError("--format c: a controller with a clock cannot be exported")
     hand_over = controller.hand_over
     tables = _CTables(hand_over)
     time_rounded_up = np.nextafter(float(stored.end.time), np.inf)

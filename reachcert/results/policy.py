@@ -7,10 +7,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..control.controller import Controller
+from ..control.clocked_controller import ClockedController, HeldRegion, Passage
+from ..control.continuous_controller import ContinuousController
 from ..control.depth import DomainScale
+from ..control.funnel_law import FunnelLaw
 from ..control.hand_over import HandOver
 from ..control.nodes import ControlNode
+from ..control.sampled_cells import HeldFeedback, gate_from_start, gates_between
 from ..control.vertex_law import VertexLaw
 from ..errors import InputError
 from ..exact import Array, floats
@@ -63,7 +66,42 @@ def quickest_exits(stored: StoredResult) -> dict[int, CellExit]:
     return {number: exits[choice] for number, choice in chosen.items() if choice != _IN_TARGET}
 
 
-def controller_of(stored: StoredResult) -> Controller:
+def controller_of(stored: StoredResult) -> ClockedController | ContinuousController:
+    """The controller of which the certificate's claims speak."""
+    if stored.header.period is None:
+        return _continuous_controller(stored)
+    return _clocked_controller(stored, float(stored.header.period))
+
+
+def _clocked_controller(stored: StoredResult, period: float) -> ClockedController:
+    """Follows a route's funnels and regions, reading by reading."""
+    if not isinstance(stored.end, RouteEnd):
+        raise InputError(
+            "this result has no controller: with a period, only a route from `reachcert prove` "
+            "shows that one claim can follow another"
+        )
+    scenario = stored.scenario
+    space = scenario.space
+    boxes = [region.move.region for region in stored.regions]
+
+    regions = []
+    for box, region in zip(boxes, stored.regions):
+        passages = []
+        for number in dict.fromkeys(region.successors):
+            for gate in gates_between(box, boxes[number], space, scenario.noise):
+                passages.append(Passage(gate, number))
+        regions.append(HeldRegion(box, HeldFeedback(box, region.move.inputs, space), passages))
+
+    start = scenario.task().start.outer
+    first = []
+    for number in dict.fromkeys(stored.end.start):
+        first.append(Passage(gate_from_start(start, boxes[number], space, scenario.noise), number))
+    funnels = [FunnelLaw.of(funnel) for funnel in stored.funnels]
+    idle_input = _idle_input(scenario.input_set.inner)
+    return ClockedController(scenario, period, funnels, regions, first, idle_input)
+
+
+def _continuous_controller(stored: StoredResult) -> ContinuousController:
     """Follows a route; or a graph's quickest ways into the target, and a mission's steps."""
     scenario = stored.scenario
     scale = DomainScale(scenario.space.domain.outer)
@@ -84,7 +122,7 @@ def controller_of(stored: StoredResult) -> Controller:
 
     _, target = scenario.task()
     hand_over = HandOver(nodes, first, target.inner, scenario.space, scale)
-    return Controller(hand_over, target.inner, _idle_input(scenario.input_set.inner))
+    return ContinuousController(hand_over, target.inner, _idle_input(scenario.input_set.inner))
 
 
 def _node(move: Move, rank: int, successors: Sequence[int], scale: DomainScale) -> ControlNode:

@@ -15,6 +15,7 @@ _FAILED_MISSIONS = ("no-path", "stalled", "left-domain", "collision", "assumptio
 _OUTCOMES = {
     "graph": ("graph", "undecided"),
     "route": ("route",),
+    "undecided": ("undecided",),
     "impossible": ("impossible",),
     "mission": ("reached", *_FAILED_MISSIONS),
 }

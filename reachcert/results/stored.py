@@ -14,7 +14,7 @@ from ..reach.claims import OWN_MODEL, Certified, Claim, Evidence
 from ..reach.moves import Move
 from ..scenario.scenario import Scenario
 from . import decoding, side_files
-from .records import Cell, End, RouteRegion, Step
+from .records import Cell, End, Funnel, RouteRegion, Step
 from .summary import HistoryStep, Summary
 
 TARGET = "target"
@@ -102,8 +102,10 @@ class StoredResult:
 
     @cached_property
     def scenario(self) -> Scenario:
-        """The problem in the certificate, under the name in the summary."""
-        name = self.summary.name if self.summary else None
+        """The problem in the certificate, under its name. Version 1 has that in the summary."""
+        name = self.header.name
+        if name is None and self.summary is not None:
+            name = self.summary.name
         return Scenario(self.header.problem | {"name": name})
 
     @cached_property
@@ -135,6 +137,11 @@ class StoredResult:
     def regions(self) -> list[RouteRegion]:
         """The regions of a route."""
         return list(decoding.read_regions(self.file))
+
+    @cached_property
+    def funnels(self) -> list[Funnel]:
+        """The funnels of a route. As nodes of its graph, they are numbered after the regions."""
+        return list(decoding.read_funnels(self.file))
 
     @cached_property
     def steps(self) -> list[Step]:

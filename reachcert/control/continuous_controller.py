@@ -1,0 +1,41 @@
+"""The controller with no clock: follow a region's feedback to its exit, then take a successor."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..exact import Array
+from ..geometry.convex import ConvexSet
+from .controller import Controller
+from .hand_over import HandOver
+
+
+class ContinuousController(Controller):
+    """Call it as often as possible: its proof is about continuous feedback.
+
+    Attributes:
+        chart: The number of the chart that it follows; None before the first call.
+    """
+
+    def __init__(self, hand_over: HandOver, target: ConvexSet, idle_input: Array) -> None:
+        super().__init__(target.dimension, idle_input, period=None)
+        self.hand_over = hand_over
+        self.target = target
+        self.chart: int | None = None
+
+    def reset(self) -> None:
+        """Forget the region that is being followed, as before a new run."""
+        super().reset()
+        self.chart = None
+
+    def arrived(self, state: Sequence[float] | Array) -> bool:
+        """Whether the state is in the target, up to rounding."""
+        return self.hand_over.arrived(np.asarray(state, dtype=float))
+
+    def _input(self, state: Array) -> Array:
+        hand_over = self.hand_over
+        if not hand_over.nodes:
+            return self.idle_input.copy()
+        self.chart = hand_over.choose(self.chart, state)
+        self.following = hand_over.holds(self.chart, state) and not hand_over.arrived(state)
+        return hand_over.law(self.chart).feedback(hand_over.charts.unwrap(self.chart, state))

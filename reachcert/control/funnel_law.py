@@ -1,0 +1,72 @@
+"""A funnel in floats: its ellipsoids, its boxes, and the feedback of each hold."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ..exact import Array, floats
+from ..geometry.convex import ConvexSet
+from ..geometry.space import Space
+from ..results.records import Funnel
+
+
+@dataclass(frozen=True)
+class FunnelLaw:
+    """Ellipsoid k is {centres[k] + factors[k]·ξ : ‖ξ‖ <= 1}, and holds the state at reading k.
+
+    Periodic coordinates run on past the seam.
+    """
+
+    centres: Array  # [reading, axis]; there is one more reading than there are holds
+    factors: Array  # [reading, axis, axis]
+    inputs: Array  # [hold, input]: the input for a reading at the centre
+    gains: Array  # [hold, input, axis]
+    slices: list[Array]  # for each hold, [slice, centre or radii, axis]: boxes around the motion
+    entry: ConvexSet | None  # the box of first readings for which it is chosen; None for all
+    successor: int | None  # the region in which it ends; None for the target
+
+    @staticmethod
+    def of(funnel: Funnel) -> "FunnelLaw":
+        """The nearest floats to the numbers of a record."""
+
+        def scaled(numerators: object) -> Array:
+            return floats(np.array(numerators, dtype=object) / Fraction(funnel.denominator))
+
+        ellipsoids = [funnel.first, *(hold.after for hold in funnel.holds)]
+        centres = scaled([ellipsoid.centre for ellipsoid in ellipsoids])
+        dimension = centres.shape[1]
+        factors = np.zeros((len(ellipsoids), dimension, dimension))
+        rows, columns = np.tril_indices(dimension)
+        factors[:, rows, columns] = scaled([ellipsoid.shape for ellipsoid in ellipsoids])
+
+        inputs = scaled([hold.input for hold in funnel.holds])
+        gains = scaled([hold.gain for hold in funnel.holds]).reshape(*inputs.shape, dimension)
+        slices = [scaled(hold.slices).reshape(-1, 2, dimension) for hold in funnel.holds]
+        return FunnelLaw(centres, factors, inputs, gains, slices, funnel.entry, funnel.successor)
+
+    @property
+    def holds(self) -> int:
+        """The number of periods that it takes."""
+        return len(self.inputs)
+
+    @property
+    def half_widths(self) -> Array:
+        """[reading, axis]: those of the least box around each ellipsoid."""
+        return np.linalg.norm(self.factors, axis=-1)
+
+    def bounds(self) -> tuple[Array, Array]:
+        """The lower and the upper corner of the least box around the whole motion."""
+        boxes = np.concatenate(self.slices)
+        centres = boxes[:, 0]
+        radii = boxes[:, 1]
+        return (centres - radii).min(axis=0), (centres + radii).max(axis=0)
+
+    def offsets(self, reading: int, states: Array, space: Space) -> Array:
+        """From the centre of an ellipsoid to the nearest copies of states [..., axis]."""
+        centre = self.centres[reading]
+        return space.unwrap(states, centre) - centre
+
+    def feedback(self, hold: int, readings: Array, space: Space) -> Array:
+        """The inputs [..., input] for readings [..., axis]; admissible only in the funnel."""
+        return self.inputs[hold] + self.offsets(hold, readings, space) @ self.gains[hold].T

@@ -1,0 +1,251 @@
+"""Flying a funnel on the plant: held inputs, against hostile noise and disturbances."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..control.funnel_law import FunnelLaw
+from ..exact import Array, floats
+from ..geometry.convex import Enclosure
+from ..geometry.uncertainty import Uncertainty
+from ..plants.simulator import Dynamics
+from ..scenario.scenario import Scenario
+from .claim_flight import FailedFlight, runge_kutta_step
+
+_STEPS_IN_SLICE = 2
+_TOLERANCE = 1e-6  # a share of an ellipsoid, or of the narrowest width of a set
+_INPUT_NUDGE = 1e-6  # a share of an input's range, for difference quotients
+
+Integrator = Callable[[Callable[[Array], Array], Array, float], Array]
+"""From the velocity, states [flight, axis] and a duration, to the states after it."""
+
+
+class Upsets(NamedTuple):
+    """The noise of a reading, and the disturbance during the hold after it; each [flight, axis]."""
+
+    noise: Array
+    pushes: Array
+
+
+Opponent = Callable[[int, Array], Upsets]
+"""Chooses the upsets from the number of a hold and the states [flight, axis] at its reading."""
+
+
+@dataclass(frozen=True)
+class FunnelTracks:
+    """Some flights of one funnel. Periodic coordinates run on past the seam."""
+
+    times: Array  # [sample], in seconds
+    states: Array  # [sample, flight, axis]
+    readings: list[int]  # the sample at each reading
+    inputs: Array  # [hold, flight, input]
+    upsets: list[Upsets]  # of each hold
+
+
+class FunnelFlights:
+    """Flies one funnel."""
+
+    def __init__(
+        self,
+        law: FunnelLaw,
+        scenario: Scenario,
+        period: float,
+        dynamics: Dynamics,
+        generator: np.random.Generator,
+    ) -> None:
+        self._law = law
+        self._scenario = scenario
+        self._space = scenario.space
+        self._period = period
+        self._dynamics = dynamics
+        self._generator = generator
+
+    def starts(self, count: int) -> Array:
+        """At most `count` extreme states [flight, axis] of this funnel's part of the start."""
+        start = self._scenario.task().start
+        lower = floats(start.outer.lower)
+        upper = floats(start.outer.upper)
+        if self._law.entry is not None:
+            lower = np.maximum(lower, floats(self._law.entry.lower))
+            upper = np.minimum(upper, floats(self._law.entry.upper))
+        is_upper = self._generator.random((count, len(lower))) < 0.5
+        states = np.where(is_upper, upper, lower)
+        if start.outer.cuts:  # a corner that is cut off gives way to a vertex
+            is_cut_off = start.outer.depths(states).min(axis=1) < 0
+            states[is_cut_off] = self._generator.choice(start.outer.points, is_cut_off.sum())
+        if start.round is not None:
+            centres = np.array([start.round.centre_among(state) for state in states])
+            gauges = np.maximum(start.round.gauges(states), 1)
+            states = centres + (states - centres) / gauges[:, None]
+        slack = _TOLERANCE * (upper - lower)
+        return states[((lower - slack <= states) & (states <= upper + slack)).all(axis=1)]
+
+    def rim(self, count: int) -> Array:
+        """Random states [flight, axis] on the boundary of the first ellipsoid."""
+        directions = _units(self._generator.normal(size=(count, self._space.dimension)))
+        return self._law.centres[0] + directions @ self._law.factors[0].T
+
+    def fly(self, starts: Array) -> FunnelTracks:
+        """One flight from each start, with noise and disturbances of the greatest size.
+
+        Of every three flights, one meets upsets that drive it out of the next ellipsoid, one meets
+        constant ones, and one meets new ones at each reading.
+        """
+        styles = (np.arange(len(starts)) % 3)[:, None]
+        constant = self._random_upsets(starts)
+
+        def opponent(hold: int, states: Array) -> Upsets:
+            choices = [self._outward_upsets(hold, states), constant, self._random_upsets(states)]
+            noise = np.choose(styles, [choice.noise for choice in choices])
+            pushes = np.choose(styles, [choice.pushes for choice in choices])
+            return Upsets(noise, pushes)
+
+        return self._fly(starts, opponent, _quick_step)
+
+    def first_failure(self, goal: Enclosure, count: int) -> FailedFlight | None:
+        """A flight that breaks the claim, and does so again under SciPy's integrator."""
+        starts = np.vstack([self.starts(count), self.rim(count)])
+        tracks = self.fly(starts)
+        for flight, start in enumerate(starts):
+            if self._failure(tracks, flight, goal) is None:
+                continue
+            again = self._fly(start[None], partial(_replay, tracks, flight), _accurate_step)
+            failure = self._failure(again, 0, goal)
+            if failure is not None:
+                return failure
+        return None
+
+    def _fly(self, starts: Array, opponent: Opponent, integrate: Integrator) -> FunnelTracks:
+        times = [0.0]
+        samples = [starts]
+        readings = [0]
+        all_inputs = []
+        all_upsets = []
+        with np.errstate(all="ignore"):  # a false funnel may let the state overflow
+            for hold, slices in enumerate(self._law.slices):
+                upsets = opponent(hold, samples[-1])
+                inputs = self._law.feedback(hold, samples[-1] + upsets.noise, self._space)
+                velocity = partial(self._velocities, inputs=inputs, pushes=upsets.pushes)
+                steps = _STEPS_IN_SLICE * len(slices)
+                for step in range(1, steps + 1):
+                    samples.append(integrate(velocity, samples[-1], self._period / steps))
+                    times.append((hold + step / steps) * self._period)
+                readings.append(len(samples) - 1)
+                all_inputs.append(inputs)
+                all_upsets.append(upsets)
+        return FunnelTracks(
+            np.array(times), np.array(samples), readings, np.array(all_inputs), all_upsets
+        )
+
+    def _velocities(self, states: Array, inputs: Array, pushes: Array | float = 0.0) -> Array:
+        """dx/dt [flight, axis]."""
+        return self._dynamics(states.T, inputs.T).T + pushes
+
+    def _random_upsets(self, states: Array) -> Upsets:
+        noise, pushes = self._generator.normal(size=(2, *states.shape))
+        return Upsets(
+            _furthest(self._scenario.noise, noise), _furthest(self._scenario.disturbance, pushes)
+        )
+
+    def _outward_upsets(self, hold: int, states: Array) -> Upsets:
+        """To first order, the upsets that drive the states furthest out of the next ellipsoid."""
+        law = self._law
+        inverse = np.linalg.pinv(law.factors[hold + 1])
+        outward = (states - law.centres[hold]) @ inverse.T @ inverse
+
+        # A misreading acts through the gain, and then through the slope of dx/dt in each input.
+        inputs = law.feedback(hold, states, self._space)
+        velocities = self._velocities(states, inputs)
+        input_set = self._scenario.input_set.outer
+        nudges = _INPUT_NUDGE * (floats(input_set.upper) - floats(input_set.lower))
+        misleading = np.zeros_like(states)
+        for nudge, gain in zip(np.diag(nudges), law.gains[hold]):
+            if nudge.any():
+                slopes = (self._velocities(states, inputs + nudge) - velocities) / nudge.sum()
+                misleading += (slopes * outward).sum(axis=1, keepdims=True) * gain
+        return Upsets(
+            _furthest(self._scenario.noise, misleading),
+            _furthest(self._scenario.disturbance, outward),
+        )
+
+    def _failure(self, tracks: FunnelTracks, flight: int, goal: Enclosure) -> FailedFlight | None:
+        """The first moment at which one flight breaks the claim."""
+        states = tracks.states[:, flight]
+        readings = np.array(tracks.readings)
+        domain = self._space.domain.outer
+        tolerance = _TOLERANCE * float(np.min(floats(domain.upper) - floats(domain.lower)))
+
+        samples_by_fault = {}
+        with np.errstate(all="ignore"):  # each test is true for NaN too
+            in_domain = self._space.wall_distance(states) >= -tolerance
+            samples_by_fault["has left the domain"] = np.flatnonzero(~in_domain)
+            is_clear = self._space.obstacle_distance(states) >= -tolerance
+            samples_by_fault["has entered an obstacle"] = np.flatnonzero(~is_clear)
+            is_admissible = self._are_admissible(tracks.inputs[:, flight])
+            samples_by_fault["gets an input outside the set"] = readings[:-1][~is_admissible]
+            in_funnel = self._are_in_ellipsoids(states[readings])
+            samples_by_fault["is outside the funnel"] = readings[~in_funnel]
+            if not self._space.depth_in(goal, states[-1]) >= -tolerance:
+                samples_by_fault["has not arrived"] = readings[-1:]
+
+        failures = []
+        for fault, samples in samples_by_fault.items():
+            if len(samples):
+                first = samples[0]
+                failures.append(FailedFlight(states[0], tracks.times[first], states[first], fault))
+        return min(failures, key=lambda failure: failure.time, default=None)
+
+    def _are_admissible(self, inputs: Array) -> Array:
+        """Whether [hold] each of the inputs [hold, input] is in the set."""
+        if not self._scenario.inputs:
+            return np.ones(len(inputs), dtype=bool)
+        input_set = self._scenario.input_set.outer
+        widths = floats(input_set.upper) - floats(input_set.lower)
+        return input_set.depths(inputs).min(axis=-1) >= -_TOLERANCE * widths.max()
+
+    def _are_in_ellipsoids(self, states: Array) -> Array:
+        """Whether [reading] each of the states [reading, axis] is in its ellipsoid."""
+        offsets = states - self._law.centres
+        coordinates = np.einsum("rij,rj->ri", np.linalg.pinv(self._law.factors), offsets)
+        within_box = np.abs(offsets) <= (1 + _TOLERANCE) * self._law.half_widths  # if one is flat
+        return (np.linalg.norm(coordinates, axis=1) <= 1 + _TOLERANCE) & within_box.all(axis=1)
+
+
+def _replay(tracks: FunnelTracks, flight: int, hold: int, states: Array) -> Upsets:
+    """The upsets that one earlier flight met."""
+    upsets = tracks.upsets[hold]
+    return Upsets(upsets.noise[[flight]], upsets.pushes[[flight]])
+
+
+def _units(vectors: Array) -> Array:
+    """The vectors [..., axis] at length one. Zero, and what is not finite, become zero."""
+    with np.errstate(all="ignore"):
+        units = vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+    return np.where(np.isfinite(units), units, 0.0)
+
+
+def _furthest(uncertainty: Uncertainty, directions: Array) -> Array:
+    """The members of the set that are furthest along the directions [flight, axis]."""
+    return uncertainty.furthest_along(_units(directions))
+
+
+def _quick_step(velocity: Callable[[Array], Array], states: Array, duration: float) -> Array:
+    """One step of Runge and Kutta."""
+    return runge_kutta_step(velocity, states, velocity(states), duration)
+
+
+def _accurate_step(velocity: Callable[[Array], Array], states: Array, duration: float) -> Array:
+    """One flight under SciPy's integrator, with tight tolerances."""
+    from scipy.integrate import solve_ivp
+
+    if not np.isfinite(velocity(states)).all():
+        return np.full_like(states, np.nan)
+
+    def rates(time: float, state: Array) -> Array:
+        return velocity(state[None])[0]
+
+    solution = solve_ivp(rates, (0, duration), states[0], method="DOP853", rtol=1e-12, atol=1e-14)
+    return solution.y[None, :, -1]
