@@ -38,8 +38,9 @@ class DomainScale:
     def __init__(self, domain: ConvexSet) -> None:
         self._domain = domain
         self._extents: dict[tuple[int, ...], Fraction] = {}
-        magnitudes = np.abs(domain.points).max(axis=0)
-        widths = np.ptp(domain.points, axis=0)
+        lower, upper = domain.extent()
+        magnitudes = np.maximum(np.abs(lower), np.abs(upper))
+        widths = upper - lower
         self.rounding = _RELATIVE_ROUNDING * float((1 + magnitudes / widths).max())
 
     def scaled(self, rows: Sequence[HalfSpace]) -> ScaledRows:

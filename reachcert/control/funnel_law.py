@@ -62,6 +62,14 @@ class FunnelLaw:
         radii = boxes[:, 1]
         return (centres - radii).min(axis=0), (centres + radii).max(axis=0)
 
+    def may_pass(self, state: Array, space: Space) -> bool:
+        """Whether one of the boxes around the motion holds a copy of the state."""
+        boxes = np.concatenate(self.slices)
+        centres = boxes[:, 0]
+        radii = boxes[:, 1]
+        distances = np.abs(space.unwrap(state, centres) - centres)
+        return bool((distances <= radii).all(axis=1).any())
+
     def offsets(self, reading: int, states: Array, space: Space) -> Array:
         """From the centre of an ellipsoid to the nearest copies of states [..., axis]."""
         centre = self.centres[reading]

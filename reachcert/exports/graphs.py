@@ -19,7 +19,7 @@ _DOT_STYLES = {"certified": "solid", "refuted": "dotted", "uncertain": "dashed",
 def to_networkx(stored: StoredResult) -> nx.DiGraph:
     """The graph of a result. docs/commands.md lists its attributes.
 
-    The nodes are the cells, or the regions of a route, by their number in the certificate. Each
+    The nodes are the cells, or the regions and then the funnels of a route, by number. Each
     has a `lower` and an `upper` corner.
     """
     scenario = stored.scenario
@@ -30,6 +30,8 @@ def to_networkx(stored: StoredResult) -> nx.DiGraph:
         states=list(scenario.states),
         inputs=list(scenario.inputs),
     )
+    if stored.header.period is not None:
+        graph.graph["period"] = float(stored.header.period)
     for number, cell in enumerate(stored.cells()):
         lower, upper = scenario.lattice.position(np.array(cell.box)).tolist()
         graph.add_node(number, lower=lower, upper=upper)
@@ -41,18 +43,41 @@ def to_networkx(stored: StoredResult) -> nx.DiGraph:
         graph.add_edges_from(edges, **_edge_attributes(stored, way_out))
 
     if stored.kind == "route":
+        _add_funnels(graph, stored)
         _, target = scenario.task()
-        target_in_domain = scenario.space.domain.outer.cut(*target.inner.rows)
+        around_target = target.inner if target.round is None else target.outer
+        target_in_domain = scenario.space.domain.outer.cut(*around_target.rows)
         graph.add_node(TARGET, **_corners(target_in_domain))
     return graph
 
 
 def _corners(region: ConvexSet) -> JsonObject:
     """The corners of the least box around a region."""
-    return {
-        "lower": region.points.min(axis=0).tolist(),
-        "upper": region.points.max(axis=0).tolist(),
-    }
+    lower, upper = region.extent()
+    return {"lower": lower.tolist(), "upper": upper.tolist()}
+
+
+def _add_funnels(graph: nx.DiGraph, stored: StoredResult) -> None:
+    """Each funnel is a start node above all regions, with one edge that carries its feedback."""
+    rank = 1 + max((region.rank for region in stored.regions), default=0)
+    for way_out in stored.funnel_exits:
+        law = way_out.law
+        lower, upper = law.bounds()
+        graph.add_node(
+            way_out.source, lower=lower.tolist(), upper=upper.tolist(), rank=rank, start=True
+        )
+        if law.entry is not None:
+            graph.nodes[way_out.source]["entry"] = list(_corners(law.entry).values())
+        graph.add_edge(
+            way_out.source,
+            way_out.successors[0],
+            status="certified",
+            time_bound=way_out.seconds,
+            centres=law.centres.tolist(),
+            shapes=law.factors.tolist(),
+            nominal_inputs=law.inputs.tolist(),
+            gains=law.gains.tolist(),
+        )
 
 
 def _region_attributes(stored: StoredResult, number: int) -> JsonObject:

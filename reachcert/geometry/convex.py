@@ -127,6 +127,12 @@ class ConvexSet:
         """The vertices [vertex, axis] in floats."""
         return floats(self.vertices).reshape(len(self.vertices), self.dimension)
 
+    def extent(self) -> tuple[Array, Array]:
+        """The corners of the least box around it, in floats. A box needs no vertices for that."""
+        if not self.cuts:
+            return floats(self.lower), floats(self.upper)
+        return self.points.min(axis=0), self.points.max(axis=0)
+
     @cached_property
     def facets(self) -> dict[int, list[bool]]:
         """For each row that bounds the set along a whole facet, which vertices lie on it."""

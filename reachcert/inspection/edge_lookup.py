@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 
 from ..errors import InputError
+from ..exact import floats
 from ..geometry.convex import ConvexSet
-from ..results.stored import TARGET, Exit, StoredResult
+from ..results.stored import TARGET, Exit, FunnelExit, StoredResult
 
 
 def node_named(stored: StoredResult, text: str) -> int | str:
@@ -21,12 +23,16 @@ def node_named(stored: StoredResult, text: str) -> int | str:
     for number, region in enumerate(_node_regions(stored)):
         if region.contains(point):
             return number
+    for way_out in stored.funnel_exits:
+        if way_out.law.may_pass(floats(point), stored.scenario.space):
+            return way_out.source
     raise InputError(f"no cell or region holds the point {text}")
 
 
-def exit_between(stored: StoredResult, source: int | str, target: int | str) -> Exit:
+def exit_between(stored: StoredResult, source: int | str, target: int | str) -> Exit | FunnelExit:
     """The claim behind the edge. Raises InputError if there is no such edge."""
-    leaving = [way_out for way_out in stored.exits() if way_out.source == source]
+    claims: Iterator[Exit | FunnelExit] = chain(stored.exits(), stored.funnel_exits)
+    leaving = [way_out for way_out in claims if way_out.source == source]
     successors: list[str] = []
     for way_out in leaving:
         if target in way_out.successors:

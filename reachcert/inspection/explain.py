@@ -15,8 +15,9 @@ from ..reach.moves import ModelPair, Proposal
 from ..reach.programs import Errors, InputBox, Programs, orthants
 from ..reach.rounding import RoundingSolver
 from ..reach.simplex import solve
-from ..results.stored import PROGRESS, Exit, StoredResult
+from ..results.stored import PROGRESS, Exit, FunnelExit, StoredResult
 from .edge_lookup import exit_between, node_named
+from .explain_funnel import explain_funnel
 from .notation import plane_text, terms_text, vector_text
 
 REASONS = {
@@ -42,13 +43,19 @@ def explain_edge(stored: StoredResult, source_text: str, target_text: str) -> st
     """The explanation of the edge between two nodes, which are named as `node_named` reads them."""
     source = node_named(stored, source_text)
     target = node_named(stored, target_text)
-    return _explain(stored, exit_between(stored, source, target))
+    way_out = exit_between(stored, source, target)
+    if isinstance(way_out, FunnelExit):
+        return explain_funnel(way_out, stored.scenario)
+    return _explain(stored, way_out)
 
 
 def explain_each_status(stored: StoredResult) -> str:
-    """The explanation of the last edge of each status, with blank lines between them."""
+    """The explanation of the last edge of each status and of the first funnel, as paragraphs."""
     examples = {way_out.evidence.status: way_out for way_out in stored.exits()}
-    return "\n".join(_explain(stored, way_out) for way_out in examples.values())
+    paragraphs = [_explain(stored, way_out) for way_out in examples.values()]
+    if stored.funnel_exits:
+        paragraphs.append(explain_funnel(stored.funnel_exits[0], stored.scenario))
+    return "\n".join(paragraphs) or "This result has no edge.\n"
 
 
 def _explain(stored: StoredResult, way_out: Exit) -> str:

@@ -10,9 +10,9 @@ from ..geometry.halfspace import HalfSpace
 _NEGLIGIBLE = 1e-9  # a term with a smaller coefficient is left out
 
 
-def vector_text(values: Iterable[float]) -> str:
+def vector_text(values: Iterable[float], digits: int = 6) -> str:
     """Such as "(1, -0.5)"."""
-    return "(" + ", ".join(map(_number_text, values)) + ")"
+    return "(" + ", ".join(_number_text(value, digits) for value in values) + ")"
 
 
 def terms_text(coefficients: Iterable[float], names: Iterable[str]) -> str:
@@ -36,6 +36,6 @@ def plane_text(row: HalfSpace, names: Sequence[str]) -> str:
     return f"{left} = {right}"
 
 
-def _number_text(value: float) -> str:
-    """Six digits of the value. Adding zero turns -0 into 0."""
-    return f"{value + 0.0:.6g}"
+def _number_text(value: float, digits: int = 6) -> str:
+    """That many digits of the value. Adding zero turns -0 into 0."""
+    return f"{value + 0.0:.{digits}g}"

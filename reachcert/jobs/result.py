@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -28,7 +29,7 @@ _DECODING_ERRORS = (LookupError, TypeError, ValueError, AttributeError, Arithmet
 
 
 class _NodeShapes(NamedTuple):
-    """The regions of a route, or the boxes of a graph's cells on their lattice; by number."""
+    """The regions and funnels of a route, or the boxes of a graph's cells; by number."""
 
     regions: list[ConvexSet]
     boxes: list[Box]
@@ -91,7 +92,7 @@ class Result:
             return StoredResult(copy).trajectory
 
     def polytope(self, node: int) -> Any:
-        """A cell, or a region of a route, as a `polytope.Polytope`."""
+        """A cell, a region of a route, or the box around a funnel, as a `polytope.Polytope`."""
         shapes = self._node_shapes
         if node in range(len(shapes.regions)):
             return to_polytope(shapes.regions[int(node)])
@@ -115,6 +116,9 @@ class Result:
         """What `polytope` needs, so that it reads the certificate only once."""
         with self._reading(audit=False) as stored:
             regions = [region.move.region for region in stored.regions]
+            for way_out in stored.funnel_exits:
+                lower, upper = way_out.law.bounds()
+                regions.append(ConvexSet(tuple(map(Fraction, lower)), tuple(map(Fraction, upper))))
             boxes = [cell.box for cell in stored.cells()]
             return _NodeShapes(regions, boxes, stored.scenario.lattice)
 

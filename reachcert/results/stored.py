@@ -1,11 +1,14 @@
 """Reading a result back, for exports, pictures and explanations. No claim is checked here."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
+from ..control.funnel_law import FunnelLaw
 from ..exact import Array
 from ..geometry.convex import ConvexSet
 from ..models.constants import Constants, assemble
@@ -77,6 +80,27 @@ class MoveExit:
 
 Exit = CellExit | MoveExit
 """A claim about the way out of a region, with its place in the certificate."""
+
+
+@dataclass(frozen=True)
+class FunnelExit:
+    """The claim of a funnel, whose node is numbered after the regions of its route."""
+
+    source: int
+    law: FunnelLaw
+    period: Fraction
+
+    @property
+    def successors(self) -> Sequence[int | str]:
+        """The one region in which it ends, or TARGET."""
+        return [TARGET if self.law.successor is None else self.law.successor]
+
+    @property
+    def seconds(self) -> float:
+        """The time that it takes, rounded up."""
+        exact = self.law.holds * self.period
+        nearest = float(exact)
+        return nearest if nearest >= exact else math.nextafter(nearest, math.inf)
 
 
 class StoredResult:
@@ -184,6 +208,15 @@ class StoredResult:
         if is_touched(target.inner):
             touched.append(TARGET)
         return touched
+
+    @cached_property
+    def funnel_exits(self) -> list[FunnelExit]:
+        """The claims of a route's funnels."""
+        period = self.header.period
+        if period is None:
+            return []
+        numbered = enumerate(self.funnels, start=len(self.regions))
+        return [FunnelExit(node, FunnelLaw.of(funnel), period) for node, funnel in numbered]
 
     def certified_steps(self) -> list[MoveExit]:
         """The claims of a mission's certified steps."""
