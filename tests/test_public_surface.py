@@ -63,6 +63,7 @@ STATED_CONSTANTS = {
 }
 STRONG_CURRENT = {"plant.dynamics": ["u - 3", "v"]}
 USELESS_CONSTANT = {"assume.lipschitz_g": 100}
+STORM = {"assume.disturbance": 5}
 
 # With the paper's relaxations, it has a relaxed edge and one that holds only for a pyramid.
 UNICYCLE = {
@@ -640,7 +641,7 @@ class TestSummaries:
         assert result.verdict.kind == "impossible"
 
     def test_of_an_undecided_task(self):
-        result = reachcert.prove(SLOPE, overrides=USELESS_CONSTANT)
+        result = reachcert.prove(SLOPE, overrides=STORM)
         assert result.outcome == "undecided"
         assert result.summary["detail"]
         stuck = result.summary["stuck"]
@@ -1008,7 +1009,7 @@ class TestExitCodes:
 
     def test_a_task_that_is_not_achieved(self, cli, slope_file, tmp_path):
         out = tmp_path / "out"
-        options = ["--set", "assume.lipschitz_g=100", "--no-report", "--out", out]
+        options = ["--set", "assume.disturbance=5", "--no-report", "--out", out]
         code, _, _ = cli("prove", slope_file, *options)
         assert code == 3
         assert summary_in(out)["outcome"] == "undecided"

@@ -8,7 +8,7 @@ import numpy as np
 from ..exact import Array, floats
 from ..geometry.convex import ConvexSet
 from ..geometry.space import Space
-from ..results.records import Funnel
+from .funnel_record import Funnel
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
 
+from ..control.funnel_record import Ellipsoid, Funnel, Hold
 from ..errors import CertificateRejected, InputError
 from ..geometry.convex import ConvexSet, HalfSpace
 from ..geometry.lattice import Box
@@ -34,11 +35,8 @@ from .records import (
     READABLE_VERSIONS,
     BlockedFace,
     Cell,
-    Ellipsoid,
     End,
-    Funnel,
     Header,
-    Hold,
     Reading,
     RouteEnd,
     RouteRegion,

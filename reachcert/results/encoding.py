@@ -5,25 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
 
+from ..control.funnel_record import Ellipsoid, Funnel
 from ..exact import spell
 from ..geometry.lattice import Box
 from ..models.constants import DerivedTables
 from ..models.model import Model
 from ..reach.claims import Certified, Claim, Decision, Refuted, Uncertain, Unexamined, Waiver
 from ..reach.moves import Move
-from .records import (
-    VERSION,
-    Cell,
-    Ellipsoid,
-    End,
-    Funnel,
-    Header,
-    Reading,
-    RouteEnd,
-    RouteRegion,
-    Step,
-    TrapEnd,
-)
+from .records import VERSION, Cell, End, Header, Reading, RouteEnd, RouteRegion, Step, TrapEnd
 from .summary import HistoryStep, Summary
 
 JsonObject = dict[str, Any]

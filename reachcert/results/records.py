@@ -1,7 +1,7 @@
 """The records of a certificate, as typed values. docs/certificate.md is their specification.
 
-Models are `models.model.Model`, and claims are in `reach.claims`. `encoding` writes all of them as
-JSON, and `decoding` reads them back.
+Models are `models.model.Model`, claims are in `reach.claims`, and funnels in
+`control.funnel_record`. `encoding` writes all of them as JSON, and `decoding` reads them back.
 """
 
 from collections import Counter
@@ -11,7 +11,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..exact import Point
-from ..geometry.convex import ConvexSet
 from ..geometry.lattice import Box
 from ..models.constants import Constants, DerivedTables
 from ..models.model import Model
@@ -92,34 +91,6 @@ class RouteRegion:
     rank: int
     successors: Sequence[int]
     move: Move
-
-
-class Ellipsoid(NamedTuple):
-    """The points centre + L·ξ with ‖ξ‖ <= 1, over the denominator of its funnel."""
-
-    centre: Sequence[int]
-    shape: Sequence[int]  # the lower triangle of L, row after row
-    weights: Sequence[int]  # the shares of the terms that it holds
-
-
-class Hold(NamedTuple):
-    """One period of a funnel. A reading y gets the input + gain·(y - the centre before)."""
-
-    input: Sequence[int]
-    gain: Sequence[int]  # row after row
-    slices: Sequence[Sequence[int]]  # the centre and then the radii of the box of each
-    after: Ellipsoid
-
-
-@dataclass(frozen=True)
-class Funnel:
-    """A chain of ellipsoids from a part of the start to the target, or to a region."""
-
-    denominator: int
-    entry: ConvexSet | None  # the box of first readings for which it is chosen; None for all
-    first: Ellipsoid
-    holds: Sequence[Hold]
-    successor: int | None  # a region of the route; None for the target
 
 
 @dataclass(frozen=True)

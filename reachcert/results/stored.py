@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..control.funnel_law import FunnelLaw
+from ..control.funnel_record import Funnel
 from ..exact import Array
 from ..geometry.convex import ConvexSet
 from ..models.constants import Constants, assemble
@@ -17,7 +18,7 @@ from ..reach.claims import OWN_MODEL, Certified, Claim, Evidence
 from ..reach.moves import Move
 from ..scenario.scenario import Scenario
 from . import decoding, side_files
-from .records import Cell, End, Funnel, RouteRegion, Step
+from .records import Cell, End, RouteRegion, Step
 from .summary import HistoryStep, Summary
 
 TARGET = "target"

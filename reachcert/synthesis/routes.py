@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
+from ..control.funnel_record import Funnel
 from ..models.model import Model, ModelLibrary
 from ..reach.moves import ModelPair, Move
-from ..results.records import Funnel, RouteEnd, RouteRegion
+from ..results.records import RouteEnd, RouteRegion
 from ..results.summary import FloatBox
 
 

@@ -58,12 +58,9 @@ def _remedies(task: FloatTask, period: Fraction | None, setbacks: Setbacks) -> I
         yield Remedy("the deadline is too near", "no task.deadline", unhurried, period)
     if setbacks.found_motion:
         yield from _quieter(task, period)
-        if period is not None:
-            for shorter in (period / 4, period / 20):
-                advice = f"controller.period = {float(shorter):g}"
-                yield Remedy("the period is too long", advice, task, shorter)
+        yield from _quicker(task, period)
     if len(task.input_middle):
-        for factor in (2, 8):
+        for factor in (2, 8, 64):
             advice = f"each input's range {factor} times as wide about its middle"
             yield Remedy(
                 "the inputs are too weak", advice, _with_wider_inputs(task, factor), period
@@ -71,6 +68,14 @@ def _remedies(task: FloatTask, period: Fraction | None, setbacks: Setbacks) -> I
     if setbacks.found_motion:
         advice = "the middle of task.start as the start"
         yield Remedy("the start is too large", advice, task, period, start_as_point=True)
+
+
+def _quicker(task: FloatTask, period: Fraction | None) -> Iterator[Remedy]:
+    """Shorter periods."""
+    if period is not None:
+        for shorter in (period / 4, period / 20):
+            advice = f"controller.period = {float(shorter):g}"
+            yield Remedy("the period is too long", advice, task, shorter)
 
 
 def _quieter(task: FloatTask, period: Fraction | None) -> Iterator[Remedy]:

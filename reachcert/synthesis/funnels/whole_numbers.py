@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ...control.funnel_record import Ellipsoid, Funnel, Hold
 from ...exact import Array, to_integers
 from ...geometry.convex import ConvexSet
-from ...results.records import Ellipsoid, Funnel, Hold
 from .ellipsoid_chain import PADDING
 from .fitting import Fitted
 
