@@ -1,5 +1,6 @@
 """The figure and the offline report.
 
 `scene` gathers what both show. `figure` draws it with Matplotlib, and `report` packs it into a page
-whose scripts, in assets/, draw it in the browser.
+whose scripts, in assets/, draw it in the browser. Funnels, and tasks without cells, go another way:
+`funnel_scene` gathers them, and `funnel_sheet` makes one `drawing` for both files.
 """

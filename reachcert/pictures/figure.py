@@ -10,13 +10,14 @@ from matplotlib.figure import Figure
 
 from ..exact import Array
 from ..results.stored import StoredResult
+from .drawing_figure import figure_of_drawing
 from .figure_layers import draw_scene
 from .figure_panel import LegendSamples, Panel
 from .figure_projection import Projection
 from .figure_sheet import PLAIN_TEXT, FigureSheet, printable
-from .scene import PLAN_OMITTED, Scene, scene_of
+from .funnel_sheet import headed_drawing, needs_funnel_sheet
+from .scene import PLAN_OMITTED, Scene, scene_of, title_of
 
-_LONGEST_NAME = 60  # characters
 _TIME_LINE_STYLES = ["-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 3))]
 _SMALL_CELLS_NOTE = (
     "Small cells are shaded by their share of certified facets; each rose of arrows "
@@ -31,6 +32,8 @@ def draw(stored: StoredResult, path: Path) -> None:
 
 def figure_of(stored: StoredResult) -> Figure:
     """The picture of a result: the main plane, and below it insets that show the other axes."""
+    if needs_funnel_sheet(stored):
+        return figure_of_drawing(headed_drawing(stored))
     scene = scene_of(stored)
     inset_planes = _inset_planes(scene)
     has_time_plot = scene.has_trajectory and scene.dimension != 2
@@ -47,7 +50,7 @@ def figure_of(stored: StoredResult) -> Figure:
     if has_time_plot:
         _plot_against_time(sheet.insets[0], scene)
 
-    sheet.write_heading(_title(scene), scene.tally)
+    sheet.write_heading(title_of(stored), scene.tally)
     sheet.write_notes(_notes(scene, bool(inset_planes), has_small_cells))
     sheet.add_legend(legend)
     return sheet.figure
@@ -106,14 +109,6 @@ def _rows_after_seams(values: Array, period: float) -> Array:
     """The rows at which a coordinate has just wrapped; none if its period is zero."""
     longest_step = period / 2 if period else np.inf
     return np.flatnonzero(np.abs(np.diff(values)) > longest_step) + 1
-
-
-def _title(scene: Scene) -> str:
-    """The name of the scenario, shortened if need be, and the outcome."""
-    name = scene.scenario.name
-    if len(name) > _LONGEST_NAME:
-        name = name[: _LONGEST_NAME - 1] + "…"
-    return f"{name}: {scene.outcome}"
 
 
 def _notes(scene: Scene, has_inset_planes: bool, has_small_cells: bool) -> str:

@@ -11,6 +11,7 @@ from .figure_projection import rectangles
 from .figure_small_cells import CodeRaster, draw_block_arrows, draw_shades
 from .graph_table import boxes_span
 from .scene import Scene
+from .shown_set import ShownSet
 from .style import COLOURS, SMALLEST_CELL
 
 _BATCH = 50_000  # cells at a time, to bound the memory in use
@@ -31,7 +32,7 @@ def draw_graph(panel: Panel, scene: Scene) -> bool:
         draw_block_arrows(panel, codes)
 
     # The boxes of cells reach beyond the cuts of the domain.
-    domain_outlines = projection.section(scene.domain)
+    domain_outlines = projection.section(ShownSet(scene.domain))
     if domain_outlines:
         for layer in layers:
             layer.set_clip_path(Polygon(domain_outlines[0], transform=panel.plot.transData))

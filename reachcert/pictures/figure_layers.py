@@ -117,10 +117,9 @@ def _draw_target(panel: Panel, scene: Scene) -> None:
 
 def _draw_start(panel: Panel, scene: Scene) -> None:
     """The centre of the start, and the set if it is more than a point."""
-    start = scene.scenario.start
-    if start is None:
+    if scene.start is None:
         return
-    vertices = start.outer.points
+    vertices = scene.start.points
     if len(vertices) > 1:
         panel.fill(
             "start set",

@@ -13,6 +13,7 @@ from ..exact import Array, Point, floats
 from ..geometry.convex import ConvexSet
 from ..geometry.space import Space
 from .plan_lines import without_jumps
+from .shown_set import ShownSet
 
 # With one axis, the state space is shown as a strip. These are heights within it.
 STRIP_BOTTOM = 0
@@ -51,17 +52,18 @@ class Projection:
         points = np.vstack([self.flat(vertices, STRIP_BOTTOM), self.flat(vertices, STRIP_TOP)])
         return self._copies(convex_hull(points))
 
-    def section(self, convex: ConvexSet) -> list[Array]:
+    def section(self, shown: ShownSet) -> list[Array]:
         """The part of a set that lies in the slice, and its copies across seams."""
         if not self.hidden:
-            return self.shadow(convex.points)
+            return self.shadow(shown.points)
         lower = list(self._domain.lower)
         upper = list(self._domain.upper)
         for axis in self.hidden:
             lower[axis] = self._focus[axis]
             upper[axis] = self._focus[axis]
         whole_slice = ConvexSet(tuple(lower), tuple(upper))
-        return self.shadow(whole_slice.cut(*convex.rows).points)
+        part = whole_slice.cut(*shown.convex.rows)
+        return self.shadow(shown.points_of_slice(part, self.hidden, floats(self._focus)))
 
     def trace(self, states: Array, height: float) -> list[Array]:
         """A line through states, in pieces that leave by a seam and enter by its other side."""

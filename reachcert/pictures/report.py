@@ -9,13 +9,17 @@ from html import escape
 from importlib.resources import files
 from pathlib import Path
 from string import Template
+from typing import NamedTuple
 
 from proofs_checks import Verdict
 
 from ..results.encoding import JsonObject
 from ..results.stored import StoredResult
 from ..results.summary import Summary
+from .drawing import svg_of
+from .funnel_sheet import funnel_drawing, needs_funnel_sheet
 from .report_data import scene_with_evidence, viewer_data
+from .scene import tally_of
 
 # They are joined into one script, so each may use what those before it define.
 _SCRIPTS = (
@@ -45,24 +49,48 @@ _NOT_AUDITED = (
     "To check it, run: reachcert audit DIR"
 )
 
+_DRAWING_DESCRIPTION = "The task, with any funnels and their simulated flights"
+
+
+class _PageViewer(NamedTuple):
+    """What the interactive view adds to the page. By default there is no such view."""
+
+    tally: str
+    omissions: Sequence[str] = ()
+    markup: str = ""
+    allowed_script: str = "'none'"  # in the page's security policy
+
 
 def write_report(stored: StoredResult, verdict: Verdict | None, path: Path) -> None:
     """Write the report of a result. `verdict` is None if the result was not audited."""
+    drawing = ""
+    if needs_funnel_sheet(stored):
+        drawing = svg_of(funnel_drawing(stored), _DRAWING_DESCRIPTION)
+    if drawing and not stored.regions:
+        viewer = _PageViewer(tally_of(stored, cell_count=0))
+    else:
+        viewer = _viewer(stored)
+    page = Template(_asset("report.html")).substitute(
+        title=escape(f"{stored.scenario.name}: {stored.outcome}"),
+        tally=escape(viewer.tally),
+        verdict=_verdict_sections(verdict),
+        remarks=_remark_sections(stored.summary),
+        omissions=_section("omissions", "Left out of this page", viewer.omissions),
+        style=_asset("report.css"),
+        drawing=drawing,
+        viewer=viewer.markup,
+        allowed_script=viewer.allowed_script,
+    )
+    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+
+
+def _viewer(stored: StoredResult) -> _PageViewer:
+    """The interactive view of a result's cells, regions or steps."""
     scene = scene_with_evidence(stored)
     data = viewer_data(stored, scene)
     script = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
-    page = Template(_asset("report.html")).substitute(
-        title=escape(f"{scene.scenario.name}: {scene.outcome}"),
-        tally=escape(scene.tally),
-        verdict=_verdict_sections(verdict),
-        remarks=_remark_sections(stored.summary),
-        omissions=_section("omissions", "Left out of this page", data.omissions),
-        style=_asset("report.css"),
-        data=_packed(data.content),
-        script=script,
-        digest=_digest(script),
-    )
-    path.write_text(page, encoding="utf-8", errors="replace", newline="\n")
+    markup = Template(_asset("viewer.html")).substitute(data=_packed(data.content), script=script)
+    return _PageViewer(scene.tally, data.omissions, markup, f"'sha256-{_digest(script)}'")
 
 
 def _asset(name: str) -> str:

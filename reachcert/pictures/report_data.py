@@ -8,7 +8,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..exact import Array, floats
-from ..geometry.convex import ConvexSet
 from ..inspection.explain import REASONS
 from ..results.encoding import JsonObject
 from ..results.stored import MoveExit, StoredResult
@@ -18,6 +17,7 @@ from .graph_table import CODES, STATUS_BY_CODE
 from .plan_lines import step_plan
 from .report_evidence import cell_evidence, move_evidence, rounded
 from .scene import PLAN_OMITTED, Scene, scene_of
+from .shown_set import ShownSet
 
 MAX_FACETS = 2_000_000  # whose status the page holds
 MAX_EVIDENCE_CELLS = 3000
@@ -72,6 +72,7 @@ def viewer_data(stored: StoredResult, scene: Scene) -> ViewerData:
         "times": rounded(scene.times[excerpt.rows]),
         "trajectory": rounded(scene.states[excerpt.rows]),
         "void": void,
+        "period": None if stored.header.period is None else float(stored.header.period),
         "style": _style(),
     }
     return ViewerData(content, _omissions(scene, excerpt))
@@ -179,21 +180,27 @@ def _axes(scene: Scene) -> JsonObject:
 def _task(scene: Scene) -> JsonObject:
     """The domain, the obstacles, the target and the start, and where a proof stuck."""
     target_point = scene.scenario.target_point
-    start = scene.scenario.start
     return {
-        "domain": _convex(scene.domain),
+        "domain": _convex(ShownSet(scene.domain)),
         "obstacles": [_convex(obstacle) for obstacle in scene.obstacles],
         "targets": [_convex(target) for target in scene.targets],
         "aim": None if target_point is None else target_point.tolist(),
-        "start": [] if start is None else rounded(start.outer.points),
+        "start": [] if scene.start is None else rounded(scene.start.points),
         "stuck": None if scene.stuck is None else scene.stuck.tolist(),
     }
 
 
-def _convex(convex: ConvexSet) -> JsonObject:
-    """The vertices, and each inequality as its normal followed by its offset."""
-    rows = np.column_stack(convex.inequalities)
-    return {"points": convex.points.tolist(), "rows": rows.tolist()}
+def _convex(shown: ShownSet) -> JsonObject:
+    """The vertices, each inequality as its normal followed by its offset, and any round shape."""
+    rows = np.column_stack(shown.convex.inequalities)
+    record: JsonObject = {"points": shown.points.tolist(), "rows": rows.tolist()}
+    if shown.round is not None:
+        record["round"] = {
+            "axes": shown.round.axes,
+            "centre": floats(shown.round.centre).tolist(),
+            "radii": floats(shown.round.outer_radii).tolist(),
+        }
+    return record
 
 
 def _graph(scene: Scene, excerpt: _Excerpt) -> JsonObject:

@@ -14,10 +14,13 @@ from ..results.records import BlockedFace, RouteEnd, TrapEnd
 from ..results.stored import CellExit, MoveExit, StoredResult
 from ..results.summary import Summary
 from ..scenario.scenario import Scenario
+from .chart import shortened
 from .graph_table import GraphTable
 from .heading_marks import evenly_spaced_states, find_heading_axis
 from .plan_lines import first_mission_plan, graph_plan, route_line
+from .shown_set import ShownSet, parts_in_domain
 
+_LONGEST_NAME = 60  # characters
 MAX_PLAN_CELLS = 10_000  # the search for a graph's plan holds every certified claim in memory
 PLAN_OMITTED = f"The plan is not drawn above {MAX_PLAN_CELLS:,} cells."
 
@@ -59,8 +62,9 @@ class Scene:
     focus_index: tuple[int, ...]  # its place in the lattice
     plane: list[int]  # the one or two axes to draw first
 
-    obstacles: Sequence[ConvexSet]
-    targets: Sequence[ConvexSet]  # several parts if the target lies across a seam
+    start: ShownSet | None
+    obstacles: Sequence[ShownSet]
+    targets: Sequence[ShownSet]  # several parts if the target lies across a seam
     stuck: Array | None  # the box [lower or upper, axis] where a proof stopped
 
     graph: GraphTable
@@ -120,7 +124,8 @@ def scene_of(stored: StoredResult, cells_with_evidence: int = 0) -> Scene:
 
     path = states
     if stored.kind == "route":
-        path = route_line(space, stored.regions, _first_regions(stored), focus, targets)
+        goals = space.images(scenario.task().target.inner, grow=False)
+        path = route_line(space, stored.regions, _first_regions(stored), focus, goals)
         plan = ShownPlan("route, through each exit", [path])
     elif stored.kind == "mission":
         plan = ShownPlan("first plan", first_mission_plan(stored.history, states))
@@ -139,13 +144,14 @@ def scene_of(stored: StoredResult, cells_with_evidence: int = 0) -> Scene:
         scenario=scenario,
         kind=stored.kind,
         outcome=stored.outcome,
-        tally=_tally(stored, len(graph)),
+        tally=tally_of(stored, len(graph)),
         exact_focus=exact_focus,
         focus_index=focus_index,
         plane=plane,
-        obstacles=_parts_in_domain(space, space.obstacle_images),
+        start=_start(scenario),
+        obstacles=_obstacle_parts(space),
         targets=targets,
-        stuck=_stuck_box(stored.summary),
+        stuck=stuck_box(stored.summary),
         graph=graph,
         marked=_marked_cells(trap, policy),
         blocked=_shared_faces(graph, trap.blocked if trap else []),
@@ -166,21 +172,29 @@ def _preferred_plane(space: Space) -> list[int]:
     return sorted(by_preference[:2])
 
 
-def _parts_in_domain(space: Space, sets: Sequence[ConvexSet]) -> list[ConvexSet]:
-    """What the domain holds of each set, unless that is flat or empty."""
-    parts = [space.domain.outer.cut(*convex.rows) for convex in sets]
-    return [part for part in parts if part.solid]
+def _start(scenario: Scenario) -> ShownSet | None:
+    """The start, if the scenario has one."""
+    if scenario.start is None:
+        return None
+    return ShownSet(scenario.start.outer, scenario.start.round)
 
 
-def _target_parts(scenario: Scenario) -> list[ConvexSet]:
+def _obstacle_parts(space: Space) -> list[ShownSet]:
+    """The obstacles within the domain, each in several parts if it lies across a seam."""
+    parts = []
+    for obstacle in space.obstacles:
+        parts += parts_in_domain(space, obstacle, grow=True)
+    return parts
+
+
+def _target_parts(scenario: Scenario) -> list[ShownSet]:
     """The target within the domain, in several parts if it lies across a seam."""
     if scenario.target is None:
         return []
-    images = scenario.space.images(scenario.target.inner, grow=False)
-    return _parts_in_domain(scenario.space, images)
+    return parts_in_domain(scenario.space, scenario.target, grow=False)
 
 
-def _stuck_box(summary: Summary | None) -> Array | None:
+def stuck_box(summary: Summary | None) -> Array | None:
     """The corners [lower or upper, axis] of the place where a proof stopped, if one did."""
     if summary is None or summary.stuck is None:
         return None
@@ -251,11 +265,18 @@ def _shared_faces(graph: GraphTable, faces: Sequence[BlockedFace]) -> Array:
     return np.where(apart[:, None], seam[:, None], overlap)
 
 
-def _tally(stored: StoredResult, cell_count: int) -> str:
+def title_of(stored: StoredResult) -> str:
+    """The name of the scenario, shortened if need be, and the outcome."""
+    return f"{shortened(stored.scenario.name, _LONGEST_NAME)}: {stored.outcome}"
+
+
+def tally_of(stored: StoredResult, cell_count: int) -> str:
     """For example "64 cells; edges: 200 certified, 24 refuted; plant bounds"."""
     summary = stored.summary
+    if stored.kind == "undecided":
+        return "no proof was found, either way"
     if stored.kind == "route":
-        parts = [f"{len(stored.regions):,} regions"]
+        parts = _route_counts(stored)
     else:
         parts = [f"{cell_count:,} cells"]
         if summary is not None:
@@ -264,8 +285,23 @@ def _tally(stored: StoredResult, cell_count: int) -> str:
                 parts += _status_counts("steps", summary.mission.steps)
     if summary is not None and summary.time_bound:
         parts.append(f"time bound about {summary.time_bound:.4g}")
-    parts.append(f"{stored.scenario.bounds} bounds")
+    if stored.header.period is not None:
+        parts.append(f"each input held for {float(stored.header.period):.4g} s")
+    if stored.kind != "route" or stored.regions or not stored.funnels:  # funnels use no bounds
+        parts.append(f"{stored.scenario.bounds} bounds")
     return "; ".join(parts)
+
+
+def _route_counts(stored: StoredResult) -> list[str]:
+    """The parts of the tally for the funnels and the regions of a route."""
+    parts = []
+    if stored.funnels:
+        noun = "funnel" if len(stored.funnels) == 1 else "funnels"
+        holds = sum(len(funnel.holds) for funnel in stored.funnels)
+        parts.append(f"{len(stored.funnels):,} {noun}; holds: {holds:,}")
+    if stored.regions or not stored.funnels:
+        parts.append(f"{len(stored.regions):,} regions")
+    return parts
 
 
 def _status_counts(noun: str, counts: Mapping[str, int]) -> list[str]:

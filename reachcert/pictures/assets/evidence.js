@@ -154,10 +154,19 @@ function explainCommand(from, to) {
 /** What a status means, the facts of its evidence, and the inputs at the vertices. */
 function proofParts(result, status, vertices, evidence) {
   return [
-    element("p", MEANINGS[status]),
+    element("p", meaning(result, status)),
     factList(result, vertices, evidence),
     vertexTable(result, vertices, evidence),
   ];
+}
+
+/** What a status means. Under a clock, the feedback is not continuous. */
+function meaning(result, status) {
+  if (status !== "certified" || result.period === null) return MEANINGS[status];
+  return (
+    "At each reading these inputs at the vertices are interpolated, and the result is held for " +
+    `${numberText(result.period)} s. The state then leaves by the exit within the time bound.`
+  );
 }
 
 /** A list of those facts that the evidence has. */

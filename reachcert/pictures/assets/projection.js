@@ -1,5 +1,7 @@
 // The shapes, in pixels, by which a view shows the sets and lines of the state space.
 
+const TANGENTS = 64; // around a round set
+
 /** A shape of points, and its copies one period away that reach into the domain; in pixels. */
 function periodicCopies(view, shape) {
   const [shiftsAcross, shiftsUp] = view.periods.map((period) =>
@@ -38,7 +40,34 @@ function shadow(view, vertices) {
 
 /** The part of a convex set that lies in the slice. */
 function section(view, convex) {
-  return partWithin(view, convex.rows, rectangle(view.lower, view.upper));
+  const rows = convex.round ? [...convex.rows, ...tangents(view, convex.round)] : convex.rows;
+  return partWithin(view, rows, rectangle(view.lower, view.upper));
+}
+
+/** Inequalities around the part of an ellipsoid that lies in the slice. */
+function tangents(view, { axes, centre, radii }) {
+  const dimension = view.lattice.dimension;
+  let room = 1; // what the hidden axes leave of the sum of squares
+  axes.forEach((axis, k) => {
+    if (view.hidden.includes(axis)) room -= ((view.sliceState[axis] - centre[k]) / radii[k]) ** 2;
+  });
+  if (room < 0) return [[...Array(dimension).fill(0), -1]]; // no point meets this
+
+  const rows = [];
+  for (let number = 0; number < TANGENTS; number++) {
+    const angle = (2 * Math.PI * number) / TANGENTS;
+    const direction = [Math.cos(angle), Math.sin(angle)];
+    const normal = Array(dimension).fill(0);
+    let offset = Math.sqrt(room);
+    view.axes.forEach((axis, side) => {
+      const k = axes.indexOf(axis);
+      if (k < 0) return;
+      normal[axis] = direction[side] / radii[k];
+      offset += normal[axis] * centre[k];
+    });
+    rows.push([...normal, offset]);
+  }
+  return rows;
 }
 
 /** The part of a polygon of points of the slice that meets the inequalities; in pixels. */

@@ -10,11 +10,13 @@ async function unpack(text) {
 
 /**
  * Everything that can be shown. A state is an array of coordinates. A convex set has its vertices
- * as `points`, and its inequalities as `rows`: each is a normal followed by an offset.
+ * as `points`, and its inequalities as `rows`: each is a normal followed by an offset. A round
+ * one also has `round`: the `axes`, the `centre` and the `radii` of an ellipsoid that cuts it.
  */
 class ShownResult {
   constructor(data) {
     this.kind = data.kind; // of the certificate
+    this.period = data.period; // for which each input is held, in seconds; or null
     this.style = data.style;
     this.stateNames = data.states;
     this.inputNames = data.inputs;

@@ -1,0 +1,81 @@
+"""The chart of the task and its funnels, projected on two axes."""
+
+import math
+
+import numpy as np
+
+from ..exact import Array, floats
+from ..geometry.convex import Enclosure
+from . import funnel_inks as inks
+from .chart import UNIT_CIRCLE, Chart, box_outline
+from .figure_projection import rectangles
+from .funnel_scene import FunnelScene, ShownFunnel
+from .set_outlines import constrained_axes, outline_on
+
+_MOST_BOXES = 6000  # shared between the funnels
+_LEAST_BOXES = 100  # of one funnel, if it has them
+_MOST_ELLIPSES = 400  # shared between the funnels
+_ELLIPSE_GAP = 9  # pixels between the centres of the ellipses that are drawn
+_LEAST_VISIBLE = 10  # pixels; a smaller set is marked by a dot
+
+
+def draw_plane(chart: Chart, scene: FunnelScene, plane: list[int]) -> None:
+    """Draw the task, the regions, the funnels and the flights."""
+    space = scene.scenario.space
+    start, target = scene.scenario.task()
+    chart.band(chart.up.lower, chart.up.upper, inks.OUTSIDE)
+    chart.draw([outline_on(space.domain, plane)], inks.DOMAIN)
+
+    regions = [outline_on(Enclosure(region, region), plane) for region in scene.regions]
+    chart.draw(regions, inks.REGION)
+    for funnel in scene.funnels:
+        boxes = funnel.motion.merged(max(_LEAST_BOXES, _MOST_BOXES // len(scene.funnels)))
+        chart.draw(rectangles(boxes.lower[:, plane], boxes.upper[:, plane]), inks.TUBE)
+    for obstacle in space.obstacles:
+        is_whole = constrained_axes(obstacle, space) <= set(plane)
+        ink = inks.OBSTACLE if is_whole else inks.PROJECTED_OBSTACLE
+        chart.draw([outline_on(obstacle, plane)], ink)
+    for funnel in scene.funnels:
+        most = math.ceil(_MOST_ELLIPSES / len(scene.funnels))
+        chart.draw(_ellipses(chart, funnel, plane, most), inks.ELLIPSOID)
+
+    for enclosure, ink in ((target, inks.TARGET), (start, inks.START)):
+        outline = outline_on(enclosure, plane)
+        chart.draw([outline], ink)
+        if np.ptp(chart.pixels(outline), axis=0).max() < _LEAST_VISIBLE:
+            chart.dot(outline.mean(axis=0), ink)
+    if scene.stuck is not None:
+        stuck = scene.stuck[:, plane]
+        chart.draw([box_outline(*stuck.ravel())], inks.STUCK)
+        chart.dot(stuck.mean(axis=0), inks.STUCK)
+
+    for funnel in scene.funnels:
+        if funnel.tracks is not None:
+            chart.draw(finite(funnel.tracks.states[..., plane].swapaxes(0, 1)), inks.FLIGHT)
+
+
+def finite(lines: Array) -> list[Array]:
+    """The lines [line, point, across or up], less the points at which a false funnel overflowed."""
+    return [line[np.isfinite(line).all(axis=1)] for line in lines]
+
+
+def ellipse_outline(centre: Array, rows: Array) -> Array:
+    """The rim [corner, across or up] of {centre + rows·ξ : ‖ξ‖ <= 1}, for rows [2, axis]."""
+    directions, radii, _ = np.linalg.svd(rows, full_matrices=False)
+    if np.linalg.det(directions) < 0:  # outlines that turn opposite ways would cancel in a fill
+        directions = directions * floats([1, -1])
+    return centre + (UNIT_CIRCLE * radii) @ directions.T
+
+
+def _ellipses(chart: Chart, funnel: ShownFunnel, plane: list[int], most: int) -> list[Array]:
+    """The projections of the first and the last ellipsoid, and of about `most` between them."""
+    law = funnel.law
+    centres = law.centres[:, plane]
+    steps = np.linalg.norm(np.diff(chart.pixels(centres), axis=0), axis=1)
+    distances = np.cumsum([0, *steps])
+    gap = max(_ELLIPSE_GAP, distances[-1] / most)
+    _, readings = np.unique(distances // gap, return_index=True)
+    return [
+        ellipse_outline(centres[reading], law.factors[reading][plane])
+        for reading in np.union1d(readings, [law.holds])
+    ]
