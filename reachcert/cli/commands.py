@@ -106,8 +106,8 @@ def audit(arguments: Namespace, progress: Progress) -> Reply:
     return Reply(ExitCode.DONE if verdict.valid else ExitCode.REJECTED, text + "\n")
 
 
-def _require_valid(path: str, progress: Progress, effort: int = 1) -> None:
-    verdict = audit_path(path, progress=progress, effort=effort)
+def _require_valid(path: str, progress: Progress) -> None:
+    verdict = audit_path(path, progress=progress)
     if not verdict.valid:
         raise CertificateRejected(str(verdict))
 
@@ -124,18 +124,15 @@ def _unaudited(path: str, progress: Progress) -> Iterator[None]:
 
 def export(arguments: Namespace, progress: Progress) -> Reply:
     """Write a result in another format. `smt2` is a second opinion, so it is not audited first."""
-    from ..exports import formats
-    from ..results.stored import StoredResult
+    from ..jobs.result import Result
+    from ..results.side_files import certificate_at
 
-    if not arguments.no_audit and arguments.format != "smt2":
-        _require_valid(arguments.path, progress, arguments.effort)
-    with _unaudited(arguments.path, progress):
-        stored = StoredResult(arguments.path)
-        text = formats.export(stored, arguments.format)
+    result = Result(arguments.path)
+    text = result.export(arguments.format, audit=not arguments.no_audit, effort=arguments.effort)
     if arguments.output is None:
         return Reply(ExitCode.DONE, text)
     output = Path(arguments.output)
-    if output.exists() and output.samefile(stored.file):
+    if output.exists() and output.samefile(certificate_at(Path(arguments.path))):
         raise InputError(f"--output: {output} is the certificate itself")
     output.write_text(text, encoding="utf-8")
     return Reply(ExitCode.DONE)

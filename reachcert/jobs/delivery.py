@@ -13,6 +13,7 @@ from ..errors import CertificateRejected, PlantError
 from ..parallel import Mapper
 from ..progress import Progress
 from ..results import encoding, folder
+from ..results.snapshot import Snapshot
 from ..results.stored import StoredResult
 from ..scenario.document import dumps
 from ..scenario.scenario import Scenario
@@ -61,8 +62,9 @@ def deliver(
             _require_valid(verdict, certificate, place)
         if report:
             _draw(certificate, verdict, progress)
+        snapshot = Snapshot.of(certificate)  # before another job can write to the folder
 
-    result = Result(place, verdict)
+    result = Result(place, verdict, snapshot)
     if temporary:
         weakref.finalize(result, shutil.rmtree, place, ignore_errors=True)
     if findings.plant_error is not None:

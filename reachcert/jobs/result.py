@@ -99,15 +99,16 @@ class Result:
             return to_polytope(shapes.lattice.region(shapes.boxes[int(node)]))
         raise InputError(f"node: there is no cell or region {node!r}")
 
-    def export(self, format: str, *, audit: bool = True) -> str:
+    def export(self, format: str, *, audit: bool = True, effort: int = 1) -> str:
         """The text of `reachcert export`: json, graphml, dot, smt2 or c.
 
         With `audit`, raises CertificateRejected unless the result has passed an audit or passes
-        one now. `smt2` is a second opinion, so it never depends on the checker.
+        one now, within `effort` times the usual work. `smt2` is a second opinion, so it never
+        depends on the checker.
         """
         from ..exports.formats import export
 
-        with self._reading(audit=audit and format != "smt2") as stored:
+        with self._reading(audit=audit and format != "smt2", effort=effort) as stored:
             return export(stored, format)
 
     @cached_property
@@ -119,19 +120,19 @@ class Result:
             return _NodeShapes(regions, boxes, stored.scenario.lattice)
 
     @contextmanager
-    def _reading(self, audit: bool) -> Iterator[StoredResult]:
+    def _reading(self, audit: bool, effort: int = 1) -> Iterator[StoredResult]:
         """The files that were opened. With `audit` they have a valid verdict."""
         with self._snapshot.restored(self._certificate) as copy:
             is_audited = self.verdict is not None and self.verdict.valid
             if audit and not is_audited:
-                self.verdict = _valid_verdict(copy.parent if self._is_folder else copy)
+                self.verdict = _valid_verdict(copy.parent if self._is_folder else copy, effort)
             with _explained_by_checker(copy):
                 yield StoredResult(copy)
 
 
-def _valid_verdict(path: Path) -> Verdict:
+def _valid_verdict(path: Path, effort: int = 1) -> Verdict:
     """Audit a result. Raises CertificateRejected if it fails."""
-    verdict = audit_path(path)
+    verdict = audit_path(path, effort=effort)
     if not verdict.valid:
         raise CertificateRejected(str(verdict))
     return verdict

@@ -91,7 +91,7 @@ def test_the_files_beside_the_certificate_are_kept(mission):
 def test_what_is_read_is_what_was_audited(route, monkeypatch):
     expected = reachcert.Result(route).export("c")
 
-    def forge_afterwards(path):
+    def forge_afterwards(path, effort):
         verdict = reachcert.audit(path)
         forge(route)
         return verdict
