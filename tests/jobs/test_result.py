@@ -39,7 +39,7 @@ def audits(monkeypatch):
     """The paths that a Result has had audited."""
     paths = []
 
-    def counted(path):
+    def counted(path, effort):
         paths.append(path)
         return reachcert.audit(path)
 
