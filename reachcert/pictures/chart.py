@@ -14,6 +14,8 @@ from .figure_projection import rectangles
 _TICK_LENGTH = 4
 _TICK_GAP_ACROSS = 50  # the least distance between ticks, in pixels
 _TICK_GAP_UP = 22
+_LEAST_TICK_GAPS = 5  # to aim at, so that a scale has at least two ticks
+_MOST_TICK_GAPS = 12
 _TICK_FONT = 10
 _LONGEST_TITLE = 30  # characters
 _MARGIN = 0.06  # around the values that a scale must show, as a share of their extent
@@ -47,8 +49,8 @@ class ChartScale(NamedTuple):
         return self.upper - self.lower
 
     def ticks(self, most: float) -> list[float]:
-        """Multiples of 1, 2 or 5 times a power of ten, which leave at most so many gaps."""
-        least_step = self.extent / most
+        """Multiples of 1, 2 or 5 times a power of ten, which leave about so many gaps, or fewer."""
+        least_step = self.extent / min(max(most, _LEAST_TICK_GAPS), _MOST_TICK_GAPS)
         power = 10.0 ** math.floor(math.log10(least_step))
         step = next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= least_step)
         multiples = range(math.ceil(self.lower / step), math.floor(self.upper / step) + 1)
@@ -63,7 +65,7 @@ class ChartScale(NamedTuple):
         return [turns * self.period for turns in range(first, last + 1)]
 
 
-class Chart:
+class ScaledChart:
     """Adds to a drawing. Outlines are [corner, across or up], and are repeated across seams."""
 
     def __init__(
@@ -124,13 +126,13 @@ class Chart:
             _, down = self.pixels(floats([0, value]))
             end = frame.left - _TICK_LENGTH
             lines.append(floats([[frame.left, down], [end, down]]))
-            self._write(Caption(f"{value:g}", end - 2, down + 3.5, _TICK_FONT, "end"))
+            self._write(Caption(f"{value:.10g}", end - 2, down + 3.5, _TICK_FONT, "end"))
         if across_name is not None:
             for value in self.across.ticks(frame.width / _TICK_GAP_ACROSS):
                 across, _ = self.pixels(floats([value, 0]))
                 end = frame.bottom + _TICK_LENGTH
                 lines.append(floats([[across, frame.bottom], [across, end]]))
-                self._write(Caption(f"{value:g}", across, end + 11, _TICK_FONT, "middle"))
+                self._write(Caption(f"{value:.10g}", across, end + 11, _TICK_FONT, "middle"))
             middle = frame.left + frame.width / 2
             self._write(Caption(shortened(across_name), middle, frame.bottom + 29, anchor="middle"))
         self._drawing.shapes.append(InkedOutlines(lines, _FRAME_INK))

@@ -7,7 +7,7 @@ import numpy as np
 from ..exact import Array, floats
 from ..geometry.convex import Enclosure
 from . import funnel_inks as inks
-from .chart import UNIT_CIRCLE, Chart, box_outline
+from .chart import UNIT_CIRCLE, ScaledChart, box_outline
 from .figure_projection import rectangles
 from .funnel_scene import FunnelScene, ShownFunnel
 from .set_outlines import constrained_axes, outline_on
@@ -15,16 +15,17 @@ from .set_outlines import constrained_axes, outline_on
 _MOST_BOXES = 6000  # shared between the funnels
 _LEAST_BOXES = 100  # of one funnel, if it has them
 _MOST_ELLIPSES = 400  # shared between the funnels
-_ELLIPSE_GAP = 9  # pixels between the centres of the ellipses that are drawn
+_ELLIPSE_GAP = 9  # pixels by which an ellipse must have moved or shrunk, to be drawn
 _LEAST_VISIBLE = 10  # pixels; a smaller set is marked by a dot
 
 
-def draw_plane(chart: Chart, scene: FunnelScene, plane: list[int]) -> None:
+def draw_plane(chart: ScaledChart, scene: FunnelScene, plane: list[int]) -> None:
     """Draw the task, the regions, the funnels and the flights."""
     space = scene.scenario.space
     start, target = scene.scenario.task()
     chart.band(chart.up.lower, chart.up.upper, inks.OUTSIDE)
-    chart.draw([outline_on(space.domain, plane)], inks.DOMAIN)
+    domain = outline_on(space.domain, plane)
+    chart.draw([domain], inks.DOMAIN)
 
     regions = [outline_on(Enclosure(region, region), plane) for region in scene.regions]
     chart.draw(regions, inks.REGION)
@@ -34,24 +35,47 @@ def draw_plane(chart: Chart, scene: FunnelScene, plane: list[int]) -> None:
     for obstacle in space.obstacles:
         is_whole = constrained_axes(obstacle, space) <= set(plane)
         ink = inks.OBSTACLE if is_whole else inks.PROJECTED_OBSTACLE
-        chart.draw([outline_on(obstacle, plane)], ink)
+        chart.draw([_cut_to_box(outline_on(obstacle, plane), domain)], ink)
     for funnel in scene.funnels:
         most = math.ceil(_MOST_ELLIPSES / len(scene.funnels))
         chart.draw(_ellipses(chart, funnel, plane, most), inks.ELLIPSOID)
 
-    for enclosure, ink in ((target, inks.TARGET), (start, inks.START)):
-        outline = outline_on(enclosure, plane)
-        chart.draw([outline], ink)
-        if np.ptp(chart.pixels(outline), axis=0).max() < _LEAST_VISIBLE:
-            chart.dot(outline.mean(axis=0), ink)
     if scene.stuck is not None:
         stuck = scene.stuck[:, plane]
         chart.draw([box_outline(*stuck.ravel())], inks.STUCK)
         chart.dot(stuck.mean(axis=0), inks.STUCK)
+    for enclosure, ink in ((start, inks.START), (target, inks.TARGET)):
+        outline = _cut_to_box(outline_on(enclosure, plane), domain)
+        chart.draw([outline], ink)
+        if np.ptp(chart.pixels(outline), axis=0).max() < _LEAST_VISIBLE:
+            chart.dot(outline.mean(axis=0), ink)
 
     for funnel in scene.funnels:
         if funnel.tracks is not None:
             chart.draw(finite(funnel.tracks.states[..., plane].swapaxes(0, 1)), inks.FLIGHT)
+
+
+def _cut_to_box(outline: Array, domain: Array) -> Array:
+    """The part of a convex outline in the box around the domain's; all of it, if none is."""
+    part = outline
+    for side in range(2):
+        part = _cut(part, domain[:, side].min() - part[:, side])
+        part = _cut(part, part[:, side] - domain[:, side].max())
+    return part if len(part) else outline
+
+
+def _cut(outline: Array, excesses: Array) -> Array:
+    """The part of a convex outline where a linear function, given at its corners, is at most 0."""
+    corners = []
+    for number, corner in enumerate(outline):
+        previous = outline[number - 1]
+        before = excesses[number - 1]
+        after = excesses[number]
+        if before * after < 0:
+            corners.append(previous + (corner - previous) * before / (before - after))
+        if after <= 0:
+            corners.append(corner)
+    return floats(corners).reshape(-1, 2)
 
 
 def finite(lines: Array) -> list[Array]:
@@ -67,11 +91,13 @@ def ellipse_outline(centre: Array, rows: Array) -> Array:
     return centre + (UNIT_CIRCLE * radii) @ directions.T
 
 
-def _ellipses(chart: Chart, funnel: ShownFunnel, plane: list[int], most: int) -> list[Array]:
+def _ellipses(chart: ScaledChart, funnel: ShownFunnel, plane: list[int], most: int) -> list[Array]:
     """The projections of the first and the last ellipsoid, and of about `most` between them."""
     law = funnel.law
     centres = law.centres[:, plane]
-    steps = np.linalg.norm(np.diff(chart.pixels(centres), axis=0), axis=1)
+    half_widths = law.half_widths[:, plane]
+    corners = chart.pixels(np.stack([centres - half_widths, centres + half_widths]))
+    steps = np.linalg.norm(np.diff(corners, axis=1), axis=-1).max(axis=0)
     distances = np.cumsum([0, *steps])
     gap = max(_ELLIPSE_GAP, distances[-1] / most)
     _, readings = np.unique(distances // gap, return_index=True)

@@ -10,7 +10,7 @@ from functools import lru_cache
 
 from ..exact import floats
 from ..results.stored import StoredResult
-from .chart import Chart, box_outline, shortened
+from .chart import ScaledChart, box_outline, shortened
 from .drawing import Caption, Drawing, InkedOutlines, PixelFrame
 from .funnel_plane import draw_plane
 from .funnel_scene import FunnelScene, funnel_scene_of
@@ -117,7 +117,7 @@ def _draw_main_chart(drawing: Drawing, scene: FunnelScene, charts: TimeCharts) -
     if _LEAST_TRUE_ASPECT <= aspect <= _MOST_TRUE_ASPECT:
         width = min(_PLANE_WIDTH, _PLANE_HEIGHT / aspect)
         frame = frame._replace(width=round(width), height=round(width * aspect))
-    chart = Chart(drawing, frame, across, up)
+    chart = ScaledChart(drawing, frame, across, up)
     draw_plane(chart, scene, plane)
 
     names = []
@@ -183,7 +183,8 @@ def _notes(scene: FunnelScene) -> str:
     flights = sum(tracks.states.shape[1] for tracks in flown)
     notes.append(
         f"The {flights} flights are simulations (seed {scene.scenario.seed}) from extreme states "
-        "of the start, with any noise and disturbance at full size. They are no part of the proof."
+        "of the start, with any noise and disturbance at full size. They are no part of the proof, "
+        "and may coincide."
     )
     if len(flown) < len(scene.funnels):
         notes.append(f"All {len(scene.funnels)} funnels are drawn, and {len(flown)} are flown.")

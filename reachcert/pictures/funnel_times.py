@@ -4,7 +4,7 @@ import numpy as np
 
 from ..exact import Array, floats
 from . import funnel_inks as inks
-from .chart import Chart, ChartScale
+from .chart import ChartScale, ScaledChart
 from .drawing import Drawing, PixelFrame
 from .funnel_plane import finite
 from .funnel_scene import FunnelScene, TimedBoxes, scale_within
@@ -26,9 +26,9 @@ class TimeCharts:
         self._scenario = scene.scenario
         self._time = ChartScale(0, scene.duration)
 
-    def state(self, frame: PixelFrame, axis: int) -> Chart:
+    def state(self, frame: PixelFrame, axis: int) -> ScaledChart:
         """One state, with what the task says of it. The caller finishes the chart."""
-        chart = Chart(self._drawing, frame, self._time, self._scene.scale(axis))
+        chart = ScaledChart(self._drawing, frame, self._time, self._scene.scale(axis))
         space = self._scenario.space
         for funnel in self._scene.funnels:
             chart.draw([_stepped_band(funnel.motion, axis)], inks.TUBE)
@@ -51,7 +51,7 @@ class TimeCharts:
         funnels = self._scene.funnels
         widths = [funnel.law.half_widths[:, axis] for funnel in funnels]
         widest = max(width.max() for width in widths)
-        chart = Chart(self._drawing, frame, self._time, ChartScale.around([-widest, widest]))
+        chart = ScaledChart(self._drawing, frame, self._time, ChartScale.around([-widest, widest]))
         bands = []
         for funnel, width in zip(funnels, widths):
             bands.append(_band(funnel.reading_times, -width, width))
@@ -69,7 +69,7 @@ class TimeCharts:
         lower, upper = range_on(self._scenario.input_set.outer, number)
         bands = [_stepped_band(funnel.inputs, number) for funnel in funnels]
         values = np.concatenate(bands)[:, 1].tolist()
-        chart = Chart(self._drawing, frame, self._time, scale_within(values, lower, upper))
+        chart = ScaledChart(self._drawing, frame, self._time, scale_within(values, lower, upper))
         chart.draw(bands, inks.TUBE)
         for funnel in funnels:
             if funnel.tracks is not None:
@@ -81,7 +81,7 @@ class TimeCharts:
 
     def depth(self, frame: PixelFrame) -> None:
         """‖L⁻¹·(x - c)‖ of the flights at each reading, which takes all the states together."""
-        chart = Chart(self._drawing, frame, self._time, ChartScale.around([0, 1]))
+        chart = ScaledChart(self._drawing, frame, self._time, ChartScale.around([0, 1]))
         chart.band(0, 1, inks.ELLIPSOID)
         for funnel in self._scene.funnels:
             if funnel.tracks is not None:
@@ -92,7 +92,7 @@ class TimeCharts:
         chart.write_title("place in the ellipsoid", "0 centre, 1 rim")
         chart.finish(TIME)
 
-    def _draw_task(self, chart: Chart, axis: int) -> None:
+    def _draw_task(self, chart: ScaledChart, axis: int) -> None:
         """The ranges of the start and the target, and the obstacles on this axis alone."""
         space = self._scenario.space
         start, target = self._scenario.task()
@@ -112,7 +112,7 @@ class TimeCharts:
         chart.draw([_band(times, np.full(2, lower), np.full(2, upper))], inks.START)
 
 
-def _draw_limits(chart: Chart, lower: float, upper: float) -> str:
+def _draw_limits(chart: ScaledChart, lower: float, upper: float) -> str:
     """Draw those of the limits that the chart reaches, and return both in words."""
     chart.level(lower, inks.LIMIT)
     chart.level(upper, inks.LIMIT)

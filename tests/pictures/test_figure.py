@@ -157,7 +157,7 @@ def test_pyplot_is_not_imported():
 def test_a_certificate_on_its_own(made, tmp_path):
     stored = made(reachcert.run, drift_scenario())
     alone = shutil.copy(stored.file, tmp_path / "alone.jsonl")
-    assert title(figure_of(StoredResult(alone))) == "Unnamed scenario: mission"
+    assert title(figure_of(StoredResult(alone))) == "Drift: mission"
 
 
 def test_a_large_graph_is_drawn_as_an_image(made, monkeypatch):

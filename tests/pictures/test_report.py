@@ -1,6 +1,7 @@
 """report.html, opened from its file in headless Chromium."""
 
 import json
+import math
 import os
 import shutil
 from dataclasses import replace
@@ -270,3 +271,19 @@ def test_what_is_left_out_is_said(made, show, monkeypatch):
     evidence.get_by_role("button", name="+x0").click()
     expect(evidence).to_contain_text("left out")
     expect(evidence).to_contain_text(f"reachcert explain DIR {40 * 80 + 40} {41 * 80 + 40}")
+
+
+def test_a_round_obstacle_is_round_in_the_slice(made, show):
+    ball = {"centre": [2, 2, 1], "radius": 1}
+    page = show(made(reachcert.certify, drift_scenario(3, obstacle=[ball])))
+    script = """() => {
+        const shape = section(viewer.view, viewer.result.obstacles[0]);
+        return area(shape.map((pixel) => viewer.view.point(pixel)));
+    }"""
+    assert page.evaluate(script) == pytest.approx(0.75 * math.pi, rel=0.01)
+
+
+def test_the_evidence_of_a_clocked_route_says_that_inputs_are_held(made, show):
+    page = show(made(reachcert.prove, drift_scenario(controller={"period": 0.01})))
+    expect(page.locator("#tally")).to_contain_text("each input held for 0.01 s")
+    expect(click(page, 0.6, 0.6)).to_contain_text("held for 0.01 s")

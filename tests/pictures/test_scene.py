@@ -21,7 +21,7 @@ def test_a_route_leads_through_free_space_into_the_target(made):
     (line,) = scene.plan.lines
     samples = np.vstack([np.linspace(start, end) for start, end in pairwise(line)])
     assert scene.space.clearance(samples).min() >= 0
-    assert scene.targets[0].depths(line[-1]).min() > -1e-9
+    assert scene.targets[0].convex.depths(line[-1]).min() > -1e-9
 
 
 def test_a_large_graph_is_streamed(made, monkeypatch):
