@@ -5,17 +5,23 @@ exports/clocked_controller.c does the same, function by function.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from ..exact import Array, floats
 from ..geometry.convex import ConvexSet
+from ..geometry.uncertainty import Uncertainty
 from ..scenario.scenario import Scenario
+from .arrival import ArrivalTest
 from .controller import Controller
 from .depth import DomainScale
 from .funnel_law import FunnelLaw
-from .sampled_cells import Gate, HeldFeedback, middle_of
+from .sampled_cells import Gate, HeldFeedback
+
+LARGEST_READING = 1e100
+"""Readings are clamped to this size, far beyond any domain, so that nothing overflows."""
 
 
 class Passage(NamedTuple):
@@ -42,8 +48,11 @@ class ClockedController(Controller):
     Attributes:
         first: The ways from the start into regions, for a route with no funnel.
         funnel: The number of the funnel that was chosen; None if there is none, or not yet.
-        holds_done: How many of that funnel's inputs it has given.
+        readings_done: How many readings that funnel has had. It counts to one more than its holds.
         region: The number of the region that it follows; None before any.
+        has_arrived: Whether the state was proved to be in the target at the last reading.
+        arrival: The readings that prove so on their own.
+        doubt: How far [axis] a reading may be from the state, with rounding.
     """
 
     def __init__(
@@ -60,48 +69,83 @@ class ClockedController(Controller):
         self.regions = regions
         self.first = first
         self.funnel: int | None = None
-        self.holds_done = 0
+        self.readings_done = 0
         self.region: int | None = None
+        self.has_arrived = False
+        self._has_begun = False
 
-        self._space = scenario.space
-        self._start, self._target = scenario.task()
+        space = scenario.space
+        start, target = scenario.task()
+        self._space = space
+        self._start = start.outer
         self._input_set = scenario.input_set.inner
-        domain = scenario.space.domain.outer
+
+        domain = space.domain.outer
         widths = floats(domain.upper) - floats(domain.lower)
-        self._rounding = DomainScale(domain).rounding * widths
-        self._doubt = floats(scenario.noise.along_axes) + self._rounding
+        rounding = DomainScale(domain).rounding * widths
+        no_noise = Uncertainty.ball(Fraction(0), space.dimension)
+        self.doubt = floats(scenario.noise.along_axes) + rounding
+        self.arrival = ArrivalTest.of(target, space, scenario.noise, rounding)
+        self._in_target = ArrivalTest.of(target, space, no_noise, -rounding)
 
     def reset(self) -> None:
         """Begin anew: the next reading is taken to be the first."""
         super().reset()
         self.funnel = None
-        self.holds_done = 0
+        self.readings_done = 0
         self.region = None
+        self.has_arrived = False
+        self._has_begun = False
 
     def arrived(self, state: Sequence[float] | Array) -> bool:
-        """Whether the state is in the target, up to rounding."""
-        depth = self._space.depth_in(self._target, np.asarray(state, dtype=float))
-        return bool(depth >= -self._rounding.min())
+        """Whether the state is in the target, up to rounding. For readings, see `has_arrived`."""
+        clamped = np.clip(np.asarray(state, dtype=float), -LARGEST_READING, LARGEST_READING)
+        return self._in_target.passes(clamped, self._space)
 
     def _input(self, reading: Array) -> Array:
+        reading = np.clip(reading, -LARGEST_READING, LARGEST_READING)
+        self.following = False
+        self.has_arrived = False
+        wanted = self._follow(reading)
+        self._has_begun = True
+
+        if self.arrival.passes(reading, self._space):
+            self.has_arrived = True
+            self.following = False
+        return np.clip(wanted, floats(self._input_set.lower), floats(self._input_set.upper))
+
+    def _follow(self, reading: Array) -> Array:
+        """The input of the funnel or the region whose turn it is."""
         if self.funnels and self.region is None:
             if self.funnel is None:
                 self.funnel = self._choose_funnel(reading)
             law = self.funnels[self.funnel]
-            if self.holds_done < law.holds or law.successor is None:
+            if self.readings_done < law.holds or law.successor is None:
                 return self._in_funnel(law, reading)
             self.region = law.successor
         if self.region is None:
             self.region = self._through(self.first, reading)
-        if self.region is None:  # within the assumptions, the state is in the target already
-            return self.idle_input.copy()
+        if self.region is None:
+            # The gates admit every state of the start that is not in the target already.
+            self.has_arrived = not self._has_begun and self._may_hold(self._start, reading)
+            return self.idle_input
         return self._in_regions(self.region, reading)
+
+    def _may_hold(self, box: ConvexSet, reading: Array) -> bool:
+        """Whether some state in the box may give the reading."""
+        unwrapped = self._unwrap_near(box, reading)
+        above = unwrapped >= floats(box.lower) - self.doubt
+        below = unwrapped <= floats(box.upper) + self.doubt
+        return bool(above.all() and below.all())
+
+    def _unwrap_near(self, box: ConvexSet, reading: Array) -> Array:
+        """The copy of the reading that is nearest to the middle of the box."""
+        return self._space.unwrap(reading, (floats(box.lower) + floats(box.upper)) / 2)
 
     def _choose_funnel(self, reading: Array) -> int:
         """The first funnel whose entry holds the reading, once that is clamped to the start."""
-        lower = floats(self._start.outer.lower)
-        upper = floats(self._start.outer.upper)
-        clamped = np.clip(self._space.unwrap(reading, (lower + upper) / 2), lower, upper)
+        unwrapped = self._unwrap_near(self._start, reading)
+        clamped = np.clip(unwrapped, floats(self._start.lower), floats(self._start.upper))
         for number, law in enumerate(self.funnels):
             if law.entry is None:
                 return number
@@ -112,14 +156,20 @@ class ClockedController(Controller):
         raise ValueError("the entries of the funnels do not cover the start")
 
     def _in_funnel(self, law: FunnelLaw, reading: Array) -> Array:
-        """The input of the next hold. After the last, that hold's law goes on, unproved."""
-        is_over = self.holds_done == law.holds
-        hold = min(self.holds_done, law.holds - 1)
-        self.holds_done = hold + 1
+        """The input of the next hold. After the last, that hold's law goes on, unproved.
 
-        distances = np.abs(law.offsets(hold, reading, self._space))
-        half_widths = np.linalg.norm(law.factors[hold], axis=-1)
-        self.following = not is_over and bool((distances <= half_widths + self._doubt).all())
+        The reading that ends the last hold proves arrival, unless it belies the assumptions.
+        """
+        now = self.readings_done
+        if now <= law.holds:
+            distances = np.abs(law.offsets(now, reading, self._space))
+            half_widths = np.linalg.norm(law.factors[now], axis=-1)
+            is_expected = bool((distances <= half_widths + self.doubt).all())
+            self.following = is_expected and now < law.holds
+            self.has_arrived = is_expected and now == law.holds
+            self.readings_done = now + 1
+
+        hold = min(now, law.holds - 1)
         return self._admissible(law.inputs[hold], law.feedback(hold, reading, self._space))
 
     def _admissible(self, nominal: Array, wanted: Array) -> Array:
@@ -127,15 +177,14 @@ class ClockedController(Controller):
 
         In the funnel, that is the wanted one.
         """
-        if len(wanted) == 0 or not np.isfinite(wanted).all():
-            return nominal.copy()
+        if len(wanted) == 0:
+            return wanted
         share = 1.0
         rooms = np.maximum(self._input_set.depths(nominal), 0)
         for room, depth in zip(rooms, self._input_set.depths(wanted)):
             if depth < 0:
                 share = min(share, room / (room - depth))
-        shortened = nominal + share * (wanted - nominal)
-        return np.clip(shortened, floats(self._input_set.lower), floats(self._input_set.upper))
+        return nominal + share * (wanted - nominal)
 
     def _in_regions(self, number: int, reading: Array) -> Array:
         """Move on for as long as a gate admits the reading, which ends as ranks fall."""
@@ -146,10 +195,7 @@ class ClockedController(Controller):
         self.region = number
 
         region = self.regions[number]
-        unwrapped = self._space.unwrap(reading, middle_of(region.box))
-        above = unwrapped >= floats(region.box.lower) - self._doubt
-        below = unwrapped <= floats(region.box.upper) + self._doubt
-        self.following = bool(above.all() and below.all()) and not self.arrived(reading)
+        self.following = self._may_hold(region.box, reading)
         return region.feedback(reading)
 
     def _through(self, passages: Sequence[Passage], reading: Array) -> int | None:

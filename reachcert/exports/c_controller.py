@@ -1,12 +1,12 @@
 """A route's controller as one C99 file.
 
-The code is in controller.c, which mirrors control/. This module fills in its tables.
+The code is in controller.c, or in clocked_controller.c for a route with a period. Both mirror
+control/, and take in shared_functions.c. This module fills in the tables of the first.
 """
 
-from collections.abc import Iterable, Sequence
 from importlib import resources
 from string import Template
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,15 +20,9 @@ from ..exact import Array
 from ..results.policy import controller_of
 from ..results.records import RouteEnd
 from ..results.stored import StoredResult
+from .c_clocked import clocked_fields
+from .c_text import CRange, CSimplex, append_entries, array_definition, ascii_list, literal
 
-_Entry = TypeVar("_Entry")
-
-
-class _CRange(NamedTuple):
-    """`rc_range`: consecutive entries of a table."""
-
-    first: int
-    length: int
 
 
 class _CRow(NamedTuple):
@@ -39,21 +33,14 @@ class _CRow(NamedTuple):
     is_exit: int
 
 
-class _CSimplex(NamedTuple):
-    """`rc_simplex`: one affine piece of a region's feedback."""
-
-    to_weights: Array  # [axis and 1, corner]
-    inputs: Array  # [corner, input]
-
-
 class _CLaw(NamedTuple):
     """`rc_law`: a polytope and its feedback."""
 
     centre: Array
     origin: Array
     mean_input: Array
-    rows: _CRange
-    simplices: _CRange
+    rows: CRange
+    simplices: CRange
 
 
 class _CNode(NamedTuple):
@@ -62,8 +49,8 @@ class _CNode(NamedTuple):
     rank: int
     seconds_to_go: float
     seconds_after: float
-    charts: _CRange
-    successors: _CRange
+    charts: CRange
+    successors: CRange
 
 
 class _CTables:
@@ -71,31 +58,31 @@ class _CTables:
 
     def __init__(self, hand_over: HandOver) -> None:
         self.rows: list[_CRow] = []
-        self.simplices: list[_CSimplex] = []
+        self.simplices: list[CSimplex] = []
         self.links: list[int] = []  # numbers of charts
         self.laws = [self._law(node.law) for node in hand_over.nodes]
         self.nodes = self._nodes(hand_over)
-        self.first = _append(self.links, hand_over.charts.of_nodes(hand_over.first))
+        self.first = append_entries(self.links, hand_over.charts.of_nodes(hand_over.first))
         no_exits = np.zeros(len(hand_over.target_rows.offsets), dtype=bool)
         self.target = self._add_rows(hand_over.target_rows, no_exits)
 
-    def _add_rows(self, rows: ScaledRows, is_exit: Array) -> _CRange:
+    def _add_rows(self, rows: ScaledRows, is_exit: Array) -> CRange:
         """Append the rows of a set."""
         entries = list(map(_CRow, rows.normals, rows.offsets, is_exit.astype(int)))
-        return _append(self.rows, entries)
+        return append_entries(self.rows, entries)
 
     def _law(self, law: ControlLaw) -> _CLaw:
         """The entry of a law, whose facets and simplices are appended."""
         if not isinstance(law, VertexLaw):
             raise InputError("--format c: only regions with inputs at vertices can be exported")
         pieces = law.interpolation
-        simplices = list(map(_CSimplex, pieces.to_weights, pieces.inputs))
+        simplices = list(map(CSimplex, pieces.to_weights, pieces.inputs))
         return _CLaw(
             centre=law.centre,
             origin=pieces.origin,
             mean_input=law.mean_input,
             rows=self._add_rows(law.facets, law.is_exit),
-            simplices=_append(self.simplices, simplices),
+            simplices=append_entries(self.simplices, simplices),
         )
 
     def _nodes(self, hand_over: HandOver) -> list[_CNode]:
@@ -109,8 +96,8 @@ class _CTables:
                 rank=small_ranks[node.rank],
                 seconds_to_go=hand_over.seconds_to_go[number],
                 seconds_after=hand_over.seconds_after[number],
-                charts=_append(self.links, hand_over.charts.of_nodes([number])),
-                successors=_append(self.links, hand_over.charts.of_nodes(node.successors)),
+                charts=append_entries(self.links, hand_over.charts.of_nodes([number])),
+                successors=append_entries(self.links, hand_over.charts.of_nodes(node.successors)),
             )
             entries.append(entry)
         return entries
@@ -125,63 +112,50 @@ def to_c(stored: StoredResult) -> str:
         )
     if not isinstance(stored.end, RouteEnd):
         raise ValueError("the certificate does not end like a route")
-    scenario = stored.scenario
     controller = controller_of(stored)
-    if not isinstance(controller, ContinuousController):
-        raise InputError("--format c: a controller with a clock cannot be exported")
-    hand_over = controller.hand_over
-    tables = _CTables(hand_over)
-    time_rounded_up = np.nextafter(float(stored.end.time), np.inf)
+    if isinstance(controller, ContinuousController):
+        template = "controller.c"
+        fields = _continuous_fields(controller)
+    else:
+        template = "clocked_controller.c"
+        fields = clocked_fields(controller, stored)
 
-    template = resources.files(__package__).joinpath("controller.c").read_text("ascii")
-    return Template(template).substitute(
-        states=_ascii_list(scenario.states),
-        inputs=_ascii_list(scenario.inputs),
+    scenario = stored.scenario
+    time_rounded_up = np.nextafter(float(stored.end.time), np.inf)
+    return Template(_source(template)).substitute(
+        fields,
+        shared_functions=_source("shared_functions.c"),
+        states=ascii_list(scenario.states),
+        inputs=ascii_list(scenario.inputs) or "none",
         n=len(scenario.states),
         m=len(scenario.inputs),
-        time_bound=_literal(time_rounded_up),
-        region_count=len(tables.nodes),
-        chart_count=len(hand_over.charts.all),
-        rounding=_literal(hand_over.rounding),
-        pushed_off=_literal(PUSHED_OFF),
-        periods=_literal(scenario.space.periods),
-        idle_input=_literal(controller.idle_input),
-        target_middle=_literal(hand_over.target_middle),
-        target=_literal(tables.target),
-        first=_literal(tables.first),
-        links=_literal(tables.links or [0]),
-        rows=_array_definition(tables.rows),
-        simplices=_array_definition(tables.simplices),
-        laws=_array_definition(tables.laws),
-        nodes=_array_definition(tables.nodes),
-        charts=_array_definition(hand_over.charts.all),
+        time_bound=literal(time_rounded_up),
+        region_count=len(stored.regions),
+        periods=literal(scenario.space.periods),
+        idle_input=literal(controller.idle_input),
     )
 
 
-def _append(table: list[_Entry], entries: Sequence[_Entry]) -> _CRange:
-    """Append the entries to the table, and return the range that they take."""
-    first = len(table)
-    table.extend(entries)
-    return _CRange(first, len(entries))
+def _source(name: str) -> str:
+    """The text of a C file of this package."""
+    return resources.files(__package__).joinpath(name).read_text("ascii")
 
 
-def _ascii_list(names: Iterable[str]) -> str:
-    """The names with commas between them, and with escapes for what is not ASCII."""
-    return ", ".join(names).encode("ascii", "backslashreplace").decode()
-
-
-def _literal(value: object) -> str:
-    """The C initialiser of a number, or of nested arrays, lists and tuples of numbers."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return "{" + ", ".join(map(_literal, value)) + "}"
-    return repr(value)
-
-
-def _array_definition(table: Sequence[object]) -> str:
-    """What follows the name of an array in C, with one entry on each line."""
-    if not table:
-        return "[1]"  # C allows no empty array
-    lines = [f"    {_literal(entry)},\n" for entry in table]
-    return "[] = {\n" + "".join(lines) + "}"
+def _continuous_fields(controller: ContinuousController) -> dict[str, str]:
+    """The text for each placeholder that only controller.c has."""
+    hand_over = controller.hand_over
+    tables = _CTables(hand_over)
+    return {
+        "chart_count": literal(len(hand_over.charts.all)),
+        "rounding": literal(hand_over.rounding),
+        "pushed_off": literal(PUSHED_OFF),
+        "target_middle": literal(hand_over.target_middle),
+        "target": literal(tables.target),
+        "first": literal(tables.first),
+        "links": literal(tables.links),
+        "rows": array_definition(tables.rows),
+        "simplices": array_definition(tables.simplices),
+        "laws": array_definition(tables.laws),
+        "nodes": array_definition(tables.nodes),
+        "charts": array_definition(hand_over.charts.all),
+    }

@@ -69,26 +69,8 @@ static const rc_law rc_laws${laws};
 static const rc_node rc_nodes${nodes};
 static const rc_chart rc_charts${charts};
 
-/* ---- Periodic axes ---- */
-
-/* The nearest whole number; of two, the even one. */
-static double rc_round(double value) {
-    if (!(value > -1e15 && value < 1e15)) return value; /* too large to have a useful fraction */
-    long long whole = (long long)value;
-    double rest = value - (double)whole;
-    int is_odd = whole % 2 != 0;
-    if (rest > 0.5 || (rest == 0.5 && is_odd)) whole++;
-    if (rest < -0.5 || (rest == -0.5 && is_odd)) whole--;
-    return (double)whole;
-}
-
-/* Writes to y the copy of x that is nearest to the anchor. */
-static void rc_unwrap(const double *x, const double *anchor, double *y) {
-    for (int k = 0; k < N; k++) {
-        y[k] = x[k];
-        if (rc_periods[k] > 0) y[k] -= rc_periods[k] * rc_round((x[k] - anchor[k]) / rc_periods[k]);
-    }
-}
+${shared_functions}
+/* ---- Charts ---- */
 
 /* The chart of the same region whose anchor is nearest to the same copy of the state. */
 static int rc_reanchored(int chart, const double *x) {
@@ -146,36 +128,11 @@ static void rc_draw_in(const rc_law *law, double *y) {
     for (int k = 0; k < N; k++) y[k] = law->centre[k] + share * (y[k] - law->centre[k]);
 }
 
-/* Writes the barycentric weights of y, with 0 for negative ones, and returns the least weight. */
-static double rc_weights(const rc_law *law, const rc_simplex *simplex, const double *y, double *w) {
-    double least = ENDLESS;
-    for (int c = 0; c <= N; c++) {
-        double weight = 0;
-        for (int k = 0; k < N; k++) weight += (y[k] - law->origin[k]) * simplex->to_weights[k][c];
-        weight += simplex->to_weights[N][c];
-        if (weight < least) least = weight;
-        w[c] = weight < 0 ? 0 : weight;
-    }
-    return least;
-}
-
 /* Writes the interpolated input, or the mean input where floats cannot interpolate. */
 static void rc_feedback(const rc_law *law, double *y, double *u) {
-    double greatest_least_weight = -ENDLESS;
     for (int j = 0; j < M; j++) u[j] = law->mean_input[j];
     rc_draw_in(law, y);
-    for (int i = 0; i < law->simplices.count; i++) {
-        const rc_simplex *simplex = &rc_simplices[law->simplices.first + i];
-        double weights[N + 1], total = 0;
-        double least_weight = rc_weights(law, simplex, y, weights);
-        for (int c = 0; c <= N; c++) total += weights[c];
-        if (!(least_weight > greatest_least_weight && total > 0 && total < ENDLESS)) continue;
-        greatest_least_weight = least_weight;
-        for (int j = 0; j < M; j++) {
-            u[j] = 0;
-            for (int c = 0; c <= N; c++) u[j] += weights[c] / total * simplex->inputs[c][j];
-        }
-    }
+    rc_interpolate(law->simplices, law->origin, y, u);
 }
 
 /* ---- Which region to follow ---- */
