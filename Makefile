@@ -22,6 +22,7 @@ bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.routes
 	$(BIN)/python -m benchmarks.missions
+	$(BIN)/python -m benchmarks.funnels
 
 campaign: .venv/installed-dev
 	$(BIN)/reachcert theory --examples 1000

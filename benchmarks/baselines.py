@@ -196,6 +196,15 @@ def _z3_rational(value: float) -> z3.ArithRef:
     return z3.RealVal(Fraction(round(value * GRID), GRID))
 
 
+def cvxpy_seconds_per_edge(edges: Sequence[PaperEdge]) -> float:
+    """The time of the first baseline alone, once it is warmed up on one edge."""
+    edges[0].status()
+    began = time.perf_counter()
+    for edge in edges:
+        edge.status()
+    return (time.perf_counter() - began) / len(edges)
+
+
 def seconds_per_edge(edges: Sequence[PaperEdge]) -> BaselineTimes:
     """Each baseline is warmed up on one edge, and must agree with the others on all."""
     answers = set()

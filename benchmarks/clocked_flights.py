@@ -93,9 +93,7 @@ class FlightReport(NamedTuple):
 class ClockedFlights:
     """Flights that advance together. One ends at its first fault, or when it is told ARRIVED."""
 
-    def __init__(
-        self, scenario: Scenario, period: float, loops: list[Loop], seed: int = 0
-    ) -> None:
+    def __init__(self, scenario: Scenario, period: float, loops: list[Loop], seed: int = 0) -> None:
         self._scenario = scenario
         self._space = scenario.space
         self._dynamics = compile_equations(scenario.known_equations())

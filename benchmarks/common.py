@@ -47,6 +47,21 @@ def measure_command(*arguments: object, one_core: bool = False, **environment: s
     return Measured(seconds, usage.ru_maxrss / _MEMORY_UNITS_PER_MEGABYTE)
 
 
+def measure_command_alone(*arguments: object) -> Measured:
+    """Like `measure_command`, but the memory is right even if the caller's own is larger."""
+    words = [str(argument) for argument in arguments]
+    launcher = Path(__file__).with_name("launcher.py")
+    command = [sys.executable, str(launcher), sys.executable, "-m", "reachcert", *words]
+    finished = subprocess.run(command, capture_output=True, text=True)
+    if finished.returncode != 0:
+        raise RuntimeError(
+            f"reachcert {' '.join(words)} ended with status {finished.returncode}\n"
+            f"{finished.stderr}"
+        )
+    seconds, memory = map(float, finished.stdout.split())
+    return Measured(seconds, memory / _MEMORY_UNITS_PER_MEGABYTE)
+
+
 def _pin_to_last_core() -> None:
     """Confine the calling process to one core."""
     last_core = max(os.sched_getaffinity(0))

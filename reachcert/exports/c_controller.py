@@ -24,7 +24,6 @@ from .c_clocked import clocked_fields
 from .c_text import CRange, CSimplex, append_entries, array_definition, ascii_list, literal
 
 
-
 class _CRow(NamedTuple):
     """`rc_row`: the inequality normal·x <= offset, scaled to the domain."""
 

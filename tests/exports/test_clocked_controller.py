@@ -31,15 +31,18 @@ CART = {
     "controller": {"period": 0.2},
 }
 
-# The start has the obstacle straight ahead, and is too wide to pass on one side of it.
-FORK = {
-    "state": {"names": ["x", "y"], "lower": [-1, -3], "upper": [5, 3]},
-    "input": {"names": ["u"], "lower": [-1], "upper": [1]},
-    "plant": {"dynamics": ["1", "u"]},
-    "assume": {"noise": 0.005},
-    "task": {"start": problems.box([0, -1], [0, 1]), "target": problems.box([3.5, -2], [4.5, 2])},
-    "obstacle": [problems.box([1, -0.3], [1.5, 0.3])],
-    "controller": {"period": 0.2},
+# Within the deadline, no one funnel holds all of this start.
+WIDE_START = {
+    "state": {"names": ["x", "v"], "lower": [-2, -2], "upper": [4, 2]},
+    "input": {"names": ["a"], "lower": [-1], "upper": [1]},
+    "plant": {"dynamics": ["v", "a - v^3/10"]},
+    "assume": {"noise": 0.002, "disturbance": [0, 0.01]},
+    "task": {
+        "start": problems.box([-1.5, -0.125], [1.5, 0.125]),
+        "target": problems.box([1.75, -0.25], [2.25, 0.25]),
+        "deadline": 5,
+    },
+    "controller": {"period": 0.25},
 }
 
 # A wall leaves only the way over the seam.
@@ -65,7 +68,10 @@ SPIRAL = {
     "state": {"names": ["x", "y"], "lower": [-2, -2], "upper": [2, 2]},
     "plant": {"dynamics": ["y - x", "-x - y"]},
     "assume": {"noise": 0.3},
-    "task": {"start": {"centre": [1, 0], "radius": 0.1}, "target": {"centre": [0, 0], "radius": 0.25}},
+    "task": {
+        "start": {"centre": [1, 0], "radius": 0.1},
+        "target": {"centre": [0, 0], "radius": 0.25},
+    },
     "controller": {"period": 0.1},
 }
 
@@ -100,7 +106,7 @@ GAP = problems.problem(
 
 PROBLEMS = {
     "funnel": (CART, {}),
-    "split start": (FORK, {}),
+    "split start": (WIDE_START, {}),
     "seam": (WHEEL, {}),
     "no inputs": (SPIRAL, {}),
     "regions": ("parking_lot", {"controller.period": 0.1, "assume.noise": [0.03, 0.02]}),
