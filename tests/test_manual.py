@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -25,13 +26,16 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     demo = re.search(r"^demo:.*\n\t@\$\(BIN\)/(.*)", (ROOT / "Makefile").read_text(), re.M)[1]
     blocks, names = (
-        re.findall(r"```(toml|console|python)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S),
+        re.findall(r"```(toml|console|python|c)\n(.*?)```", (ROOT / page).read_text("utf-8"), re.S),
         {},
     )
     assert blocks
     for language, text in blocks:
         if language == "toml":
-            Path("boat.toml").write_text(text)
+            name = tomllib.loads(text)["name"]
+            Path(f"{name.lower()}.toml").write_text(text)
+        elif language == "c":
+            Path("main.c").write_text(text)
         elif language == "python":
             exec(text, names)
         for example in re.split(r"^\$ ", text, flags=re.M)[1:] if language == "console" else ():
