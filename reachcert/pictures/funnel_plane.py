@@ -17,6 +17,7 @@ _LEAST_BOXES = 100  # of one funnel, if it has them
 _MOST_ELLIPSES = 400  # shared between the funnels
 _ELLIPSE_GAP = 9  # pixels by which an ellipse must have moved or shrunk, to be drawn
 _LEAST_VISIBLE = 10  # pixels; a smaller set is marked by a dot
+_LEAST_THICKNESS = 2  # pixels; so is a thinner one
 
 
 def draw_plane(chart: ScaledChart, scene: FunnelScene, plane: list[int]) -> None:
@@ -47,7 +48,8 @@ def draw_plane(chart: ScaledChart, scene: FunnelScene, plane: list[int]) -> None
     for enclosure, ink in ((start, inks.START), (target, inks.TARGET)):
         outline = _cut_to_box(outline_on(enclosure, plane), domain)
         chart.draw([outline], ink)
-        if np.ptp(chart.pixels(outline), axis=0).max() < _LEAST_VISIBLE:
+        sides = np.ptp(chart.pixels(outline), axis=0)
+        if sides.max() < _LEAST_VISIBLE or sides.min() < _LEAST_THICKNESS:
             chart.dot(outline.mean(axis=0), ink)
 
     for funnel in scene.funnels:

@@ -95,7 +95,7 @@ class FunnelScene:
         """The two most telling axes; the only one, if there is one state.
 
         Those that most obstacles constrain come first, then those that the target constrains, and
-        then those along which the funnels cover the largest share of the domain.
+        then those along which the funnels cover a fair share of the domain. Ties go to the earlier.
         """
         space = self.scenario.space
         by_obstacles = Counter[int]()
@@ -103,10 +103,11 @@ class FunnelScene:
             by_obstacles.update(constrained_axes(obstacle, space))
         by_target = constrained_axes(self.scenario.task().target, space)
 
-        def merit(axis: int) -> tuple[int, bool, float]:
+        def merit(axis: int) -> tuple[int, bool, bool]:
             lower, upper = range_on(space.domain.outer, axis)
             covered = np.ptp(self.reached(axis)) if self.funnels else 0
-            return by_obstacles[axis], axis in by_target, covered / (upper - lower)
+            is_travelled = bool(covered >= _LEAST_SHARE_OF_LIMITS * (upper - lower))
+            return by_obstacles[axis], axis in by_target, is_travelled
 
         best_first = sorted(range(space.dimension), key=merit, reverse=True)
         return sorted(best_first[:2])
