@@ -1,7 +1,8 @@
 """Flights of a clocked route's real controller, in Python or in C, on an integrator of their own.
 
 They start at extreme states, under noise and disturbances of the greatest size. Nothing here reads
-a funnel or a region, so a flight tests the proof and the controller together.
+a funnel or a region, so a flight tests the proof and the controller together. A flight must
+be told ARRIVED in time, which for a noisy route that ends in regions is more than the proof says.
 """
 
 import copy

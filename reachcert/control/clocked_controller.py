@@ -79,6 +79,9 @@ class ClockedController(Controller):
         self._space = space
         self._start = start.outer
         self._input_set = scenario.input_set.inner
+        self._least_input = floats(self._input_set.lower)
+        self._greatest_input = floats(self._input_set.upper)
+        self._half_widths = [law.half_widths for law in funnels]
 
         domain = space.domain.outer
         widths = floats(domain.upper) - floats(domain.lower)
@@ -103,7 +106,7 @@ class ClockedController(Controller):
         return self._in_target.passes(clamped, self._space)
 
     def _input(self, reading: Array) -> Array:
-        reading = np.clip(reading, -LARGEST_READING, LARGEST_READING)
+        reading = reading.clip(-LARGEST_READING, LARGEST_READING)
         self.following = False
         self.has_arrived = False
         wanted = self._follow(reading)
@@ -112,7 +115,7 @@ class ClockedController(Controller):
         if self.arrival.passes(reading, self._space):
             self.has_arrived = True
             self.following = False
-        return np.clip(wanted, floats(self._input_set.lower), floats(self._input_set.upper))
+        return wanted.clip(self._least_input, self._greatest_input)
 
     def _follow(self, reading: Array) -> Array:
         """The input of the funnel or the region whose turn it is."""
@@ -121,7 +124,7 @@ class ClockedController(Controller):
                 self.funnel = self._choose_funnel(reading)
             law = self.funnels[self.funnel]
             if self.readings_done < law.holds or law.successor is None:
-                return self._in_funnel(law, reading)
+                return self._in_funnel(self.funnel, reading)
             self.region = law.successor
         if self.region is None:
             self.region = self._through(self.first, reading)
@@ -155,15 +158,16 @@ class ClockedController(Controller):
                 return number
         raise ValueError("the entries of the funnels do not cover the start")
 
-    def _in_funnel(self, law: FunnelLaw, reading: Array) -> Array:
+    def _in_funnel(self, number: int, reading: Array) -> Array:
         """The input of the next hold. After the last, that hold's law goes on, unproved.
 
         The reading that ends the last hold proves arrival, unless it belies the assumptions.
         """
+        law = self.funnels[number]
         now = self.readings_done
         if now <= law.holds:
             distances = np.abs(law.offsets(now, reading, self._space))
-            half_widths = np.linalg.norm(law.factors[now], axis=-1)
+            half_widths = self._half_widths[number][now]
             is_expected = bool((distances <= half_widths + self.doubt).all())
             self.following = is_expected and now < law.holds
             self.has_arrived = is_expected and now == law.holds
@@ -179,9 +183,12 @@ class ClockedController(Controller):
         """
         if len(wanted) == 0:
             return wanted
+        depths = self._input_set.depths(wanted)
+        if depths.min() >= 0:
+            return wanted
         share = 1.0
         rooms = np.maximum(self._input_set.depths(nominal), 0)
-        for room, depth in zip(rooms, self._input_set.depths(wanted)):
+        for room, depth in zip(rooms, depths):
             if depth < 0:
                 share = min(share, room / (room - depth))
         return nominal + share * (wanted - nominal)

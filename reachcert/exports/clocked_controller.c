@@ -15,7 +15,8 @@
  *
  * The proof is about this very loop: one call in each period, from the start on, with u held in
  * between. It covers the stated noise in x, but no delay between the reading and the input. Nothing
- * is proved of the time after the arrival.
+ * is proved of the time after the arrival. A route that ends in regions is proved to arrive, but
+ * not to be seen to: the state may enter the target by less than the noise.
  */
 
 #define REACHCERT_STATES $n
@@ -182,6 +183,7 @@ static void rc_make_admissible(const double *nominal, double *u) {
         if (room < 0) room = 0;
         if (room / (room - depth) < share) share = room / (room - depth);
     }
+    if (share == 1) return;
     for (int j = 0; j < M; j++) u[j] = nominal[j] + share * (u[j] - nominal[j]);
 }
 
