@@ -6,6 +6,7 @@ from fractions import Fraction
 from .arithmetic.spelling import exactly
 from .arithmetic.vectors import in_rows
 from .geometry.uncertainty import Uncertainty
+from .reading.header import Header
 from .reading.plant import Table
 from .reading.problem import Problem
 from .rules.premises import Premises
@@ -17,7 +18,7 @@ _MEANINGS = {
     "lipschitz_f": "how fast f changes with the state",
     "max_speed": "the size of f(x) + g(x)u",
 }
-_FEEDBACK = (
+_CONTINUOUS_FEEDBACK = (
     "continuous feedback of the true state, which follows one region at a time and interpolates "
     "its vertex inputs on a triangulation: "
     "held inputs, delays and noise in the loop are not covered"
@@ -44,13 +45,29 @@ def assumptions(premises: Premises, uses_equations: bool, uses_readings: bool) -
         )
     if uses_readings:
         sentences.append(f"each recorded state is the robot's, right to within {noise}")
-    if premises.header.period is not None:
-        in_the_loop = _noise(problem.noise, resolution=Fraction(0))
-        sentences.append(f"each state that the controller reads is right to within {in_the_loop}")
     if problem.paper:
         sentences.append(_PAPER)
-    sentences.append(_FEEDBACK)
+    sentences += _feedback(premises.header)
     return list(map(printable, sentences))
+
+
+def _feedback(header: Header) -> list[str]:
+    """How the controller sees the state, and how it acts."""
+    if header.period is None:
+        return [_CONTINUOUS_FEEDBACK]
+    period = f"every {exactly(header.period)} s"
+    if header.problem.period is None:
+        period += " (a period that the prover chose; the problem states none)"
+    return [
+        f"the controller reads the state {period}, and holds its input until the next reading: "
+        "delays are not covered",
+        f"each state that the controller reads is {describe_readings(header.problem.noise)}",
+    ]
+
+
+def describe_readings(noise: Uncertainty) -> str:
+    """How good the readings of a controller with a clock are."""
+    return f"right to within {_noise(noise, resolution=Fraction(0))}"
 
 
 def _plant(problem: Problem, uses_equations: bool) -> str:

@@ -195,7 +195,7 @@ class _Audit:
                 self._check_mission()
             else:
                 self._check_end_of_graph()
-            conclusions.add_graph(self._verdict, tally, self._problem)
+            conclusions.add_graph(self._verdict, tally, self._header)
         if self._lines.take(1) != [b""]:
             raise Rejected("order", "something follows the end record")
 
@@ -272,7 +272,7 @@ class _Audit:
                 else:
                     models = self._premises.models
                     route.add_region(read_route_region(record, self._problem, models, count))
-        conclusions.add_route(self._verdict, route.size, end.time, self._problem)
+        conclusions.add_route(self._verdict, route.size, end.time, self._header)
 
     def _check_mission(self) -> None:
         """The steps and the motion between them, and then the end record with the last reading."""

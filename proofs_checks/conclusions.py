@@ -4,7 +4,9 @@ from collections import Counter
 from fractions import Fraction
 
 from .arithmetic.spelling import exactly, rounded_up
+from .assumptions import describe_readings
 from .reading.claims import STATUSES
+from .reading.header import Header
 from .reading.problem import Problem
 from .rules.cells import ONE_OF_SEVERAL, PARTIAL
 from .rules.missions import Flight
@@ -21,17 +23,32 @@ def _subject(problem: Problem) -> str:
     return "the plant"
 
 
-def add_graph(verdict: Verdict, tally: Counter[str], problem: Problem) -> None:
+def _feedback(header: Header) -> str:
+    """The controller of which the claims speak."""
+    if header.period is None:
+        return "feedback"
+    chosen = "" if header.problem.period is not None else ", as the prover chose"
+    readings = describe_readings(header.problem.noise)
+    return f"feedback (a reading every {exactly(header.period)} s{chosen}, {readings})"
+
+
+def add_graph(verdict: Verdict, tally: Counter[str], header: Header) -> None:
     """The edges of each status."""
     verdict.edges = {status: tally[status] for status in STATUSES}
     if tally["certified"]:
+        when = "" if header.period is None else " at a reading"
         sentence = (
-            f"{counted(tally['certified'], 'certified edge')}: feedback drives {_subject(problem)} "
-            "from anywhere in the cell out through the edge's side, within the edge's time bound"
+            f"{counted(tally['certified'], 'certified edge')}: {_feedback(header)} drives "
+            f"{_subject(header.problem)} from anywhere in the cell{when} "
+            "out through the edge's side, within the edge's time bound"
         )
         if tally[PARTIAL]:
             sentence += f"; for {tally[PARTIAL]} of them, only from a stated part of the cell"
         verdict.proved.append(sentence)
+        if header.period is not None:
+            verdict.not_proved.append(
+                "that edges can follow each other: the state leaves a cell between two readings"
+            )
     if tally["refuted"]:
         any_plant = _PAPER_MODELS.format("any") if problem.paper else "the plant"
         verdict.proved.append(
@@ -53,13 +70,14 @@ def add_graph(verdict: Verdict, tally: Counter[str], problem: Problem) -> None:
         verdict.not_proved.append(f"whether {' and '.join(open_edges)} can be crossed")
 
 
-def add_route(verdict: Verdict, regions: int, time: Fraction, problem: Problem) -> None:
+def add_route(verdict: Verdict, regions: int, time: Fraction, header: Header) -> None:
     """A route has one edge for each region: it is left for one of its successors or the target."""
+    problem = header.problem
     verdict.cells = regions
     verdict.edges = dict.fromkeys(STATUSES, 0) | {"certified": regions}
     verdict.time_bound = str(time)
     sentence = (
-        f"from every start, feedback drives the plant into {_target(problem)} "
+        f"from every start, {_feedback(header)} drives the plant into {_target(problem)} "
         f"within {rounded_up(time)} s, without leaving the domain"
     )
     if problem.obstacles:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from ..arithmetic.vectors import Integers
@@ -20,6 +21,7 @@ from ..reading.models import Model
 from ..reading.values import reference
 from ..rejection import Rejected
 from .certified import check_certified
+from .clock import ClockedRegion
 from .models import model
 from .moves import obstacle, region
 from .obligations import EXPANDED, ROBUST, Obligations
@@ -54,12 +56,14 @@ def adjacency(listed: Integers | None, successors: list[int]) -> None:
 
 
 def reason(claim: Unexamined, box: Box, partition: Partition, premises: Premises) -> None:
-    """The reason why no model was tried is true. It claims nothing (soundness.md, section 6)."""
+    """The reason for giving no evidence can apply. It claims nothing (soundness.md, section 6)."""
     if claim.reason == "obstacle":
         boxes = [box, *map(partition.box, claim.successors)]
         applies = any(premises.obstructed(partition.polytope(each)) for each in boxes)
     elif claim.reason == "larger":
         applies = premises.problem.paper and len(claim.successors) > 1
+    elif claim.reason == "clock":
+        applies = premises.header.period is not None
     else:
         applies = claim.reason == "no-model" and not premises.models
     if not applies:
@@ -79,6 +83,7 @@ class CellCheck:
         self._premises = premises
         self._tally = tally
         self._by_model: dict[tuple[Model, Integers | None], Obligations] = {}
+        self._clocked: dict[Obligations, ClockedRegion] = {}
 
     def run(self) -> None:
         """Apply every rule of the graph to the cell."""
@@ -138,6 +143,11 @@ class CellCheck:
             orthants(evidence.duals, obligations.single_exit(side, EXPANDED), vertex, possible)
             return
 
+        period = self._premises.header.period
+        if period is not None and isinstance(evidence, Certified):
+            self._check_clocked(side, evidence, obligations, period)
+            return
+
         robust = obligations.single_exit(side, ROBUST)
         if isinstance(evidence, Certified):
             check_certified(evidence, outline, robust, normal, admissible)
@@ -148,6 +158,16 @@ class CellCheck:
         else:
             threshold = self._premises.problem.relax_angle
             relaxed(evidence, obligations, robust, normal, admissible, threshold)
+
+    def _check_clocked(
+        self, side: int, evidence: Certified, obligations: Obligations, period: Fraction
+    ) -> None:
+        """A certified claim under a clock. Claims with the same obligations share their bounds."""
+        if obligations not in self._clocked:
+            self._clocked[obligations] = ClockedRegion(obligations, self._premises, period)
+        facets = obligations.region.facets
+        walls = {row: obligations for row in facets if row != side}
+        self._clocked[obligations].check(evidence, walls, facets[side].direction)
 
     def _count(self, claim: Claim) -> None:
         """A certified claim proves that one of its successors is entered, not that each is."""

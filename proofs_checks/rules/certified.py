@@ -24,12 +24,20 @@ def check_certified(
     inputs = input(evidence.inputs, denominator, len(region.vertices), admissible)
     for bound in robust.walls:
         wall(bound, inputs, denominator)
-    rate = progress(robust.progress, inputs, denominator)
+    check_progress(evidence, inputs, region, robust.progress, direction)
+
+
+def check_progress(
+    evidence: Certified, inputs: Sequence[Input], region: Region, bound: Bound, direction: Integers
+) -> None:
+    """The rules `progress` and `time`, for the bound against `direction`."""
+    denominator = evidence.denominator
+    rate = progress(bound, inputs, denominator)
 
     # The time needed is span/rate, once each of the two is divided by its own denominator.
     heights = [dot(direction, vertex) for vertex in region.vertices]
     span = max(heights) - min(heights)
-    rate_denominator = robust.progress.scale * denominator
+    rate_denominator = bound.scale * denominator
     time(evidence.time, denominator, span * rate_denominator, rate * region.denominator)
 
 

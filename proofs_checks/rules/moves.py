@@ -2,16 +2,21 @@
 
 from collections.abc import Iterable
 
+from ..arithmetic.vectors import Vector
 from ..geometry.polytopes import Polytope, Region, Rows
 from ..reading.tasks import ModelPair, Move
 from ..rejection import Rejected
 from .certified import check_certified
+from .clock import ClockedRegion
 from .obligations import ROBUST, Conditions, Obligations
 from .premises import Premises
 
 
-def check_move(move: Move, premises: Premises) -> None:
-    """From anywhere in the region, the state meets an exit within the time bound."""
+def check_move(move: Move, premises: Premises) -> Vector | None:
+    """From anywhere in the region, the state meets an exit within the time bound.
+
+    Under a clock, returns the most that one hold moves the state along each axis.
+    """
     outline = region(move.polytope, move.exits)
     domain(move.polytope, premises.problem.space.room, "the region")
     obstacle(move.polytope, premises, "the region")
@@ -22,15 +27,21 @@ def check_move(move: Move, premises: Premises) -> None:
         raise Rejected("epsilon", "the paper's bounds take a single model")
     by_pair: dict[ModelPair, Obligations] = {}
     for pair in dict.fromkeys(move.models):
-        by_pair[pair] = Obligations(
-            premises.constants, outline, pair.drift, pair.gain, move.epsilons
-        )
+        by_pair[pair] = Obligations(premises.constants, outline, pair.drift, pair.gain, move.epsilons)
+    of_walls = {row: by_pair[move.models[row]] for row in outline.facets if row not in move.exits}
+    of_progress = by_pair[move.models[-1]]
+
+    period = premises.header.period
+    if period is not None:
+        clocked = ClockedRegion(of_progress, premises, period)
+        clocked.check(move.evidence, of_walls, move.progress)
+        return clocked.travel
     walls = []
-    for row, facet in outline.facets.items():
-        if row not in move.exits:
-            walls += by_pair[move.models[row]].bounds([facet], ROBUST)
-    robust = Conditions(walls, by_pair[move.models[-1]].against(move.progress, ROBUST))
+    for row, obligations in of_walls.items():
+        walls += obligations.bounds([outline.facets[row]], ROBUST)
+    robust = Conditions(walls, of_progress.against(move.progress, ROBUST))
     check_certified(move.evidence, outline, robust, move.progress, premises.admissible_inputs)
+    return None
 
 
 def region(polytope: Polytope, exits: Iterable[int]) -> Region:

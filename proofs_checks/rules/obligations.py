@@ -7,6 +7,7 @@ for all the claims of a cell. That changes no value, but for rounding errors up.
 
 from collections.abc import Callable, Collection, Sequence
 from enum import Enum
+from fractions import Fraction
 from functools import cache, lru_cache, partial
 from math import lcm
 from operator import mul
@@ -50,6 +51,14 @@ class Bound(NamedTuple):
             steering = sum(map(mul, slopes, inputs[vertex]))
             values.append((constant * denominator + steering, vertex))
         return max(values)
+
+    def plus(self, amount: Fraction) -> "Bound":
+        """The bound, raised by exactly that much."""
+        factor = amount.denominator
+        shift = amount.numerator * self.scale
+        constants = {vertex: factor * value + shift for vertex, value in self.constants.items()}
+        slopes = tuple([factor * slope for slope in self.slopes])
+        return Bound(constants, slopes, factor * self.scale)
 
     def anchored(self, anchor: Vector) -> "Bound":
         """From a bound in the input u - ū, the same bound in u (soundness.md, section 11).
@@ -126,6 +135,7 @@ class Obligations:
     ) -> None:
         """`epsilons` selects the paper's bounds."""
         self.region = region
+        self.drift = drift
         # Over this unit the vertices, the models' points and rounded norms are all whole.
         unit = lcm(region.denominator, drift.denominator, gain.denominator, GRID)
         denominator = constants.denominator
@@ -178,6 +188,18 @@ class Obligations:
         """The bound along -ξ at all vertices."""
         (bound,) = self.bounds([_whole_region(progress, len(self.region.vertices))], case)
         return bound
+
+    def with_largest_error(self, direction: Integers) -> Bound:
+        """At each vertex, the nominal value plus the largest error on the whole region."""
+        spend(self._work_per_face, self._scale.bit_length())
+        drift, slopes, gain = self._along(direction)
+        error = self._error_on(Face(direction, tuple(range(len(self._offsets))))).added
+        largest = max(fixed_error for _, fixed_error in error.fixed)
+        constants = {}
+        for vertex, offset in enumerate(self._offsets):
+            constants[vertex] = drift + dot(slopes, offset) + largest
+        bound = Bound(constants, gain + error.factors, self._scale)
+        return bound if self._anchor is None else bound.anchored(self._anchor)
 
     def single_exit(self, side: int, case: Case) -> Conditions:
         """The conditions for leaving by one facet along its normal. All others are walls."""

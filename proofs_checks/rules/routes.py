@@ -1,6 +1,6 @@
 """The rules of a route: regions that hand the state on, from the start down to the target."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from ..reading.tasks import RouteEnd, RouteRegion
 from ..rejection import Rejected
 from .certified import time
 from .funnels import FunnelCheck, entry
+from .hand_over import box, slab, surely_entered
 from .moves import check_move, domain, obstacle
 from .premises import Premises
 from .slices import SmoothPlant
@@ -53,7 +54,11 @@ def rank(own: int, successors: Sequence[Node]) -> None:
 
 
 def cover(exit_face: Polytope, following: Sequence[Rows]) -> None:
-    """Each point of an exit lies in a successor or in the target (soundness.md, section 8)."""
+    """Each point of an exit lies in a successor or in the target (soundness.md, section 8).
+
+    Under a clock, that is each point within one hold's travel of the exit, and the part of the
+    successor that is surely entered (section 12).
+    """
     if not exit_face.covered_by(following):
         raise Rejected("cover", "a point of an exit is in no listed region, nor in the target")
 
@@ -97,19 +102,35 @@ class RouteCheck:
         """The number of regions and funnels."""
         return len(self.nodes) + len(self._funnels)
 
-    def _sets_of(self, nodes: Sequence[Node]) -> list[Rows]:
-        """The target and the regions, with their copies."""
-        return self._targets + [copy for node in nodes for copy in node.copies]
+    def _sets_of(
+        self, nodes: Sequence[Node], previous: Polytope, always_tested: Collection[int] = ()
+    ) -> list[Rows]:
+        """The target and the regions, with their copies.
+
+        Under a clock, a region counts only where a state of `previous` is surely handed to it.
+        """
+        regions = [copy for node in nodes for copy in node.copies]
+        if self._premises.header.period is not None:
+            noise = self._premises.problem.noise.along_axes
+            regions = [surely_entered(rows, previous, noise, always_tested) for rows in regions]
+        return self._targets + regions
 
     def add_region(self, record: RouteRegion) -> None:
         """Check one region, whose successors were added before."""
         move = record.move
-        check_move(move, self._premises)
+        if self._premises.header.period is not None:
+            box(move.polytope)
+        travel = check_move(move, self._premises)
         successors = [self.nodes[number] for number in dict.fromkeys(record.successors)]
         rank(record.rank, successors)
-        exit_faces = [move.polytope.face(row) for row in dict.fromkeys(move.exits)]
+        exits = dict.fromkeys(move.exits)
+        if travel is None:
+            exit_faces = [move.polytope.face(row) for row in exits]
+        else:
+            exit_faces = [slab(move.polytope, row, travel[row // 2]) for row in exits]
+        following = self._sets_of(successors, move.polytope)
         for face in exit_faces:
-            cover(face, self._sets_of(successors))
+            cover(face, following)
         if self._premises.header.version > 1:
             for node in successors:
                 successor(exit_faces, node)
@@ -160,7 +181,9 @@ class RouteCheck:
         first = [self.nodes[number] for number in dict.fromkeys(end.first)]
         domain(self._task.start, self._space.domain.outer.rows, "the start")
         obstacle(self._task.start, self._premises, "the start")
-        start(self._task.start, self._sets_of(first), "the listed regions and the target")
+        start_box = Polytope(self._task.start.lower, self._task.start.upper)
+        covers = self._sets_of(first, start_box, always_tested=self._space.periodic)
+        start(self._task.start, covers, "the listed regions and the target")
         time(end.time, 1, _longest(first), 1)
 
 

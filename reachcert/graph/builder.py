@@ -18,13 +18,13 @@ from ..models.linearise import linearise
 from ..models.model import Model, ModelLibrary
 from ..parallel import Mapper
 from ..progress import Progress
-from ..reach.claims import NO_MODEL, OWN_MODEL, Claim, Uncertain
+from ..reach.claims import NO_MODEL, OWN_MODEL, Claim, Evidence, Uncertain, Unexamined
 from ..reach.context import DecisionContext
 from ..results import encoding
 from ..results.records import Cell, count_edges
 from ..scenario.equations import Equations
 from ..scenario.scenario import Scenario
-from .cells import clearly_decided, decide, is_decided, ruled_out
+from .cells import clearly_decided, decide_for_controller, is_decided, ruled_out
 from .model_choice import NONE, ModelChoice
 
 _VERTICES_PER_CHUNK = 1 << 13
@@ -108,18 +108,25 @@ class _Chunk:
     ) -> None:
         """Try model cited[i] on the open edges of cell i, whose claims then call it names[i].
 
-        An edge that stays uncertain keeps the claim of the first model that was tried.
+        An edge that stays uncertain keeps the claim of the first model that was tried, unless a
+        later one shows that only the clock is in the way.
         """
         wanted = self._open & (cited != NONE)[:, None]
         still_open = np.zeros_like(wanted)
-        for place, side, decision in decide(self._context, self.boxes, wanted, library, cited):
-            claims = self._claims[place]
-            if isinstance(decision, Uncertain):
+        decisions = decide_for_controller(self._context, self.boxes, wanted, library, cited)
+        for place, side, evidence in decisions:
+            if isinstance(evidence, Uncertain | Unexamined):
                 still_open[place, side] = True
-                if claims[side] is not None:
-                    continue
-            claims[side] = Claim(decision, names[place], self._successors[place][side])
+            if self._claims[place][side] is None or not isinstance(evidence, Uncertain):
+                self._claim(place, side, evidence, names[place])
         self._open = np.where(wanted, still_open, self._open)
+
+    def _claim(
+        self, place: int, side: int, evidence: Evidence, model: int | Literal["own"]
+    ) -> None:
+        """Make the evidence the claim of an edge. A reason cites no model."""
+        cited = None if isinstance(evidence, Unexamined) else model
+        self._claims[place][side] = Claim(evidence, cited, self._successors[place][side])
 
     def try_own_models(self, equations: Equations) -> None:
         """Linearise each cell that has an open edge at its centre, and try that model.
@@ -143,7 +150,13 @@ class _Chunk:
             if any(claim and claim.model == OWN_MODEL for claim in self._claims[place]):
                 self._own_models[place] = model
 
+    def _has_reason(self, place: int, side: int) -> bool:
+        """Whether the claim of an edge gives a reason in place of evidence."""
+        claim = self._claims[place][side]
+        return claim is not None and isinstance(claim.evidence, Unexamined)
+
     def _region(self, place: int) -> ConvexSet:
+        """The region of one of the cells."""
         return self._lattice.region(as_box(self.boxes[place]))
 
     def _with_local_constants(self, plain: Mapping[int, Model]) -> dict[int, Model]:
@@ -187,14 +200,14 @@ class _Chunk:
             cites_own = [bool(claim and claim.model == OWN_MODEL) for claim in self._claims[place]]
             wanted[place] = offered[place] | cites_own
             taken[place] = models[place]
-        decisions = list(decide(self._context, self.boxes, wanted, library, cited))
+        decisions = list(decide_for_controller(self._context, self.boxes, wanted, library, cited))
         for place, side, decision in decisions:
             if not self._open[place, side] and not is_decided(decision):
                 taken.pop(place, None)
         for place, side, decision in decisions:
-            if place in taken:
-                successors = self._successors[place][side]
-                self._claims[place][side] = Claim(decision, OWN_MODEL, successors)
+            keeps_its_reason = isinstance(decision, Uncertain) and self._has_reason(place, side)
+            if place in taken and not keeps_its_reason:
+                self._claim(place, side, decision, OWN_MODEL)
                 self._open[place, side] = not is_decided(decision)
         return taken
 

@@ -1,6 +1,6 @@
 """Deciding the facets of cells of the lattice."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..geometry.lattice import Lattice, as_box
 from ..models.model import ModelLibrary
 from ..reach.claims import (
     OBSTRUCTED,
+    ONLY_WITHOUT_CLOCK,
     SEVERAL_SUCCESSORS,
     Certified,
     Decision,
@@ -17,8 +18,9 @@ from ..reach.claims import (
     Refuted,
     Unexamined,
 )
+from ..reach.clocked_edges import ClockedBatch
 from ..reach.context import DecisionContext
-from ..reach.edges import EdgeBatch
+from ..reach.edges import WALL_MARGIN, EdgeBatch
 from ..reach.regions import RegionBatch
 from ..reach.relaxed import relax
 
@@ -77,10 +79,44 @@ def decide(
 ) -> Iterator[tuple[int, int, Decision]]:
     """The place in `boxes`, the side and the decision for each edge in wanted[box, side]."""
     for asked in _pose(context, boxes, wanted, library, cited):
-        decisions = asked.batch.decide(asked.regions, asked.facets)
-        if context.scenario.planner.relax_angle is not None:
-            decisions = relax(asked.batch, asked.regions, asked.facets, decisions)
-        yield from zip(asked.places.tolist(), asked.sides.tolist(), decisions)
+        yield from zip(asked.places.tolist(), asked.sides.tolist(), _decisions(asked))
+
+
+def decide_for_controller(
+    context: DecisionContext, boxes: Array, wanted: Array, library: ModelLibrary, cited: Array
+) -> Iterator[tuple[int, int, Evidence]]:
+    """`decide`, for the scenario's controller: with a clock, if it has one."""
+    for asked in _pose(context, boxes, wanted, library, cited):
+        decisions = dict(enumerate(_decisions(asked)))
+        evidence = _under_clock(asked, decisions).values()
+        yield from zip(asked.places.tolist(), asked.sides.tolist(), evidence)
+
+
+def _decisions(asked: _Questions) -> list[Decision]:
+    """The decision of each edge for continuous feedback, relaxed if the scenario asks for it."""
+    decisions = asked.batch.decide(asked.regions, asked.facets)
+    if asked.batch.context.scenario.planner.relax_angle is None:
+        return decisions
+    return relax(asked.batch, asked.regions, asked.facets, decisions)
+
+
+def _under_clock(asked: _Questions, decisions: Mapping[int, Decision]) -> Mapping[int, Evidence]:
+    """The decisions, by question, with the certified ones put to the clock too.
+
+    The clocked conditions imply the robust ones, so no other edge can meet them.
+    """
+    batch = asked.batch
+    if batch.context.clock is None:
+        return decisions
+    questions = [question for question, found in decisions.items() if isinstance(found, Certified)]
+    facets = asked.facets[questions]
+    clocked = ClockedBatch(batch.context, batch.regions, batch.library, batch.cited)
+    exits = batch.regions.only(facets)
+    answers = clocked.certify(asked.regions[questions], exits, facets, WALL_MARGIN)
+    evidence: dict[int, Evidence] = dict(decisions)
+    for question, answer in zip(questions, answers):
+        evidence[question] = answer or ONLY_WITHOUT_CLOCK
+    return evidence
 
 
 def is_decided(evidence: Evidence) -> bool:
@@ -91,11 +127,12 @@ def is_decided(evidence: Evidence) -> bool:
 def clearly_decided(
     context: DecisionContext, boxes: Array, wanted: Array, library: ModelLibrary, cited: Array
 ) -> Array:
-    """Which of the edges in wanted[box, side] floats alone can certify or refute."""
+    """Which of the edges in wanted[box, side] are certified or refuted, if not by a hair."""
     decided = np.zeros_like(wanted)
     for asked in _pose(context, boxes, wanted, library, cited):
-        for question, decision in asked.batch.decide_in_floats(asked.regions, asked.facets).items():
-            decided[asked.places[question], asked.sides[question]] = is_decided(decision)
+        decisions = asked.batch.decide_in_floats(asked.regions, asked.facets)
+        for question, evidence in _under_clock(asked, decisions).items():
+            decided[asked.places[question], asked.sides[question]] = is_decided(evidence)
     return decided
 
 

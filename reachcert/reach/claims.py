@@ -100,7 +100,7 @@ class Relaxed(VertexInputs):
 
 @dataclass(frozen=True, slots=True)
 class Unexamined:
-    """No model was tried on the edge, for the given reason."""
+    """The edge has no evidence, for the given reason."""
 
     status: ClassVar[str] = "uncertain"
 
@@ -110,6 +110,7 @@ class Unexamined:
 OBSTRUCTED = Unexamined("obstacle")
 SEVERAL_SUCCESSORS = Unexamined("larger")
 NO_MODEL = Unexamined("no-model")
+ONLY_WITHOUT_CLOCK = Unexamined("clock")
 
 Decision = Certified | Refuted | Uncertain | Relaxed
 """The evidence that comes of trying a model on an edge."""

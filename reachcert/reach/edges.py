@@ -15,7 +15,7 @@ from ..models.model import ModelLibrary
 from . import rational
 from .claims import Certified, Decision, Epsilons, Refuted, Uncertain
 from .context import DecisionContext
-from .obligations import Obligations, obligations
+from .obligations import CitedRegions, Obligations
 from .programs import Errors, Programs, orthants, vertex_programs
 from .regions import RegionBatch, incident_facets
 from .rounding import Attempt, RoundingSolver
@@ -52,16 +52,18 @@ class EdgeBatch:
         self._directions = np.vstack([regions.normals, -self._progress])[None]
         self._faces = np.vstack([regions.faces, all_vertices])[None]
         models = library.batch[cited]
-        self._obligations = obligations(
-            context.constants.floats,
-            models,
-            models,
-            regions.vertices,
-            floats(self._directions),
-            self._faces,
-            None if self._epsilons is None else self._epsilons / GRID,
-        )
+        epsilons = None if self._epsilons is None else self._epsilons / GRID
+        posed = CitedRegions(context.constants.floats, models, models, regions.vertices, epsilons)
+        self._obligations = self._pose(posed, floats(self._directions))
         self._exact_obligations: dict[int, Obligations] = {}
+
+    def _pose(self, cited: CitedRegions, directions: Array) -> Obligations:
+        """The obligations of the facets and of progress, in floats or in fractions."""
+        return cited.along(directions, self._faces)
+
+    def _binding_facets(self) -> Array:
+        """The facets [vertex, place] that bind each vertex if they are walls, padded with -1."""
+        return incident_facets(self.regions.faces)
 
     def epsilons(self, region: int) -> Epsilons | None:
         """The paper's ε for one region; None with plant bounds."""
@@ -74,7 +76,7 @@ class EdgeBatch:
 
         `exits` [question, facet] marks the exits, and `along` numbers the direction of progress.
         """
-        facets = incident_facets(self.regions.faces)
+        facets = self._binding_facets()
         walls = np.where(exits[:, facets], -1, facets)
         progress = (len(self.regions.rows) + along)[:, None, None]
         progress = np.broadcast_to(progress, (len(along), len(facets), 1))
@@ -94,15 +96,14 @@ class EdgeBatch:
         if region not in self._exact_obligations:
             model = self.library.exact([self.cited[region]])
             epsilons = self.epsilons(region)
-            self._exact_obligations[region] = obligations(
+            posed = CitedRegions(
                 self.context.constants,
                 model,
                 model,
                 fractions([self.regions.exact_vertices(region)]),
-                fractions(self._directions),
-                self._faces,
                 None if epsilons is None else fractions([epsilons], GRID),
             )
+            self._exact_obligations[region] = self._pose(posed, fractions(self._directions))
         found = self._exact_obligations[region]
         input_set = self.context.solver_for(errors).inputs
         return vertex_programs(found, np.zeros(1, dtype=int), binding[None], input_set, errors)

@@ -5,6 +5,7 @@ docs/certificate.md defines an obligation and its error.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,6 +45,24 @@ class Obligations:
             per_input=function(self.per_input),
             per_norm=function(self.per_norm),
             tilt=None if self.tilt is None else function(self.tilt),
+        )
+
+
+class CitedRegions(NamedTuple):
+    """Regions with the models that are cited for them; see `obligations` for the fields."""
+
+    constants: Constants
+    drift: ModelBatch
+    gain: ModelBatch
+    vertices: Array
+    epsilons: Array | None = None
+
+    def along(self, directions: Array, faces: Array | None = None) -> Obligations:
+        """The obligations along the directions; without `faces`, each on all vertices."""
+        if faces is None:
+            faces = np.ones((1, directions.shape[1], self.vertices.shape[1]), dtype=bool)
+        return obligations(
+            self.constants, self.drift, self.gain, self.vertices, directions, faces, self.epsilons
         )
 
 

@@ -71,6 +71,12 @@ class Programs:
         return replace(self, gain=self.gain + self.spread * signs, spread=self.spread * 0)
 
 
+def robust_factors(found: Obligations) -> tuple[Array, Array]:
+    """The error's factors on each |u_j| and on max|u_j|, with ‖u‖ bounded by SUM_SHARE."""
+    sum_share = SUM_SHARE if found.nominal.dtype == object else float(SUM_SHARE)
+    return found.per_input + sum_share * found.per_norm[..., None], found.per_norm * (1 - sum_share)
+
+
 def vertex_programs(
     found: Obligations, regions: Array, chosen: Array, input_set: ConvexSet, errors: Errors
 ) -> Programs:
@@ -81,14 +87,12 @@ def vertex_programs(
     """
     region_count, vertex_count, row_count = chosen.shape
     input_count = found.gain.shape[-1]
-    sum_share = SUM_SHARE if found.nominal.dtype == object else float(SUM_SHARE)
     sign = int(errors)
 
     # The robust conditions need an upper bound on ‖u‖ that is convex. The expanded ones subtract
     # it, and are solved in each orthant, where only Σ|u_j| is linear.
     if errors == Errors.HINDER:
-        spread = found.per_input + sum_share * found.per_norm[..., None]
-        peak = found.per_norm * (1 - sum_share)
+        spread, peak = robust_factors(found)
     else:
         spread = sign * (found.per_input + found.per_norm[..., None])
         peak = found.per_norm * 0

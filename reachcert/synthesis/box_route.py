@@ -1,28 +1,33 @@
 """A route through box cells.
 
 A worst-case Dijkstra search runs backwards from the target, and cells are split where it sticks.
+Under a clock the regions are the cells grown by a margin; see `grown_cells`.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from ..exact import floats
+from ..exact import Array, Point, floats
 from ..geometry.convex import ConvexSet
 from ..geometry.lattice import Box, FittedLattice, Lattice, is_finest
 from ..geometry.partition import Tree
+from ..geometry.space import Space
 from ..graph.cells import by_shape
 from ..models.linearise import linearise
 from ..models.model import ModelLibrary
 from ..progress import Progress
 from ..reach.claims import Certified
+from ..reach.clock import Hold
+from ..reach.clocked_edges import certifier
 from ..reach.context import DecisionContext
-from ..reach.edges import EdgeBatch
 from ..reach.moves import ModelPair, Move
+from ..reach.obligations import CitedRegions
+from ..reach.regions import RegionBatch
 from ..results.summary import FloatBox
-from ..scenario.scenario import Scenario
+from .grown_cells import GrownCells
 from .routes import Route, RouteNode, Stuck
 
 MAX_CELLS = 150_000
@@ -41,9 +46,8 @@ class _Option(NamedTuple):
     progress: tuple[int, ...]
 
 
-def _fitted_lattice(scenario: Scenario, target: ConvexSet) -> Lattice:
+def _fitted_lattice(space: Space, counts: Sequence[int], target: ConvexSet) -> Lattice:
     """Lines run along the target and the obstacles, so that neither loses a layer of cells."""
-    space = scenario.space
     inner = space.domain.inner
 
     # Regions must lie in the inner domain, but must reach the seam of a periodic axis.
@@ -55,10 +59,10 @@ def _fitted_lattice(scenario: Scenario, target: ConvexSet) -> Lattice:
     domain = ConvexSet(tuple(lower), tuple(upper), inner.cuts)
 
     marks: list[list[Fraction]] = [[] for _ in range(space.dimension)]
-    for convex in (target, *(obstacle.outer for obstacle in space.obstacles)):
+    for convex in (target, *space.obstacle_images):
         for axis in range(space.dimension):
             marks[axis] += [convex.lower[axis], convex.upper[axis]]
-    counts = [min(count, _MAX_LINES) for count in scenario.lattice.counts]
+    counts = [min(count, _MAX_LINES) for count in counts]
     return FittedLattice(Lattice(space, counts, domain), marks)
 
 
@@ -74,13 +78,20 @@ class BoxSearch:
         self._start = start.outer
         self._target = target.inner
 
-        self._lattice = _fitted_lattice(scenario, self._target)
+        self._grown = None if context.clock is None else GrownCells(scenario, context.clock)
+        if self._grown is None:
+            target_of_cells = self._target
+            self._lattice = _fitted_lattice(scenario.space, scenario.lattice.counts, self._target)
+        else:
+            target_of_cells = self._grown.target
+            counts = self._grown.useful_counts(scenario.lattice.counts)
+            self._lattice = _fitted_lattice(self._grown.space, counts, target_of_cells)
         self._tree = Tree(self._lattice).refine_around_obstacles()
-        self._tree.refine_outline(self._target)
+        self._tree.refine_outline(target_of_cells)
         self._library = ModelLibrary()
         self._model_of: dict[Box, int] = {}
 
-        in_target = self._free(self._tree.inside(self._target))
+        in_target = self._free(self._tree.inside(target_of_cells))
         self._solved: dict[Box, RouteNode | None] = dict.fromkeys(in_target)  # None: in the target
         self._tentative: dict[Box, RouteNode] = {}  # the quickest way so far
         self._frontier: set[Box] = set()  # the unsolved cells next to solved ones
@@ -88,6 +99,10 @@ class BoxSearch:
 
     def run(self) -> Route | Stuck:
         """Solve cells until they cover the start."""
+        if self._grown is not None and not self._start.within(self._target.rows):
+            misfit = self._grown.misfit(self._start)
+            if misfit is not None:
+                return Stuck(_float_box(self._start), f"{self._grown}, and then {misfit}")
         self._examine(self._unsolved_around(self._solved))
         start_cells = self._tree.meeting(self._start)
         while True:
@@ -116,9 +131,28 @@ class BoxSearch:
         solved = [box for box in start_cells if box in self._solved]
         if self._start.solid and len(solved) < len(start_cells):
             return None
-        if self._start.uncovered([self._target, *map(self._lattice.region, solved)]):
-            return None
-        return self._nodes_of(solved)
+        nodes = self._nodes_of(solved)
+        regions = [node.move.region for node in nodes]
+        if self._grown is not None:
+            regions = self._grown.entered_from(self._start, regions)
+        return None if self._start.uncovered([self._target, *regions]) else nodes
+
+    def _region(self, box: Box) -> ConvexSet:
+        """The region of a cell."""
+        cell = self._lattice.region(box)
+        return cell if self._grown is None else self._grown.region(cell)
+
+    def _shapes(self, boxes: Sequence[Box]) -> Iterator[tuple[Array, RegionBatch]]:
+        """The regions of the cells in batches, each with the places of its cells in `boxes`."""
+        if self._grown is None:
+            yield from by_shape(self._lattice, np.array(boxes))
+            return
+
+        def exact_vertices(number: int) -> list[Point]:
+            return self._region(boxes[number]).vertices
+
+        corners = self._grown.region_corners(self._lattice.corners(np.array(boxes)))
+        yield np.arange(len(boxes)), RegionBatch.boxes(corners, exact_vertices)
 
     def _nodes_of(self, solved: Iterable[Box]) -> list[RouteNode]:
         """The nodes of solved cells; those in the target have none."""
@@ -186,11 +220,16 @@ class BoxSearch:
         self._tried.update(options)
         self._linearise([option.box for option in options])
 
-        for places, shapes in by_shape(self._lattice, np.array([o.box for o in options])):
+        if self._grown is not None:
+            options = self._with_hand_overs(options, self._grown)
+            if not options:
+                return
+
+        for places, shapes in self._shapes([option.box for option in options]):
             alike = [options[place] for place in places]
             directions = list(dict.fromkeys(option.progress for option in alike))
             cited = np.array([self._model_of[option.box] for option in alike])
-            batch = EdgeBatch(
+            batch = certifier(
                 self._context, shapes, self._library, cited, np.array(directions, dtype=object)
             )
             exits = np.array([[row in option.exits for row in shapes.rows] for option in alike])
@@ -200,13 +239,23 @@ class BoxSearch:
                 if evidence is not None:
                     self._keep_if_quicker(option, evidence, neighbours[option.box])
 
+    def _with_hand_overs(self, options: list[_Option], grown: GrownCells) -> list[_Option]:
+        """The options whose exits are overlapped by a hold's travel, as the models bound it."""
+        boxes = [option.box for option in options]
+        ((_, shapes),) = self._shapes(boxes)
+        models = self._library.batch[[self._model_of[box] for box in boxes]]
+        cited = CitedRegions(self._context.constants.floats, models, models, shapes.vertices)
+        travel = Hold(grown.clock, cited, shapes.normals, self._context.inner.inputs).travel
+        fits = grown.hands_over(self._lattice.corners(np.array(boxes)), travel)
+        return [option for option, sides in zip(options, fits) if sides[list(option.exits)].all()]
+
     def _linearise(self, boxes: list[Box]) -> None:
         """Give each cell that lacks one a model at its centre, with local constants."""
         new = [box for box in dict.fromkeys(boxes) if box not in self._model_of]
         if not new:
             return
         models = linearise(self._equations, [self._lattice.centre(box) for box in new])
-        regions = [self._lattice.region(box) for box in new]
+        regions = list(map(self._region, new))
         for box, model in zip(new, self._context.curvature.attach(models, regions)):
             self._model_of[box] = self._library.add(model)
 
@@ -214,7 +263,7 @@ class BoxSearch:
         self, option: _Option, evidence: Certified, sides: Sequence[Sequence[Box]]
     ) -> None:
         """Make a certified option the tentative way of its cell, unless that has a quicker one."""
-        region = self._lattice.region(option.box)
+        region = self._region(option.box)
         model = self._model_of[option.box]
         models = (ModelPair(model, model),) * (len(region.rows) + 1)
         move = Move(region, option.exits, option.progress, models, evidence)
@@ -226,10 +275,10 @@ class BoxSearch:
 
     def _stuck(self, start_cells: list[Box], remark: str = "") -> Stuck:
         """The cell that most plainly stands between the start and the solved cells."""
+        margins = "" if self._grown is None else f" ({self._grown})"
         if not self._solved:
-            corners = self._lattice.domain.cut(*self._target.rows).points
-            place = FloatBox(corners.min(axis=0).tolist(), corners.max(axis=0).tolist())
-            return Stuck(place, "no free cell fits inside the target")
+            place = _float_box(self._lattice.domain.cut(*self._target.rows))
+            return Stuck(place, "no free cell fits inside the target" + margins)
 
         unsolved = [box for box in start_cells if box not in self._solved] or start_cells
         obstructed = [box for box in unsolved if not self._free([box])]
@@ -250,6 +299,10 @@ class BoxSearch:
 
         nearest = min(sorted(candidates), key=distance_to_start)
         lower, upper = self._lattice.position(np.array(nearest)).tolist()
-        return Stuck(
-            FloatBox(lower, upper), cause + remark, self._nodes_of(self._solved), self._library
-        )
+        cause += margins + remark
+        return Stuck(FloatBox(lower, upper), cause, self._nodes_of(self._solved), self._library)
+
+
+def _float_box(convex: ConvexSet) -> FloatBox:
+    """The least box around a set that is not empty."""
+    return FloatBox(convex.points.min(axis=0).tolist(), convex.points.max(axis=0).tolist())

@@ -33,6 +33,12 @@ w, delta_f, delta_A, delta_B = sympy.symbols("w delta_f delta_A delta_B", nonneg
 # The duration of a path, and how far its velocity may differ from a constant.
 T, z = sympy.symbols("T z", positive=True)
 
+# How far a reading is from the state, a bound on the speed, and the state's gap to a wall.
+nu, S, gap = sympy.symbols("nu S gap", nonnegative=True)
+
+# The rate at which a gap may shrink, per unit of its size at the last reading.
+mu = sympy.symbols("mu", nonnegative=True)
+
 
 def integral(integrand: sympy.Expr, variable: sympy.Symbol, start: Any, end: Any) -> sympy.Expr:
     """The definite integral of a polynomial in the variable, expanded."""
@@ -78,6 +84,16 @@ BEND = sympy.expand(2 * integral((T / 2 - t) * z, t, 0, T / 2) / T)
 _SAG_AT_T = (1 - t / T) * integral(z, s, 0, t) + t / T * integral(z, s, t, T)
 SAG = sympy.expand(_SAG_AT_T.subs(t, T / 2))
 
+# Through a hold of duration T, the state is within ν + ∫S dt of the reading along an axis. A speed
+# whose slope along that axis is L then differs this much from its value at the reading.
+HOLD_CHANGE = CHANGE.subs(r, nu + integral(S, t, 0, T))
+
+# What is left of a gap at the time t, if it shrinks at a speed of at most μ·gap. It is not
+# negative for t <= T just if μ <= FASTEST_DECAY.
+GAP_LEFT = gap - integral(mu * gap, s, 0, t)
+_GAP_AT_THE_END = sympy.Poly(GAP_LEFT.subs(t, T), mu)
+FASTEST_DECAY = -_GAP_AT_THE_END.coeff_monomial(1) / _GAP_AT_THE_END.coeff_monomial(mu)
+
 
 def _as_function(arguments: tuple[sympy.Symbol, ...], expression: Any) -> Callable[..., Any]:
     """An expression, or a list of them, as a Python function of the arguments.
@@ -115,3 +131,9 @@ bend = _as_function((T, z), BEND)
 
 sag = _as_function((T, z), SAG)
 """T·z/2: the distance of a path from its chord."""
+
+hold_change = _as_function((L, nu, S, T), HOLD_CHANGE)
+"""L·(ν + S·T): the change of a speed with the slope L, from a reading to the end of its hold."""
+
+fastest_decay = _as_function((T,), FASTEST_DECAY)
+"""1/T: the largest μ for which a gap outlasts a hold."""
