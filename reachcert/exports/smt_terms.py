@@ -1,6 +1,6 @@
 """Terms of real arithmetic as SMT-LIB text. Nothing is computed, except that zeros are dropped."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 Term = str | Fraction | int
@@ -8,6 +8,9 @@ Term = str | Fraction | int
 
 DEFINE_SIZE = "(define-fun size ((x Real)) Real (ite (< x 0.0) (- x) x))"
 """A script must say this before it uses `size`."""
+
+DEFINE_LARGER = "(define-fun larger ((x Real) (y Real)) Real (ite (< x y) y x))"
+"""A script must say this before it uses `largest`."""
 
 
 def apply(operator: str, *operands: Term) -> str:
@@ -42,6 +45,20 @@ def times(*factors: Term) -> Term:
     if 0 in factors:
         return 0
     return apply("*", *factors)
+
+
+def largest(terms: Iterable[Term]) -> Term:
+    """The largest of some terms."""
+    result, *others = terms
+    for term in others:
+        result = apply("larger", result, term)
+    return result
+
+
+def let(bindings: Mapping[str, Term], formula: str) -> str:
+    """The formula, in which each name stands for its term."""
+    pairs = " ".join(apply(name, term) for name, term in bindings.items())
+    return f"(let ({pairs}) {formula})"
 
 
 def dot(left: Iterable[Term], right: Iterable[Term]) -> Term:

@@ -14,7 +14,7 @@ from ..plants.simulator import Dynamics
 from ..reach.moves import Move
 
 # Of a region's width or of a time bound. Anything less may be the integrator's error.
-_TOLERANCE = 1e-6
+TOLERANCE = 1e-6
 
 _CONCENTRATION = 0.5  # of the random weights of vertices; below 1, starts favour the boundary
 
@@ -40,6 +40,14 @@ class FailedFlight(NamedTuple):
     time: float  # in seconds
     state: Array  # at that time
     fault: str  # what the plant does, as the end of a sentence
+
+
+class _Stretch(NamedTuple):
+    """Where a part of a flight ends."""
+
+    time: float  # in seconds
+    state: Array
+    is_past_wall: bool
 
 
 class ClaimFlights:
@@ -68,8 +76,15 @@ class ClaimFlights:
         self._widths = region.depths(region.points).max(axis=0)[rows]  # [facet]
         self._is_exit = np.isin(rows, move.exits)  # [facet]
 
-        starts = _starts(region, generator, points)
-        pushes = _pushes(self._normals[~self._is_exit], floats(move.progress), disturbance)
+        progress = floats(move.progress)
+        faults = np.vstack([self._normals[~self._is_exit], -progress / np.linalg.norm(progress)])
+        self._lay_out(_starts(region, generator, points), faults, disturbance)
+
+    def _lay_out(self, starts: Array, faults: Array, disturbance: Uncertainty) -> None:
+        """Pair each start with a push along each of the unit directions `faults` [fault, axis]."""
+        pushes = disturbance.furthest_along(faults)
+        if disturbance.norm == 0:
+            pushes = pushes[:1]  # they are all the same
         self._starts = np.repeat(starts, len(pushes), axis=0)  # [flight, axis]
         self._pushes = np.tile(pushes, (len(starts), 1))  # [flight, axis]
 
@@ -84,7 +99,10 @@ class ClaimFlights:
 
     def _velocities(self, states: Array, flights: Array) -> Array:
         """dx/dt [flight, axis] at the states [flight, axis] of the flights with these numbers."""
-        inputs = self._feedback(states)
+        return self._velocities_under(states, self._feedback(states), flights)
+
+    def _velocities_under(self, states: Array, inputs: Array, flights: Array) -> Array:
+        """The same under given inputs [flight, input]."""
         return floats(self._dynamics(states.T, inputs.T)).T + self._pushes[flights]
 
     def _depths(self, states: Array) -> Array:
@@ -109,7 +127,7 @@ class ClaimFlights:
 
     def _suspects(self) -> Iterator[int]:
         """The flights that seem to leave by a wall or to be late, in a quick screen of them all."""
-        flights = np.flatnonzero(self._exit_depth(self._starts) > _TOLERANCE)
+        flights = np.flatnonzero(self._exit_depth(self._starts) > TOLERANCE)
         states = self._starts[flights]
         full_step = self._full_step()
         time = 0.0
@@ -120,29 +138,38 @@ class ClaimFlights:
             states = runge_kutta_step(velocity, states, velocity(states), step)
             time += step
 
-            within_walls = self._wall_depth(states) >= -_TOLERANCE  # false for NaN too
+            within_walls = self._wall_depth(states) >= -TOLERANCE  # false for NaN too
             yield from flights[~within_walls].tolist()
-            under_way = within_walls & (self._exit_depth(states) > _TOLERANCE)
+            under_way = within_walls & (self._exit_depth(states) > TOLERANCE)
             states = states[under_way]
             flights = flights[under_way]
         yield from flights.tolist()
 
     def _confirm(self, flight: int) -> FailedFlight | None:
         """Repeat one flight under a library integrator with tight tolerances."""
+        velocity = partial(self._velocities, flights=np.array([flight]))
+        total = self._time_bound * (1 + TOLERANCE)
+        stretch = self._integrate(velocity, self._starts[flight], 0.0, total)
+        return None if stretch is None else self._failure(flight, stretch)
+
+    def _integrate(
+        self, velocities: Callable[[Array], Array], state: Array, begin: float, end: float
+    ) -> _Stretch | None:
+        """Fly from one time to another, or through a wall. None if it meets an exit, or fails."""
         from scipy.integrate import solve_ivp
 
         def velocity(_time: float, state: Array) -> Array:
-            return self._velocities(state[None], np.array([flight]))[0]
+            return velocities(state[None])[0]
 
         solution = solve_ivp(
             velocity,
-            (0, self._time_bound * (1 + _TOLERANCE)),
-            self._starts[flight],
+            (begin, end),
+            state,
             events=[
-                _DepthEvent(self._exit_depth, _TOLERANCE),
-                _DepthEvent(self._wall_depth, -_TOLERANCE),
+                _DepthEvent(self._exit_depth, TOLERANCE),
+                _DepthEvent(self._wall_depth, -TOLERANCE),
             ],
-            first_step=self._time_bound * _CAREFUL_FIRST_STEP,
+            first_step=min(self._time_bound * _CAREFUL_FIRST_STEP, end - begin),
             max_step=self._time_bound / _CAREFUL_FEWEST_STEPS,
             rtol=_CAREFUL_RELATIVE_ERROR,
             atol=_CAREFUL_ABSOLUTE_ERROR * self._widths.min(),
@@ -150,11 +177,14 @@ class ClaimFlights:
         exit_times, wall_times = solution.t_events
         if len(exit_times) or not solution.success:
             return None
-        if len(wall_times):
+        return _Stretch(float(solution.t[-1]), solution.y[:, -1], len(wall_times) > 0)
+
+    def _failure(self, flight: int, last: _Stretch) -> FailedFlight:
+        """A flight that has passed a wall, or else has run out of time."""
+        fault = f"has not reached the exit within {self._time_bound:.4g} s"
+        if last.is_past_wall:
             fault = "leaves through a wall"
-        else:
-            fault = f"has not reached the exit within {self._time_bound:.4g} s"
-        return FailedFlight(self._starts[flight], float(solution.t[-1]), solution.y[:, -1], fault)
+        return FailedFlight(self._starts[flight], last.time, last.state, fault)
 
 
 class _DepthEvent:
@@ -177,15 +207,6 @@ def _starts(region: ConvexSet, generator: np.random.Generator, points: int) -> A
     middles = [vertices[on_facet].mean(axis=0) for on_facet in region.facets.values()]
     weights = generator.dirichlet(np.full(len(vertices), _CONCENTRATION), points)
     return np.vstack([vertices, middles, weights @ vertices])
-
-
-def _pushes(wall_normals: Array, progress: Array, disturbance: Uncertainty) -> Array:
-    """A disturbance [push, axis] out of each wall, and one against progress."""
-    backwards = -progress / np.linalg.norm(progress)
-    pushes = disturbance.furthest_along(np.vstack([wall_normals, backwards]))
-    if disturbance.norm == 0:
-        return pushes[:1]  # they are all the same
-    return pushes
 
 
 def runge_kutta_step(

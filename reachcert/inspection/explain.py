@@ -9,7 +9,17 @@ from ..exact import GRID, Array, floats
 from ..geometry.convex import ConvexSet
 from ..models.constants import LocalConstants
 from ..models.model import Model, ModelLibrary
-from ..reach.claims import Certified, Decision, Epsilons, Refuted, Relaxed, Uncertain, Unexamined
+from ..reach.claims import (
+    ONLY_WITHOUT_CLOCK,
+    Certified,
+    Decision,
+    Epsilons,
+    Refuted,
+    Relaxed,
+    Uncertain,
+    Unexamined,
+)
+from ..reach.clock import Clock
 from ..reach.context import DecisionContext
 from ..reach.moves import ModelPair, Proposal
 from ..reach.programs import Errors, InputBox, Programs, orthants
@@ -27,8 +37,12 @@ REASONS = {
         "which the paper's conditions cannot tell apart."
     ),
     "no-model": "There is no model of the plant to judge it by.",
+    "clock": (
+        "The edge holds for continuous feedback, but no inputs were found that also allow for "
+        "holding them and for the noise. A shorter controller.period or less noise may certify it."
+    ),
 }
-"""Why an edge was not examined, by the reason that the certificate gives."""
+"""Why an edge has no evidence, by the reason that the certificate gives."""
 
 _ERROR_CASES = {
     Errors.HINDER: "if the errors hinder",
@@ -70,9 +84,11 @@ def _explain(stored: StoredResult, way_out: Exit) -> str:
     ]
     if isinstance(evidence, Unexamined):
         lines.append(REASONS[evidence.reason])
+        if evidence == ONLY_WITHOUT_CLOCK:
+            lines.append(f"The controller has {stored.clock}.")
     else:
         proposal = _pose_again(stored, way_out, region)
-        explanation = _Explanation(proposal, scenario.states, scenario.inputs)
+        explanation = _Explanation(proposal, stored.clock, scenario.states, scenario.inputs)
         lines += explanation.lines(evidence)
     return "\n".join(lines) + "\n"
 
@@ -114,9 +130,14 @@ class _Explanation:
     """Puts the evidence for one edge into words. Margins are speeds."""
 
     def __init__(
-        self, proposal: Proposal, state_names: Sequence[str], input_names: Sequence[str]
+        self,
+        proposal: Proposal,
+        clock: Clock | None,
+        state_names: Sequence[str],
+        input_names: Sequence[str],
     ) -> None:
         self._proposal = proposal
+        self._clock = clock
         self._region = proposal.region
         self._solver = proposal.context.inner
         self._state_names = state_names
@@ -141,29 +162,46 @@ class _Explanation:
 
     def _certified(self, evidence: Certified) -> list[str]:
         """The time bound, and the inequalities of progress and of a wall with the least margins."""
-        conditions = self._proposal.conditions(Errors.HINDER)
-        inputs = floats(evidence.inputs).reshape(len(conditions), -1) / evidence.denominator
-        speeds = -conditions.values(inputs) / np.maximum(conditions.length, _SHORTEST_LENGTH)
-        margins = np.where(conditions.length > 0, speeds, np.inf)  # [vertex, row]
-
-        def tightest(title: str, rows: list[int]) -> list[str]:
-            """The least margin in these rows, and its inequality; nothing if all are padding."""
-            candidates = margins[:, rows]
-            if not rows or not np.isfinite(candidates.min()):
-                return []
-            vertex, place = divmod(int(candidates.argmin()), len(rows))
-            where = f"{self._vertex_text(vertex)}, input {vector_text(inputs[vertex])}"
+        inputs = evidence.input_array(len(self._region.points))
+        time = f"{evidence.seconds:.6g} s"
+        if self._clock is None:
+            conditions = self._proposal.conditions(Errors.HINDER)
             return [
-                f"{title}: {where}, margin {candidates[vertex, place]:.4g}",
-                "  " + self._inequality(conditions, vertex, rows[place]),
+                f"From anywhere in the region, feedback reaches the exit within {time}.",
+                *self._tightest(conditions, self._proposal.walls_at, inputs),
             ]
 
-        time = f"{evidence.seconds:.6g} s"
+        # A certificate does not say which μ it rests on. The producer tries these two choices.
+        choices = [self._proposal.held_conditions(self._clock, decays) for decays in (True, False)]
+        held = max(choices, key=lambda choice: _margins(choice.programs, inputs).min())
+        walls_at = np.tile(np.arange(len(self._proposal.walls)), (len(inputs), 1))
         return [
-            f"From anywhere in the region, feedback reaches the exit within {time}.",
-            *tightest("Slowest progress", [conditions.progress_row]),
-            *tightest("Tightest wall", list(range(conditions.progress_row))),
+            f"From anywhere in the region at a reading, feedback with {self._clock} "
+            f"reaches the exit within {time}.",
+            f"One hold moves the state by at most {vector_text(held.travel)}. "
+            "Each inequality allows for that and for the noise.",
+            "A wall binds every vertex: its speed is at most μ times its gap, less the noise. "
+            f"For the walls in turn, μ = {vector_text(held.decays)} per second.",
+            *self._tightest(held.programs, walls_at, inputs),
         ]
+
+    def _tightest(self, conditions: Programs, walls_at: Array, inputs: Array) -> list[str]:
+        """The least margin of progress and that of a wall, each with its inequality."""
+        margins = _margins(conditions, inputs)
+        rows_by_title = {
+            "Slowest progress": [conditions.progress_row],
+            "Tightest wall": list(range(conditions.progress_row)),
+        }
+        lines = []
+        for title, rows in rows_by_title.items():
+            candidates = margins[:, rows]
+            if not rows or not np.isfinite(candidates.min()):  # there is no wall
+                continue
+            vertex, place = divmod(int(candidates.argmin()), len(rows))
+            where = f"{self._vertex_text(vertex)}, input {vector_text(inputs[vertex])}"
+            lines.append(f"{title}: {where}, margin {candidates[vertex, place]:.4g}")
+            lines.append("  " + self._inequality(conditions, walls_at, vertex, rows[place]))
+        return lines
 
     def _refuted(self, evidence: Refuted) -> list[str]:
         """The expanded conditions that no input meets."""
@@ -185,10 +223,11 @@ class _Explanation:
         case = "even if every error helps" if errors == Errors.HELP else "if every error hinders"
         conditions = self._proposal.conditions(errors)
         lines = [f"Deciding {self._vertex_text(vertex)}: no input meets these together, {case}:"]
+        walls_at = self._proposal.walls_at
         rows_in_use = np.flatnonzero(conditions.length[vertex]).tolist()
         for row, weight in zip(rows_in_use, weights):
             if weight:
-                lines.append("  " + self._inequality(conditions, vertex, row))
+                lines.append("  " + self._inequality(conditions, walls_at, vertex, row))
 
         margins = []
         for other_errors, phrase in _ERROR_CASES.items():
@@ -227,8 +266,11 @@ class _Explanation:
         """Such as "vertex 0 at (7, 6)"."""
         return f"vertex {vertex} at {vector_text(self._region.points[vertex])}"
 
-    def _inequality(self, conditions: Programs, vertex: int, row: int) -> str:
-        """One row of a vertex's program with its name, scaled to a speed."""
+    def _inequality(self, conditions: Programs, walls_at: Array, vertex: int, row: int) -> str:
+        """One row of a vertex's program with its name, scaled to a speed.
+
+        `walls_at` [vertex, row] gives the place of a row's wall among the proposal's.
+        """
         length = conditions.length[vertex, row]
         constant = conditions.constant[vertex, row] / length
         coefficients = [
@@ -244,8 +286,14 @@ class _Explanation:
             return f"progress: {left} < 0"
         if row > conditions.progress_row:
             return f"input constraint: {left} <= 0"
-        wall = self._proposal.walls[self._proposal.walls_at[vertex, row]]
+        wall = self._proposal.walls[walls_at[vertex, row]]
         return f"wall {plane_text(self._region.rows[wall], self._state_names)}: {left} <= 0"
+
+
+def _margins(conditions: Programs, inputs: Array) -> Array:
+    """By how much [vertex, row] each row holds, as a speed; infinite for padding."""
+    speeds = -conditions.values(inputs) / np.maximum(conditions.length, _SHORTEST_LENGTH)
+    return np.where(conditions.length > 0, speeds, np.inf)
 
 
 def _shared_margin(solver: RoundingSolver, program: Programs, box: InputBox) -> float:

@@ -11,6 +11,7 @@ from ..progress import Progress, silent
 from ..reach.claims import Certified
 from ..results.stored import Exit, StoredResult
 from .claim_flight import ClaimFlights, FailedFlight
+from .held_flight import HeldFlights
 
 _DECIMALS_SHOWN = 6
 
@@ -61,7 +62,11 @@ def falsify(
 
     counterexamples = []
     for flown, claim in enumerate(sample, start=1):
-        flights = ClaimFlights(stored.move(claim), dynamics, disturbance, generator, points)
+        move = stored.move(claim)
+        if stored.clock is None:
+            flights = ClaimFlights(move, dynamics, disturbance, generator, points)
+        else:
+            flights = HeldFlights(move, dynamics, disturbance, generator, points, stored.clock)
         failure = flights.first_failure()
         if failure is not None:
             counterexamples.append(BrokenClaim(claim, failure))

@@ -37,7 +37,7 @@ class ModelledRegion:
 
 
 @st.composite
-def _modelled_regions(draw: st.DrawFn) -> ModelledRegion:
+def modelled_regions(draw: st.DrawFn) -> ModelledRegion:
     """Random cases, with the models' points near the centre of the region."""
     linear, curved, varying_gain, estimated, disturbed = switches(draw, 5)
     order = one_of(draw, 1, 0, 1)
@@ -78,9 +78,9 @@ def check_plant_bound(case: ModelledRegion, factors: BoundFactors = TRUE_BOUNDS)
     drift = plant.model(case.drift_point, case.order, case.model_error, factors, generator)
     gain = plant.model(case.gain_point, case.order, case.model_error, factors, generator)
     found = obligations(constants, drift, gain, vertices[None], directions[None], faces[None])
-    upper_bounds = _row_values(found, case.inputs, Errors.HINDER)
-    nominal_speeds = _row_values(found, case.inputs, Errors.IGNORED)
-    lower_bounds = _row_values(found, case.inputs, Errors.HELP)
+    upper_bounds = row_values(found, case.inputs, Errors.HINDER)
+    nominal_speeds = row_values(found, case.inputs, Errors.IGNORED)
+    lower_bounds = row_values(found, case.inputs, Errors.HELP)
     vertex_speeds = plant.velocity(vertices, case.inputs) @ directions.T
 
     for row, (direction, face) in enumerate(zip(directions, faces)):
@@ -102,7 +102,7 @@ def check_plant_bound(case: ModelledRegion, factors: BoundFactors = TRUE_BOUNDS)
     return bool(case.disturbance > 0 or model_errs)
 
 
-def _row_values(found: Obligations, inputs: Array, errors: Errors) -> Array:
+def row_values(found: Obligations, inputs: Array, errors: Errors) -> Array:
     """The value [vertex, obligation] of every obligation of one region, under the inputs."""
     vertex_count, input_count = inputs.shape
     obligation_count = found.nominal.shape[1]
@@ -114,7 +114,7 @@ def _row_values(found: Obligations, inputs: Array, errors: Errors) -> Array:
 
 PLANT_BOUND = Property(
     name="The plant-level bound holds",
-    cases=_modelled_regions(),
+    cases=modelled_regions(),
     check=check_plant_bound,
     sabotages={
         "L_df halved": partial(check_plant_bound, factors=BoundFactors(lipschitz_df=0.5)),

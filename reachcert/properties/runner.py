@@ -5,7 +5,7 @@ from textwrap import indent
 from typing import NamedTuple
 
 from ..progress import Progress
-from . import agreement, identification, linearisations, plant_bound, reachability
+from . import agreement, held_bound, identification, linearisations, plant_bound, reachability
 from .counterexample_search import FailedCase, SearchOutcome, no_files_left, search
 from .property import Property, PropertyViolated
 
@@ -20,6 +20,7 @@ PROPERTIES = (
     agreement.LITERAL_PROGRAMS,
     agreement.EXCLUSIVE,
     plant_bound.PLANT_BOUND,
+    held_bound.HELD_BOUND,
     identification.IDENTIFICATION,
 )
 

@@ -13,8 +13,9 @@ from ..geometry.convex import ConvexSet
 from ..models.model import ModelLibrary
 from . import rational
 from .claims import Certified, Epsilons
+from .clock import Clock, Hold
 from .context import DecisionContext
-from .obligations import Obligations, obligations
+from .obligations import CitedRegions, Obligations, obligations
 from .programs import Errors, Programs, vertex_programs
 from .regions import RegionBatch, incident_facets
 from .simplex import solve
@@ -57,6 +58,14 @@ class Move:
     def time(self) -> float:
         """A bound on the time to an exit, in seconds."""
         return self.evidence.seconds
+
+
+class HeldConditions(NamedTuple):
+    """The clocked conditions of a proposal. At each vertex, row i is that of wall i."""
+
+    programs: Programs
+    decays: Array  # [wall]: μ, in 1/s
+    travel: Array  # [axis]: the most that one hold moves the state
 
 
 class Proposal:
@@ -130,6 +139,26 @@ class Proposal:
         found = self._obligations(exact)
         only_region = np.zeros(1, dtype=int)
         return vertex_programs(found, only_region, binding, self.context.inner.inputs, errors)
+
+    def held_conditions(self, clock: Clock, decays: bool) -> HeldConditions:
+        """One program for each vertex under a clock, in floats. Unless `decays`, every μ is 0."""
+        context = self.context
+        drift = self.library.batch[[pair.drift for pair in self.cited]]
+        gain = self.library.batch[[pair.gain for pair in self.cited]]
+        points = np.repeat(self.region.points[None], len(self.cited), axis=0)
+        of_progress = CitedRegions(context.constants.floats, drift[-1:], gain[-1:], points[-1:])
+        hold = Hold(clock, of_progress, RegionBatch.of(self.region).normals, context.inner.inputs)
+
+        # Models belong to regions, so each obligation is posed as a region of its own.
+        of_each = CitedRegions(context.constants.floats, drift, gain, points)
+        numbers = np.arange(len(self.cited))
+        is_wall = (numbers < len(self.walls))[:, None]
+        clocked = hold.obligations(of_each, floats(self._directions)[:, None], is_wall & decays)
+        found = clocked.found.map(lambda part: part.swapaxes(0, 1))
+        binding = np.tile(numbers, (1, len(self.region.points), 1))
+        only_region = np.zeros(1, dtype=int)
+        programs = vertex_programs(found, only_region, binding, context.inner.inputs, Errors.HINDER)
+        return HeldConditions(programs, clocked.decay[:-1, 0], hold.travel[0])
 
     def worst_speeds(self, inputs: Array) -> Array:
         """Bounds [input, obligation] on the speed out of each wall, and against progress.

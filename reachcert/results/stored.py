@@ -15,6 +15,7 @@ from ..geometry.convex import ConvexSet
 from ..models.constants import Constants, assemble
 from ..models.model import Model
 from ..reach.claims import OWN_MODEL, Certified, Claim, Evidence
+from ..reach.clock import Clock
 from ..reach.moves import Move
 from ..scenario.scenario import Scenario
 from . import decoding, side_files
@@ -137,6 +138,12 @@ class StoredResult:
     def constants(self) -> Constants:
         """The constants that the claims rest on."""
         return assemble(self.scenario, self.header.derived, self.header.resolution)
+
+    @cached_property
+    def clock(self) -> Clock | None:
+        """The clock that the claims are for; None for continuous feedback."""
+        period = self.header.period
+        return None if period is None else Clock(period, self.scenario.noise)
 
     @cached_property
     def history(self) -> list[HistoryStep]:

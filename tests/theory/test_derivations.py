@@ -53,6 +53,9 @@ def at(expression, point):
         ),
         (bounds.BEND, T * z / 4),
         (bounds.SAG, T * z / 2),
+        (bounds.HOLD_CHANGE, bounds.L * (bounds.nu + bounds.S * T)),
+        (bounds.GAP_LEFT, bounds.gap * (1 - bounds.mu * t)),
+        (bounds.FASTEST_DECAY, 1 / T),
     ],
     ids=str,
 )
@@ -66,6 +69,8 @@ def test_the_functions_take_their_arguments_in_order_and_stay_exact():
     assert bounds.curvature(p, q, u) == p * q * u / 2
     assert bounds.drift_error_of_order_0(p, q, u, v) == p + q + u * v
     assert bounds.drift_error_of_order_1(p, q, u, v, x) == p + q + u * x + v * x**2 / 2
+    assert bounds.hold_change(p, q, u, v) == p * (q + u * v)
+    assert bounds.fastest_decay(p) == 1 / p
     assert bounds.gain_error(p, q, u) == p + q * u
     assert (bounds.bend(p, q), bounds.sag(p, q)) == (p * q / 4, p * q / 2)
     assert bounds.epsilons(p, q, u, v, x, 2, 3, 4) == [
