@@ -24,15 +24,15 @@ from reachcert.synthesis.routes import Stuck
 CLOCK = {"controller.period": 0.01, "assume.noise": 0.001}
 ROUNDING = 1e-9
 
-# The only way leads over the seam: a current runs upward, and an obstacle lies below the start.
+# A wall leaves only the way over the seam, across which the margin of the other obstacle reaches.
 CYLINDER = problems.problem(
     states={"angle": ("-pi", "pi"), "z": (0, 2)},
-    inputs={"u": (-0.5, 0.5), "v": (-1, 1)},
+    inputs={"u": (-2, 2), "v": (-1, 1)},
     dynamics=["1 + u + 0.2*sin(angle)", "v"],
     sizes=["pi/8", 0.25],
     start=problems.box([2, 0], [2.5, 0.5]),
     target=problems.box([-2, 1], [-1, 2]),
-    obstacle=[problems.box([0, 0], [0.5, 2]), problems.box(["-pi", 0], [-2.5, 0.6])],
+    obstacle=[problems.box([0, 0], [0.5, 2]), problems.box([-3.1, 0], [-2.5, 0.6])],
     state__periodic=["angle"],
     assume__disturbance=0.05,
 )
