@@ -50,7 +50,7 @@ def add_graph(verdict: Verdict, tally: Counter[str], header: Header) -> None:
                 "that edges can follow each other: the state leaves a cell between two readings"
             )
     if tally["refuted"]:
-        any_plant = _PAPER_MODELS.format("any") if problem.paper else "the plant"
+        any_plant = _PAPER_MODELS.format("any") if header.problem.paper else "the plant"
         verdict.proved.append(
             f"{counted(tally['refuted'], 'refuted edge')}: no choice of inputs at the cell's "
             f"vertices can certify the edge for {any_plant}, though another controller may "

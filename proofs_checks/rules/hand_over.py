@@ -1,4 +1,4 @@
-"""Where a route under a clock hands the state on, as told from readings (soundness.md, 12)."""
+"""Where a route under a clock hands the state on (soundness.md, section 12)."""
 
 from collections.abc import Collection
 from fractions import Fraction

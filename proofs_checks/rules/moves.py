@@ -27,7 +27,9 @@ def check_move(move: Move, premises: Premises) -> Vector | None:
         raise Rejected("epsilon", "the paper's bounds take a single model")
     by_pair: dict[ModelPair, Obligations] = {}
     for pair in dict.fromkeys(move.models):
-        by_pair[pair] = Obligations(premises.constants, outline, pair.drift, pair.gain, move.epsilons)
+        by_pair[pair] = Obligations(
+            premises.constants, outline, pair.drift, pair.gain, move.epsilons
+        )
     of_walls = {row: by_pair[move.models[row]] for row in outline.facets if row not in move.exits}
     of_progress = by_pair[move.models[-1]]
 

@@ -12,7 +12,7 @@ from itertools import chain
 
 from ..exact import Array, Point, fractions
 from ..reach.claims import Certified
-from ..reach.clock import Clock
+from ..reach.clock import ControlClock
 from ..results.stored import PROGRESS, CellExit, Exit, StoredResult
 from .smt_clock import ClockedTerms
 from .smt_speeds import NormBounds, SpeedTerms
@@ -109,7 +109,7 @@ class _ClaimFormula:
         terms = self._terms(PROGRESS, self._backwards, self._vertices)
         yield from self._progress(map(terms.worst, self._vertices, self._inputs))
 
-    def _clocked(self, clock: Clock) -> str:
+    def _clocked(self, clock: ControlClock) -> str:
         """The walls and progress under a clock, where every obligation is on the whole region."""
 
         def by_models_of_progress(direction: Sequence[int]) -> SpeedTerms:

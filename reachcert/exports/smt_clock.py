@@ -7,7 +7,7 @@ import numpy as np
 
 from ..exact import Array, fractions
 from ..geometry.convex import ConvexSet, HalfSpace
-from ..reach.clock import Clock
+from ..reach.clock import ControlClock
 from .smt_speeds import SpeedTerms
 from .smt_terms import Term, apply, dot, largest, let, sizes, times, total
 
@@ -15,7 +15,7 @@ from .smt_terms import Term, apply, dot, largest, let, sizes, times, total
 class ClockedTerms:
     """The terms of one claim. They may use the names that `with_travel` binds."""
 
-    def __init__(self, clock: Clock, region: ConvexSet, inputs: Array) -> None:
+    def __init__(self, clock: ControlClock, region: ConvexSet, inputs: Array) -> None:
         """`inputs` [vertex, input] are the claim's, in fractions."""
         self._period = clock.period
         self._vertices = fractions(region.vertices)

@@ -19,7 +19,7 @@ from ..reach.claims import (
     Uncertain,
     Unexamined,
 )
-from ..reach.clock import Clock
+from ..reach.clock import ControlClock
 from ..reach.context import DecisionContext
 from ..reach.moves import ModelPair, Proposal
 from ..reach.programs import Errors, InputBox, Programs, orthants
@@ -132,7 +132,7 @@ class _Explanation:
     def __init__(
         self,
         proposal: Proposal,
-        clock: Clock | None,
+        clock: ControlClock | None,
         state_names: Sequence[str],
         input_names: Sequence[str],
     ) -> None:

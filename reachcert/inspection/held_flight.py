@@ -9,7 +9,7 @@ from ..control.sampled_cells import project
 from ..exact import Array
 from ..geometry.uncertainty import Uncertainty
 from ..plants.simulator import Dynamics
-from ..reach.clock import Clock
+from ..reach.clock import ControlClock
 from ..reach.moves import Move
 from .claim_flight import TOLERANCE, ClaimFlights, FailedFlight, runge_kutta_step
 
@@ -30,7 +30,7 @@ class HeldFlights(ClaimFlights):
         disturbance: Uncertainty,
         generator: np.random.Generator,
         points: int,
-        clock: Clock,
+        clock: ControlClock,
     ) -> None:
         self._region = move.region
         self._clock = clock

@@ -12,7 +12,7 @@ from ..geometry.convex import ConvexSet
 from ..geometry.uncertainty import Uncertainty
 from ..inspection.claim_flight import runge_kutta_step
 from ..models.model import ModelBatch
-from ..reach.clock import Clock, Hold
+from ..reach.clock import ControlClock, HoldBounds
 from ..reach.obligations import CitedRegions
 from ..reach.programs import Errors
 from ..reach.regions import RegionBatch
@@ -26,7 +26,7 @@ _STEPS = 8  # of a hold
 
 
 @dataclass(frozen=True)
-class HeldRegion:
+class ClockedCase:
     """A region with its models and inputs, under a clock. The noise is a ball."""
 
     modelled: ModelledRegion
@@ -35,15 +35,15 @@ class HeldRegion:
 
 
 @st.composite
-def _held_regions(draw: st.DrawFn) -> HeldRegion:
+def _clocked_cases(draw: st.DrawFn) -> ClockedCase:
     """Random cases. A hold is short or long, next to the time that it takes to cross the region."""
     period = one_of(draw, Fraction(1, 10), Fraction(1, 1000), Fraction(1, 2))
     noise = one_of(draw, Fraction(1, 10), Fraction(0), Fraction(1, 4))
-    return HeldRegion(draw(modelled_regions()), period, noise)
+    return ClockedCase(draw(modelled_regions()), period, noise)
 
 
 def check_held_bound(
-    case: HeldRegion, factors: BoundFactors = TRUE_BOUNDS, period_factor: Fraction = Fraction(1)
+    case: ClockedCase, factors: BoundFactors = TRUE_BOUNDS, period_factor: Fraction = Fraction(1)
 ) -> bool:
     """While a hold stays in the region, a·dx/dt <= the interpolated row + μ·gap, and μ·T <= 1.
 
@@ -66,7 +66,9 @@ def check_held_bound(
     noise = Uncertainty.ball(case.noise * Fraction(factors.noise), region.dimension)
     ones = (Fraction(1),) * modelled.inputs.shape[1]
     input_set = ConvexSet(tuple(-one for one in ones), ones)
-    hold = Hold(Clock(case.period * period_factor, noise), cited, shape.normals, input_set)
+    hold = HoldBounds(
+        ControlClock(case.period * period_factor, noise), cited, shape.normals, input_set
+    )
     is_wall = np.arange(len(directions)) < len(shape.normals)
     found, (decay,) = hold.obligations(cited, directions[None], is_wall)
     require_at_most(decay * float(case.period), 1, "μ·T")
@@ -100,7 +102,7 @@ def _unit_vectors(generator: np.random.Generator, shape: tuple[int, ...]) -> Arr
 
 HELD_BOUND = Property(
     name="The clocked conditions bound a whole hold",
-    cases=_held_regions(),
+    cases=_clocked_cases(),
     check=check_held_bound,
     sabotages={
         "period halved": partial(check_held_bound, period_factor=Fraction(1, 2)),

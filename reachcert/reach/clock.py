@@ -20,7 +20,7 @@ _DECAY_MARGIN = Fraction(5, 4)  # by which μ exceeds what the vertex furthest f
 
 
 @dataclass(frozen=True)
-class Clock:
+class ControlClock:
     """The controller reads the state to within `noise` every `period` seconds."""
 
     period: Fraction
@@ -53,7 +53,7 @@ class ClockedObligations(NamedTuple):
     decay: Array  # [region, obligation]: μ, in 1/s; 0 for progress
 
 
-class Hold:
+class HoldBounds:
     """What one hold can do in regions of one shape, for inputs from the box of `inputs`.
 
     Attributes:
@@ -62,7 +62,7 @@ class Hold:
     """
 
     def __init__(
-        self, clock: Clock, regions: CitedRegions, normals: Array, inputs: ConvexSet
+        self, clock: ControlClock, regions: CitedRegions, normals: Array, inputs: ConvexSet
     ) -> None:
         """`normals` [facet, axis] are the regions' own."""
         self._convert = fractions if regions.vertices.dtype == object else floats

@@ -7,7 +7,7 @@ import numpy as np
 from ..exact import Array
 from ..models.model import ModelLibrary
 from .claims import Certified
-from .clock import Clock, Hold
+from .clock import ControlClock, HoldBounds
 from .context import DecisionContext
 from .edges import EdgeBatch
 from .obligations import CitedRegions, Obligations
@@ -84,7 +84,7 @@ class _HeldBatch(EdgeBatch):
         library: ModelLibrary,
         cited: Array,
         directions: Array | None,
-        clock: Clock,
+        clock: ControlClock,
         decays: bool,
     ) -> None:
         """Unless `decays`, μ is 0 for every wall."""
@@ -94,7 +94,7 @@ class _HeldBatch(EdgeBatch):
 
     def _pose(self, cited: CitedRegions, directions: Array) -> Obligations:
         """Those of the facets have their μ taken in."""
-        hold = Hold(self._clock, cited, self.regions.normals, self.context.inner.inputs)
+        hold = HoldBounds(self._clock, cited, self.regions.normals, self.context.inner.inputs)
         is_facet = np.arange(directions.shape[1]) < len(self.regions.rows)
         return hold.obligations(cited, directions, is_facet & self._decays).found
 

@@ -10,7 +10,7 @@ from ..models.constants import Constants
 from ..models.local_curvature import LocalCurvature
 from ..models.model import ModelBatch, ModelLibrary
 from ..scenario.scenario import Scenario
-from .clock import Clock
+from .clock import ControlClock
 from .obligations import paper_epsilons
 from .programs import Errors
 from .regions import RegionBatch
@@ -30,7 +30,9 @@ class DecisionContext:
         self.scenario = scenario
         self.constants = constants
         self.paper = scenario.planner.paper
-        self.clock = None if scenario.period is None else Clock(scenario.period, scenario.noise)
+        self.clock = (
+            None if scenario.period is None else ControlClock(scenario.period, scenario.noise)
+        )
 
         domain = scenario.space.domain.outer
         farthest = max(map(abs, domain.lower + domain.upper))

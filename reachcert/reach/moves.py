@@ -13,7 +13,7 @@ from ..geometry.convex import ConvexSet
 from ..models.model import ModelLibrary
 from . import rational
 from .claims import Certified, Epsilons
-from .clock import Clock, Hold
+from .clock import ControlClock, HoldBounds
 from .context import DecisionContext
 from .obligations import CitedRegions, Obligations, obligations
 from .programs import Errors, Programs, vertex_programs
@@ -140,14 +140,16 @@ class Proposal:
         only_region = np.zeros(1, dtype=int)
         return vertex_programs(found, only_region, binding, self.context.inner.inputs, errors)
 
-    def held_conditions(self, clock: Clock, decays: bool) -> HeldConditions:
+    def held_conditions(self, clock: ControlClock, decays: bool) -> HeldConditions:
         """One program for each vertex under a clock, in floats. Unless `decays`, every μ is 0."""
         context = self.context
         drift = self.library.batch[[pair.drift for pair in self.cited]]
         gain = self.library.batch[[pair.gain for pair in self.cited]]
         points = np.repeat(self.region.points[None], len(self.cited), axis=0)
         of_progress = CitedRegions(context.constants.floats, drift[-1:], gain[-1:], points[-1:])
-        hold = Hold(clock, of_progress, RegionBatch.of(self.region).normals, context.inner.inputs)
+        hold = HoldBounds(
+            clock, of_progress, RegionBatch.of(self.region).normals, context.inner.inputs
+        )
 
         # Models belong to regions, so each obligation is posed as a region of its own.
         of_each = CitedRegions(context.constants.floats, drift, gain, points)

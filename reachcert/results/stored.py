@@ -15,7 +15,7 @@ from ..geometry.convex import ConvexSet
 from ..models.constants import Constants, assemble
 from ..models.model import Model
 from ..reach.claims import OWN_MODEL, Certified, Claim, Evidence
-from ..reach.clock import Clock
+from ..reach.clock import ControlClock
 from ..reach.moves import Move
 from ..scenario.scenario import Scenario
 from . import decoding, side_files
@@ -140,10 +140,10 @@ class StoredResult:
         return assemble(self.scenario, self.header.derived, self.header.resolution)
 
     @cached_property
-    def clock(self) -> Clock | None:
+    def clock(self) -> ControlClock | None:
         """The clock that the claims are for; None for continuous feedback."""
         period = self.header.period
-        return None if period is None else Clock(period, self.scenario.noise)
+        return None if period is None else ControlClock(period, self.scenario.noise)
 
     @cached_property
     def history(self) -> list[HistoryStep]:

@@ -20,7 +20,7 @@ from ..models.linearise import linearise
 from ..models.model import ModelLibrary
 from ..progress import Progress
 from ..reach.claims import Certified
-from ..reach.clock import Hold
+from ..reach.clock import HoldBounds
 from ..reach.clocked_edges import certifier
 from ..reach.context import DecisionContext
 from ..reach.moves import ModelPair, Move
@@ -245,7 +245,7 @@ class BoxSearch:
         ((_, shapes),) = self._shapes(boxes)
         models = self._library.batch[[self._model_of[box] for box in boxes]]
         cited = CitedRegions(self._context.constants.floats, models, models, shapes.vertices)
-        travel = Hold(grown.clock, cited, shapes.normals, self._context.inner.inputs).travel
+        travel = HoldBounds(grown.clock, cited, shapes.normals, self._context.inner.inputs).travel
         fits = grown.hands_over(self._lattice.corners(np.array(boxes)), travel)
         return [option for option, sides in zip(options, fits) if sides[list(option.exits)].all()]
 

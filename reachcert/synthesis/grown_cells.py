@@ -16,7 +16,7 @@ from ..geometry.convex import ConvexSet, Enclosure
 from ..geometry.halfspace import HalfSpace
 from ..geometry.space import Space
 from ..models.expression_bounds import VariableRanges, bound_size
-from ..reach.clock import Clock
+from ..reach.clock import ControlClock
 from ..scenario.scenario import Scenario
 
 _MARGIN_DIGITS = 2  # significant ones, to which a margin is rounded up
@@ -33,7 +33,7 @@ class GrownCells:
         target: The cells in this set grow into the true target.
     """
 
-    def __init__(self, scenario: Scenario, clock: Clock) -> None:
+    def __init__(self, scenario: Scenario, clock: ControlClock) -> None:
         self.clock = clock
         self.margins = _margins(scenario, clock)
         self._true_space = scenario.space
@@ -138,7 +138,7 @@ class GrownCells:
         return f"with {self.clock}, regions must reach ({margins}) past their cells"
 
 
-def _margins(scenario: Scenario, clock: Clock) -> Point:
+def _margins(scenario: Scenario, clock: ControlClock) -> Point:
     """For each axis, the longest travel in one hold anywhere, plus twice the noise."""
     ranges = VariableRanges(
         scenario.states + scenario.inputs, scenario.space.domain.outer, scenario.input_set.outer
