@@ -103,10 +103,10 @@ def test_a_plant_with_no_inputs():
     [
         ({"task.deadline": 1}, "deadline is too near", "no task.deadline", {"task.deadline": None}),
         (
-            {"assume.noise": 0.4},
+            {"assume.noise": 0.3, "assume.disturbance": None},
             "too much noise",
             "assume.noise divided by 4",
-            {"assume.noise": 0.1},
+            {"assume.noise": 0.075},
         ),
         (
             {"plant.dynamics": ["v", "a - 1.5"]},
@@ -115,10 +115,10 @@ def test_a_plant_with_no_inputs():
             {"input.lower": [-2], "input.upper": [2]},
         ),
         (
-            {"plant.dynamics": ["v", "a + 4*(x - 1)/10 + 2*v"], "controller.period": 4},
+            {"assume.noise": None, "assume.disturbance": None, "controller.period": 8},
             "period is too long",
-            "controller.period = 0.2",
-            {"controller.period": 0.2},
+            "controller.period = 2",
+            {"controller.period": 2},
         ),
     ],
     ids=["deadline", "noise", "inputs", "period"],
