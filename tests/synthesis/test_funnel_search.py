@@ -115,10 +115,10 @@ def test_a_plant_with_no_inputs():
             {"input.lower": [-2], "input.upper": [2]},
         ),
         (
-            {"assume.noise": None, "assume.disturbance": None, "controller.period": 8},
+            {"plant.dynamics": ["v", "a + 2*v"], "assume": None, "controller.period": 4},
             "period is too long",
-            "controller.period = 2",
-            {"controller.period": 2},
+            "controller.period = 1",
+            {"controller.period": 1},
         ),
     ],
     ids=["deadline", "noise", "inputs", "period"],
