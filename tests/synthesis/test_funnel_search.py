@@ -115,10 +115,11 @@ def test_a_plant_with_no_inputs():
             {"input.lower": [-2], "input.upper": [2]},
         ),
         (
-            {"plant.dynamics": ["v", "a + 2*v"], "assume": None, "controller.period": 4},
+            # Each hold is one whole swing, which ends where it began.
+            {"plant.dynamics": ["v", "a - (pi/4)^2*x"], "assume": None, "controller.period": 8},
             "period is too long",
-            "controller.period = 1",
-            {"controller.period": 1},
+            "controller.period = 2",
+            {"controller.period": 2},
         ),
     ],
     ids=["deadline", "noise", "inputs", "period"],
