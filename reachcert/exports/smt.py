@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain
 
+from ..errors import InputError
 from ..exact import Array, Point, fractions
 from ..reach.claims import Certified
 from ..reach.clock import ControlClock
@@ -28,6 +29,8 @@ _PREAMBLE = (
 
 def to_smt2(stored: StoredResult) -> str:
     """A script that names a closed formula for each certified claim, and denies that all hold."""
+    if stored.funnels:  # leaving them out would make `unsat` say nothing about the route
+        raise InputError("--format smt2: funnels have no SMT-LIB form; `falsify` flies them")
     lines = list(_PREAMBLE)
     if stored.clock is not None:
         lines.append(DEFINE_LARGER)

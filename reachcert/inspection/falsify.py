@@ -6,21 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..plants.simulator import compile_equations
+from ..geometry.convex import Enclosure
+from ..plants.simulator import Dynamics, compile_equations
 from ..progress import Progress, silent
 from ..reach.claims import Certified
-from ..results.stored import Exit, StoredResult
+from ..results.stored import Exit, FunnelExit, StoredResult
 from .claim_flight import ClaimFlights, FailedFlight
+from .funnel_flight import FunnelFlights
 from .held_flight import HeldFlights
 
 _DECIMALS_SHOWN = 6
+_FUNNEL_FLIGHTS_PER_POINT = 4  # from the start, and as many from the first ellipsoid
 
 
 @dataclass(frozen=True)
 class BrokenClaim:
     """A counterexample: a certified claim, and a flight that breaks it."""
 
-    claim: Exit
+    claim: Exit | FunnelExit
     flight: FailedFlight
 
     def __str__(self) -> str:
@@ -52,7 +55,6 @@ def falsify(
     """Fly up to `limit` random certified claims, each with `points` random starts among others."""
     equations = stored.scenario.known_equations(": there is no plant to simulate")
     dynamics = compile_equations(equations)
-    disturbance = stored.scenario.disturbance
     generator = np.random.default_rng(seed)
 
     # The claims are read twice, as those of a large graph need not fit in memory.
@@ -62,21 +64,53 @@ def falsify(
 
     counterexamples = []
     for flown, claim in enumerate(sample, start=1):
-        move = stored.move(claim)
-        if stored.clock is None:
-            flights = ClaimFlights(move, dynamics, disturbance, generator, points)
+        if isinstance(claim, FunnelExit):
+            failure = _fly_funnel(stored, claim, dynamics, generator, points)
         else:
-            flights = HeldFlights(move, dynamics, disturbance, generator, points, stored.clock)
-        failure = flights.first_failure()
+            failure = _fly_move(stored, claim, dynamics, generator, points)
         if failure is not None:
             counterexamples.append(BrokenClaim(claim, failure))
         progress("flying claims", flown, len(chosen))
     return Falsification(counterexamples, len(chosen), total)
 
 
-def _certified_claims(stored: StoredResult) -> Iterator[Exit]:
+def _fly_move(
+    stored: StoredResult,
+    claim: Exit,
+    dynamics: Dynamics,
+    generator: np.random.Generator,
+    points: int,
+) -> FailedFlight | None:
+    """A flight that breaks a claim about vertex conditions."""
+    move = stored.move(claim)
+    disturbance = stored.scenario.disturbance
+    if stored.clock is None:
+        flights = ClaimFlights(move, dynamics, disturbance, generator, points)
+    else:
+        flights = HeldFlights(move, dynamics, disturbance, generator, points, stored.clock)
+    return flights.first_failure()
+
+
+def _fly_funnel(
+    stored: StoredResult,
+    claim: FunnelExit,
+    dynamics: Dynamics,
+    generator: np.random.Generator,
+    points: int,
+) -> FailedFlight | None:
+    """A flight that breaks a funnel."""
+    goal = stored.scenario.task().target
+    if claim.law.successor is not None:
+        region = stored.regions[claim.law.successor].move.region
+        goal = Enclosure(region, region)
+    flights = FunnelFlights(claim.law, stored.scenario, float(claim.period), dynamics, generator)
+    return flights.first_failure(goal, _FUNNEL_FLIGHTS_PER_POINT * max(points, 1))
+
+
+def _certified_claims(stored: StoredResult) -> Iterator[Exit | FunnelExit]:
     """The certified claims of the graph or the route, and then those of a mission's steps."""
     for way_out in stored.exits():
         if isinstance(way_out.evidence, Certified):
             yield way_out
+    yield from stored.funnel_exits
     yield from stored.certified_steps()
