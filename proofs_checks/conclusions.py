@@ -83,6 +83,8 @@ def add_route(verdict: Verdict, regions: int, time: Fraction, header: Header) ->
     if problem.obstacles:
         sentence += " or entering an obstacle (it may touch one)"
     verdict.proved.append(sentence)
+    if header.period is not None:
+        verdict.not_proved.append("what follows the arrival, or that a reading will show it")
 
 
 def add_undecided(verdict: Verdict) -> None:

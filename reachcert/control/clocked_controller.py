@@ -83,9 +83,7 @@ class ClockedController(Controller):
         self._greatest_input = floats(self._input_set.upper)
         self._half_widths = [law.half_widths for law in funnels]
 
-        domain = space.domain.outer
-        widths = floats(domain.upper) - floats(domain.lower)
-        rounding = DomainScale(domain).rounding * widths
+        rounding = DomainScale(space.domain.outer).rounding_by_axis
         no_noise = Uncertainty.ball(Fraction(0), space.dimension)
         self.doubt = floats(scenario.noise.along_axes) + rounding
         self.arrival = ArrivalTest.of(target, space, scenario.noise, rounding)

@@ -33,6 +33,7 @@ class DomainScale:
     Attributes:
         rounding: Depths that differ by no more than this count as equal. It grows with the
             domain's distance from the origin, as the spacing of floats does.
+        rounding_by_axis: The same in the units of each axis.
     """
 
     def __init__(self, domain: ConvexSet) -> None:
@@ -42,6 +43,7 @@ class DomainScale:
         magnitudes = np.maximum(np.abs(lower), np.abs(upper))
         widths = upper - lower
         self.rounding = _RELATIVE_ROUNDING * float((1 + magnitudes / widths).max())
+        self.rounding_by_axis = self.rounding * widths
 
     def scaled(self, rows: Sequence[HalfSpace]) -> ScaledRows:
         """The rows, divided exactly and then rounded to the nearest floats."""

@@ -65,6 +65,10 @@ class Gate:
     lower: Array  # [axis]
     upper: Array  # [axis]
 
+    def widened(self, margins: Array) -> "Gate":
+        """The gate with each side moved out by the margin [axis]."""
+        return Gate(self.near, self.lower - margins, self.upper + margins)
+
     def admits(self, readings: Array, space: Space) -> Array:
         """Whether [...] the controller moves on at readings [..., axis]."""
         unwrapped = space.unwrap(readings, self.near)

@@ -83,19 +83,22 @@ def _clocked_controller(stored: StoredResult, period: float) -> ClockedControlle
     scenario = stored.scenario
     space = scenario.space
     boxes = [region.move.region for region in stored.regions]
+    # A proof may need a gate's very boundary, and rounding must not turn such a reading away.
+    rounding = DomainScale(space.domain.outer).rounding_by_axis
 
     regions = []
     for box, region in zip(boxes, stored.regions):
         passages = []
         for number in dict.fromkeys(region.successors):
             for gate in gates_between(box, boxes[number], space, scenario.noise):
-                passages.append(Passage(gate, number))
+                passages.append(Passage(gate.widened(rounding), number))
         regions.append(HeldRegion(box, HeldFeedback(box, region.move.inputs, space), passages))
 
     start = scenario.task().start.outer
     first = []
     for number in dict.fromkeys(stored.end.start):
-        first.append(Passage(gate_from_start(start, boxes[number], space, scenario.noise), number))
+        gate = gate_from_start(start, boxes[number], space, scenario.noise)
+        first.append(Passage(gate.widened(rounding), number))
     funnels = [FunnelLaw.of(funnel) for funnel in stored.funnels]
     idle_input = _idle_input(scenario.input_set.inner)
     return ClockedController(scenario, period, funnels, regions, first, idle_input)

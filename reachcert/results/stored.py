@@ -199,10 +199,13 @@ class StoredResult:
     def _touched_by_exits(self, region: RouteRegion) -> list[int | str]:
         """The listed successors, and TARGET, that a state on an exit of the region may be in.
 
-        These cover the exits, as the checker's cover uses the same sets and the same copies.
+        These cover the exits, as the checker's cover uses the same sets and the same copies. With a
+        clock, the state is handed on before the exit, wherever in the region a reading allows it.
         """
         move = region.move
-        faces = [move.region.face(row) for row in move.exits]
+        faces = [move.region]
+        if self.header.period is None:
+            faces = [move.region.face(row) for row in move.exits]
 
         def is_touched(convex: ConvexSet) -> bool:
             copies = self.scenario.space.images(convex, grow=False)

@@ -256,3 +256,28 @@ def test_the_flights_notice_a_tampered_gain(routes, tamper):
     assert not reachcert.audit(forged).valid
     controller = controller_of(StoredResult(forged))
     assert route.fly([PythonLoop(controller) for _ in range(12)]).faults
+
+
+@pytest.mark.parametrize("reading", [0.2, 10.2, 0.3 - 0.1])
+def test_rounding_turns_no_reading_away_from_the_first_gate(tamper, reading):
+    """The start lies exactly twice the noise inside the region, which is all that the rule asks."""
+    ring = {
+        "state": {"names": ["x"], "lower": [0], "upper": [10], "periodic": ["x"]},
+        "input": {"names": ["u"], "lower": [-1], "upper": [1]},
+        "plant": {"dynamics": ["u"]},
+        "assume": {"noise": 0.1},
+        "task": {"start": problems.box([0.3], [0.5]), "target": problems.box([2], [4])},
+        "controller": {"period": 0.05},
+    }
+
+    def tighten(records):
+        regions = [record for record in records if record["type"] == "region"]
+        first = records[-1]["start"][0]
+        regions[first]["lower"] = ["1/10"]
+        regions[first]["upper"] = ["1"]
+        records[-1]["start"] = [first]
+
+    controller = controller_of(StoredResult(tamper(reachcert.prove(ring), tighten)))
+    controller([reading])
+    assert controller.following
+    assert not controller.has_arrived
