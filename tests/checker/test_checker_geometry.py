@@ -85,6 +85,7 @@ def test_doubled_rows_make_no_diagonal_an_edge():
 
 def test_a_corner_is_no_facet():
     region = cube((0, 1), (0, 1)).cut(row((1, 1), 1)).region()
+    assert (region.denominator, region.vertices) == (1, ((0, 0), (0, 1), (1, 0)))
     assert region.facets == {0: ((-1, 0), (0, 1)), 2: ((0, -1), (0, 2)), 4: ((1, 1), (1, 2))}
 
 
@@ -153,3 +154,21 @@ def test_a_target_point_stands_for_a_cell_of_the_outer_lattice():
     assert ends(line(2, "5*cos(0)", task={"target": ["3.5"]}).target.inner) == (
         (2 + size, 2 + 2 * size),
     )
+
+
+@pytest.mark.parametrize("n", [1, 3])
+def test_cuts_may_be_made_at_once_or_in_turn(n):
+    whole = cube(*[(-2, 2)] * n)
+    first, second = row((1,) * n, 1), row((-1,) * n, 1)
+    expected = whole.cut(first, second).region()
+    assert {2 * n, 2 * n + 1} <= expected.facets.keys()
+    assert whole.cut(first).cut(second).region() == expected
+    assert polytopes.Polytope(whole.lower, whole.upper, (first, second)).region() == expected
+
+
+def test_an_irrational_period_has_the_doubt_of_both_ends():
+    state = {"names": ["x"], "lower": ["cos(0)"], "upper": ["5*cos(0)"], "periodic": ["x"]}
+    space = line(0, 1, state=state).space
+    unit = Q(1, 10**12)
+    assert (space.shortest_period(0), space.longest_period(0)) == (4 - 2 * unit, 4 + 2 * unit)
+    assert space.room == [row((-1,), 1 - 2 * unit), row((1,), 7 - 2 * unit)]

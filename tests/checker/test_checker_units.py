@@ -28,7 +28,7 @@ SPECIAL = [
     Q(51),
 ]
 FUNCTIONS = {
-    "sqrt": [Q(0), Q(4), Q(10**80 + 1)],
+    "sqrt": [Q(0), Q(4), 1 + Q(1, 10**90), Q(10**80 + 1)],
     "log": [1 + Q(1, 10**50), Q(10**80 + 1)],
     "exp": [Q(229), Q(-229), Q(-231), Q(-(10**9)), Q(-80)],
     "tanh": [Q(-51), Q(10**9), Q(-(10**9)), Q(30)],
@@ -138,6 +138,7 @@ def test_values_stay_below_1e100(sign):
     near, unit = point(sign * (10**100 - 2)), point(sign)
     assert (near + unit).lower == sign * (10**100 - 1)
     assert rule_of(near.__add__, point(2 * sign)) == "limit"
+    assert rule_of(near.__add__, point(3 * sign)) == "limit"
 
 
 SOURCES = [
@@ -208,3 +209,28 @@ def test_a_norm_is_the_least_multiple_above(vector, den):
 
 def test_the_largest_values_are_exact():
     assert (point(10**100) + point(Q(-1, 2))).upper == 10**100 - Q(1, 2)
+
+
+def test_long_fractions_that_cancel_stay_exact():
+    assert ends(point(Q(2, 3**50)) * point(Q(3**50, 7**30))) == (Q(2, 7**30),) * 2
+
+
+def test_zero_times_an_irrational_number_is_exact():
+    assert ends(point(0) * elementary.PI + point(Q(1, 3))) == (Q(1, 3),) * 2
+
+
+def test_the_size_of_an_interval_is_that_of_its_further_end():
+    assert intervals.Interval(-3, 2).size == intervals.Interval(-2, 3).size == 3
+
+
+def test_the_bit_length_is_that_of_the_longest_number():
+    assert vectors.bit_length([1, Q(255, 2)]) == 10
+    assert vectors.bit_length([]) == 0
+
+
+@pytest.mark.parametrize("lower, upper, turns", [(0, 1, 1), (6, 7, 2), (-7, -6, 2), (19, 20, 4)])
+def test_the_sine_is_padded_by_as_much_as_the_proof_asks(lower, upper, turns):
+    """That is 4,000 units for each turn begun, and once more. The true error is far smaller."""
+    found = elementary.sin(between(lower, upper))
+    padding = (real(found.upper) - REAL.sin(upper)) * 2**128
+    assert abs(padding - 4000 * (turns + 1)) < 2000

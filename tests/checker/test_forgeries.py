@@ -17,6 +17,7 @@ from certificates import (
     RING,
     ROUTE,
     VALID,
+    answer,
     box,
     cases,
     certificate,
@@ -81,6 +82,8 @@ def test_no_record_can_be_left_out_at_the_end(name):
     ("region in a mission", "order", MISSION, {"3.type": "region"}),
     ("step in a route", "order", ROUTE, {"2.type": "step"}),
     ("graph passed off as a trap", "task", GRAPH, {"0.kind": "impossible"}),
+    ("list for a claim", "adjacency", GRAPH, {"2.facets.1": [1]}),
+    ("extra key in an excuse", "fields", BLANK, {"1.facets.1.model": 0}),
     ("unknown kind", "fields", GRAPH, {"0.kind": "proof"}),
     ("list for a kind", "fields", GRAPH, {"0.kind": ["graph"]}),
     ("unknown status", "fields", GRAPH, {CLAIM + "status": "trusted"}),
@@ -100,6 +103,14 @@ def test_no_record_can_be_left_out_at_the_end(name):
 )
 def test_form(records, expected):
     assert outcome(records) == expected
+
+
+@pytest.mark.parametrize("name", HONEST)
+def test_no_record_takes_an_extra_key(name):
+    for index in range(len(HONEST[name])):
+        assert answer(edit(HONEST[name], {f"{index}.note": 1})) == (
+            f"[fields] line {index + 1}: the key 'note' does not belong here"
+        )
 
 
 @pytest.mark.parametrize(
@@ -146,6 +157,7 @@ def test_numbers(records, expected):
 
 @cases(
     ("state named twice", "problem", SQUARE, {"@state.names": ["x", "x"]}),
+    ("number for a state's name", "problem", SQUARE, {"@state.names": ["x", 1]}),
     ("input named as a state", "problem", BARE, {"@input.names": ["x"]}),
     ("flat domain", "problem", BARE, {"@state.upper": [0]}),
     ("inverted domain", "problem", BARE, {"@state.upper": [-1]}),
@@ -166,6 +178,7 @@ def test_numbers(records, expected):
     ("unknown axis", "problem", BARE, {"@obstacle": [box([0], [1], axes=["y"])]}),
     ("repeated axis", "problem", SQUARE, {"@obstacle": [box([0, 0], [1, 1], axes=["x", "x"])]}),
     ("flat obstacle", "problem", BARE, {"@obstacle": [box([1], [1])]}),
+    ("empty inner obstacle", "problem", BARE, {"@obstacle": [box(["pi"], ["pi"])]}),
     ("strict constraint", "problem", BARE, {"@input.constraints": ["u < 1/2"]}),
     ("number for a constraint", "problem", BARE, {"@input.constraints": [1]}),
     ("constant that may be zero", VALID, BARE, {"@assume.noise": "sin(0)"}),
@@ -226,7 +239,7 @@ def test_problem(records, expected):
     ]
     + [
         (source, "expression")
-        for source in ("True", "1j", "'1'", "[1]", "x < 1", "not x", "~x", "sin", "x(1)")
+        for source in ("True", "1j", "'1'", "[1]", "x < 1", "not x", "~x", "sin", "x(1)", "x # 1")
     ]
     + [(source, "undefined") for source in ("1/0", "0^-1")],
 )
@@ -261,11 +274,14 @@ def noise(source):
     ("9 inputs", "limit", wide(1, 9)),
     ("4,000,001 cells", "limit", BARE, {"@partition.min_size": ["4/4000001"]}),
     ("2001 by 2000 cells", "limit", BLANK, {"@partition.min_size": ["2/2001", "2/2000"]}),
+    ("most models, but missing", "order", BARE, {"0.models": 2**20 - 1}),
     ("too many models", "reference", BARE, {"0.models": 2**20}),
     ("10,000 characters", VALID, noise("+" + "+".join(["0" * 999] * 10))),
     ("10,001 characters", "limit", noise("+0" + "+".join(["0" * 999] * 10))),
     ("120 levels", VALID, noise("-" * 120 + "1")),
     ("121 levels", "limit", noise("-" * 121 + "0")),
+    ("120 plus signs", VALID, noise("+" * 120 + "1")),
+    ("121 plus signs", "limit", noise("+" * 121 + "1")),
     ("120 sums", VALID, noise("1" + "+1" * 120)),
     ("121 sums", "limit", noise("1" + "+1" * 121)),
     ("120 powers", VALID, noise("1" + "^1" * 120)),

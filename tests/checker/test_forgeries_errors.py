@@ -201,6 +201,7 @@ BEHIND = model([2], f=[-2], A=[-1])
         diagonal(ROOT_2, {"disturbance": 1}, [model(ORIGIN)]),
     ),
     ("norm rounded down", "wall", diagonal(ROOT_2 - TINY, {"disturbance": 1}, [model([UNIT, 0])])),
+    ("no slope in order 0", VALID, interval([1, 1], 1, model([4], 0))),
     ("least progress", VALID, interval([1, TINY], 1 / TINY)),
     ("standing at the exit", "progress", interval([1, 0], 10**30)),
     ("standing at the wall", "progress", interval([0, 1], 10**30)),

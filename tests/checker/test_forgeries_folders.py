@@ -21,6 +21,7 @@ from certificates import (
     PAPER,
     PROBING,
     REFUTED,
+    RING,
     ROUTE,
     TRACK,
     TRAP,
@@ -175,6 +176,16 @@ def test_the_tolerance_is_a_part_of_the_problem_from_version_2_on():
     assert answer(edit(version_2(aimed), {"@task.tolerance": "1/4"}), text) == VALID
     for changes in ({}, {"@task.tolerance": "0.250000000000001"}):
         assert answer(edit(version_2(aimed), changes), text).endswith("it differs in: goal")
+
+
+def test_a_target_point_is_the_same_problem_as_its_cell():
+    aimed = edit(GRAPH, {"@task.target": ["3/2"]})
+    assert answer(aimed, SCENARIO + "task = { target = { lower = [1], upper = [2] } }") == VALID
+
+
+def test_a_period_may_be_written_differently():
+    text = SCENARIO.replace("upper = [2.0]", 'upper = ["6/2"], periodic = ["x"]')
+    assert answer(RING, text) == VALID
 
 
 def digest_of(records):

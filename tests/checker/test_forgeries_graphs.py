@@ -16,6 +16,7 @@ from certificates import (
     UNDECIDED,
     VALID,
     Q,
+    answer,
     box,
     cases,
     cell,
@@ -24,7 +25,9 @@ from certificates import (
     edit,
     excused,
     grid,
+    mission,
     model,
+    move,
     outcome,
     pair,
     paper,
@@ -132,6 +135,23 @@ def test_neighbours_share_a_part_inside_the_domain(tree, a, b, c):
             )
             record["facets"][side] = excused(to) if to else None
     assert outcome(records) == VALID
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_neighbours_across_a_seam_share_a_part_of_a_cut_domain(axis):
+    counts = [1, 3] if axis else [3, 1]
+    spec = problem(["u", "v"], counts, [1, 1])
+    spec["state"] |= {"periodic": ["xy"[axis]], "constraints": [f"{'yx'[axis]} <= 1/2"]}
+    assert outcome(certificate("graph", spec, [], grid(counts, [axis]))) == VALID
+
+
+@pytest.mark.parametrize("corner, expected", [(-1, VALID), (-1 + TINY, "obstacle")])
+def test_an_obstacle_at_negative_coordinates_in_three_dimensions(corner, expected):
+    spec = problem(list("uvw"), [0] * 3, [4] * 3)
+    spec["state"]["lower"] = [-4] * 3
+    spec["obstacle"] = [box([-3] * 3, [corner] * 3)]
+    evidence = move([-1] * 3, [0] * 3, [1], [1, 0, 0], [1, 0, 0] * 8, 1)
+    assert outcome(mission(spec, [model([0] * 3)], evidence)) == expected
 
 
 def blocked(lower, upper, base=GRAPH):
@@ -245,6 +265,14 @@ CUT = {"@input.constraints": ["2*u <= 1"]}
     ),
     ("one dual for each sign", VALID, denial(-HALF, [[0, 1, 1], [0, 1, 0]]), CUT),
     ("duals for the wrong signs", "dual", denial(-HALF, [[0, 1, 0], [0, 1, 1]]), CUT),
+    ("dual for positive inputs only", VALID, denial(0, [[0, 0, 1], [0, 1, 0]]), BELOW),
+    (
+        "zero belongs to the positive orthant",
+        "dual",
+        denial(0, [[0, 0, 1], [0, 1, 0]]),
+        {"@input.constraints": ["u <= 0"]},
+    ),
+    ("orthant of one input", "dual", denial(-2, [[0, 1], [0, 0]]), {"@input.lower": [0]}),
     ("zero belongs to the orthant", "dual", denial(TINY, [[0, 0, 1], [0, 1, 0]]), BELOW),
     ("helpful gain beside a cut", "dual", denial(-HALF, [[0, 1, 1]], fit=LOOSE), CUT),
     (
@@ -318,6 +346,16 @@ def test_three_inputs_have_eight_orthants(count, expected):
     assert outcome(certificate("graph", spec, [model([0], f=[-2], B=[1, 0, 0])], cells)) == expected
 
 
+def test_an_orthant_without_inputs_needs_no_weights():
+    claim = refuted([1], 2, [[0, 1], [0, 1], [0, 0], [0, 0]])
+    assert outcome(planar(-2, claim, lower=(-1, "1/4"))) == VALID
+
+
+def test_a_failing_dual_gives_its_least_value():
+    found = answer(edit(denial(0, [[0, 1]]), {"@input.upper": ["1/4"]}))
+    assert found == "[dual] line 3: cell 0, facet 1: the weighted sum at vertex 0 falls to -0.25"
+
+
 def test_a_missing_orthant_is_noticed():
     assert outcome(planar(-2, refuted([1], 2, [[0, 1]] * 2))) == "orthants"
 
@@ -377,6 +415,20 @@ def test_a_cut_of_the_domain_is_no_part_of_a_velocity():
     claim["waived"] = [waiver(0) | {"input": [1]}]
     records = paper(pair(claim, left=certified([0], [-1, -1], 1, **EXACT)), relax_angle=1)
     assert outcome(edit(records, {"@state.constraints": ["x <= 9"]})) == VALID
+    assert outcome(edit(records, {CLAIM + "waived.0.angle": 0})) == VALID
+
+
+@pytest.mark.parametrize("angle, expected", [("0.24497867", VALID), ("0.24497866", "relaxed")])
+def test_a_waived_velocity_is_that_at_its_vertex(angle, expected):
+    """At the upper vertices the velocity is (1, 1/4), and half of that drift is from the slope."""
+    changes = {
+        "@plant.dynamics.1": "v/8 + 1/8 + y/8",
+        "1": model([0, 0], f=[0, "1/8"], A=[0, 0, 0, "1/8"], B=[1, 0, 0, "1/8"]),
+        CLAIM + "den": 2,
+        CLAIM + "inputs": [2, 0, 0, 0] * 2,
+        CLAIM + "waived": [{"vertex": k, "angle": Q(angle), "input": [2, 0]} for k in (1, 3)],
+    }
+    assert outcome(edit(RELAXED, changes)) == expected
 
 
 FIRST = CLAIM + "waived.0."

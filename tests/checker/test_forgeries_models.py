@@ -152,6 +152,7 @@ def test_samples_bound_every_row_of_a_larger_model(key, index):
     assert outcome(edit(records, {f"1.{key}.{index}": record[key][index] + 1})) == "model"
 
 
+DISTURBED = {"@assume.disturbance": "1/2", "1.df": [1], "1.dA": [99], "1.dB": [99]}
 ROOMY = {"1.samples.1": [1, 2, 2, 1], "1.df": [99], "1.dA": [99], "1.dB": [99]}
 
 
@@ -178,6 +179,9 @@ def repeated(count):
         SAMPLED,
         {"@plant.dynamics": ["u"], "1.samples.0.2": 3},
     ),
+    ("both ends held", VALID, SAMPLED, DISTURBED),
+    ("upper end held only", "model", SAMPLED, DISTURBED | {"1.f": [1]}),
+    ("lower end held only", "model", SAMPLED, DISTURBED | {"1.f": [-1]}),
     ("noise dropped", "model", SAMPLED, {"@assume.noise": "1e-30"}),
     ("resolution dropped", "model", SAMPLED, {"0.resolution": TINY}),
     (
@@ -201,7 +205,7 @@ def repeated(count):
     ("no excitation", "sample", SAMPLED, {"1.samples.1": [2, 0, 2, 2]}),
     ("no samples", "sample", SAMPLED, {"1.samples": [], "1.weights": [[], [], []]}),
     ("too few samples", "sample", repeated(1)),
-    ("512 samples pass the count", "shape", repeated(512), {"1.samples.0": []}),
+    ("512 samples", VALID, repeated(512)),
     ("513 samples", "sample", repeated(513)),
     ("missing row of weights", "shape", SAMPLED, {"1.weights.2": DROP}),
     ("missing weight", "shape", SAMPLED, {"1.weights.2.2": DROP}),

@@ -6,6 +6,7 @@ from certificates import (
     HALF,
     SAMPLED,
     TINY,
+    UNIT,
     VALID,
     answer,
     cases,
@@ -156,6 +157,15 @@ def test_constants_are_proved_on_the_copies_between(x, peak):
 def test_constants_are_proved_on_a_box_around_all_points(points, dynamics, speed):
     models = [vague(*point) for point in points]
     assert_proved_up_to(speed, 3, dynamics, models, [], ["x", "y"])
+
+
+@pytest.mark.parametrize("end", [5 + UNIT, 9 + 2 * UNIT])
+def test_the_copies_are_those_of_the_outer_domain(end):
+    def reaching(speed):
+        return edit(cylinder("x", speed, [vague(end, 1)]), {"@state.upper.0": "5*cos(0)"})
+
+    assert answer(reaching(end)) == VALID
+    assert answer(reaching(end - TINY)).startswith("[constant]")
 
 
 def test_only_the_periodic_axis_is_extended():

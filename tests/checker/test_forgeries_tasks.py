@@ -254,6 +254,16 @@ FOUR = "sqrt(2)^4"
         around(3, 5, [3], box([HALF], [2]), FOUR),
         {"@obstacle": [box([1], [2])]},
     ),
+    (
+        "start in a copy under every period",
+        VALID,
+        around("9/2", "11/2", [HALF + UNIT], box([1], [2]), FOUR),
+    ),
+    (
+        "start in a copy under some periods",
+        "start",
+        around("9/2", "11/2", [HALF + UNIT - TINY], box([1], [2]), FOUR),
+    ),
     ("whole circle as the target", VALID, around(3, 4, [3], box([0], [FOUR]), FOUR)),
     ("shifted circle", VALID, around(3, 7, [3], box([3], [4]), 5), {"@state.lower": [1]}),
     (
@@ -343,6 +353,12 @@ def loose(drift):
 )
 def test_traps_by_drift(records, expected):
     assert outcome(records) == expected
+
+
+def test_an_open_face_gives_the_speed_through_it():
+    vague = current(-2, model([0], f=[-2], df=[2]))
+    found = answer(edit(vague, {"@input.lower": ["-5/4"], "@input.upper": ["1/4"]}))
+    assert found == "[blocked] line 6: the state may cross a face at a speed of 0.25"
 
 
 @pytest.mark.parametrize("slope, expected", [(1 - TINY, VALID), (1, "blocked")])

@@ -26,6 +26,7 @@ from certificates import (
     own,
     problem,
     refuted,
+    rule_of,
     version_2,
 )
 
@@ -118,6 +119,7 @@ def test_a_rejection_names_its_line_and_concludes_nothing(records, changes, line
     assert verdict.reason.startswith(f"line {line}: ")
     assert vars(verdict) == vars(proofs_checks.Verdict(rule=verdict.rule, reason=verdict.reason))
     assert (verdict.valid, verdict.cells, verdict.proved) == (False, 0, [])
+    assert {name for name, value in vars(verdict).items() if value} == {"rule", "reason"}
     assert str(verdict) == f"REJECTED [{verdict.rule}] {verdict.reason}"
 
 
@@ -155,3 +157,9 @@ def test_the_cells_of_every_batch_are_checked_and_counted():
         )
     )
     assert (verdict.rule, verdict.reason[:10]) == ("adjacency", "line 2050:")
+
+
+def test_a_worker_takes_no_cells_under_the_head_of_a_route():
+    head = tuple(encode(ROUTE[:2]).splitlines())
+    batch = proofs_checks.checker.Batch(head, 0, [encode(GRAPH[2:3])])
+    assert rule_of(proofs_checks.checker.check_batch, batch) == "order"

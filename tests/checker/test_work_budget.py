@@ -159,7 +159,8 @@ def test_the_budget_may_be_used_up_but_not_passed(effort):
 
 def test_long_numbers_cost_more():
     with limits.budget(1):
-        assert rule_of(limits.spend, 10**6, 4000) == "limit"
+        limits.spend(400_000, bits=1200)
+        assert rule_of(limits.spend, 1) == "limit"
 
 
 def test_an_earlier_audit_does_not_lighten_the_work():

@@ -21,6 +21,7 @@ TEST_PATTERNS = [
     "test_forgeries*.py",
     "test_checker_units.py",
     "test_checker_geometry.py",
+    "test_checker_conditions.py",
     "test_verdict_sentences.py",
     "test_work_budget.py",
 ]

@@ -147,6 +147,8 @@ class Trials:
                 last_test = log.read()
             if status == 0:
                 yield mutant
+            elif os.WIFSIGNALED(status):
+                print(f"killed by running out of time: {mutant.key}", flush=True)
             elif last_test:
                 self._kills_by_scope[mutant.scope][int(last_test)] += 1
                 self._kills[int(last_test)] += 1
