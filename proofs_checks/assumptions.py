@@ -99,7 +99,10 @@ def _disturbance(bound: Uncertainty) -> str:
 def _noise(bound: Uncertainty, resolution: Fraction) -> str:
     """How far a recorded state may be from the true one, as the end of a sentence."""
     if not any(bound.per_axis):
-        return f"{exactly(bound.radius + resolution)} in norm"
+        words = f"{exactly(bound.radius + resolution)} in norm"
+        if resolution > 0:
+            words += f" (the noise, and a resolution of {exactly(resolution)})"
+        return words
     words = f"{_listed(bound.per_axis)} on the axes"
     if resolution > 0:
         words += f", and a further {exactly(resolution)} in norm"

@@ -135,7 +135,7 @@ def add_flight(verdict: Verdict, flight: Flight, problem: Problem, noise: Fracti
             f"the first recorded state lies in the start, give or take {exactly(noise)} a side"
         )
     else:
-        verdict.not_proved.append("that the robot began in the start: the record begins elsewhere")
+        verdict.not_proved.append("that the robot began in the start: the record does not show it")
     if flight.completed:
         steps = counted(flight.steps.total(), "step")
         overshoot = rounded_up(flight.overshoot, digits=2)
@@ -161,7 +161,7 @@ def add_flight(verdict: Verdict, flight: Flight, problem: Problem, noise: Fracti
             f"by its record the robot arrived: the last state, by {when} s, is {where}"
         )
     else:
-        verdict.not_proved.append(f"that the robot arrived: its last recorded state is not {where}")
+        verdict.not_proved.append(f"that the robot arrived: the record does not show it {where}")
 
 
 def _uncertified(flight: Flight, duration: Fraction) -> str:

@@ -63,7 +63,7 @@ STATED_CONSTANTS = {
 }
 STRONG_CURRENT = {"plant.dynamics": ["u - 3", "v"]}
 USELESS_CONSTANT = {"assume.lipschitz_g": 100}
-STORM = {"assume.disturbance": 5}
+NO_TIME = {"task.deadline": 0.01}
 
 # With the paper's relaxations, it has a relaxed edge and one that holds only for a pyramid.
 UNICYCLE = {
@@ -641,7 +641,7 @@ class TestSummaries:
         assert result.verdict.kind == "impossible"
 
     def test_of_an_undecided_task(self):
-        result = reachcert.prove(SLOPE, overrides=STORM)
+        result = reachcert.prove(SLOPE, overrides=NO_TIME)
         assert result.outcome == "undecided"
         assert result.summary["detail"]
         stuck = result.summary["stuck"]
@@ -1009,7 +1009,7 @@ class TestExitCodes:
 
     def test_a_task_that_is_not_achieved(self, cli, slope_file, tmp_path):
         out = tmp_path / "out"
-        options = ["--set", "assume.disturbance=5", "--no-report", "--out", out]
+        options = ["--set", "task.deadline=0.01", "--no-report", "--out", out]
         code, _, _ = cli("prove", slope_file, *options)
         assert code == 3
         assert summary_in(out)["outcome"] == "undecided"

@@ -144,9 +144,9 @@ def test_an_axis_left_out_runs_two_widths_past_the_domain():
 @pytest.mark.parametrize("lower, upper", [(-5, 2), (-1, 5)])
 def test_the_doubt_about_a_slope_goes_into_the_offset(lower, upper):
     slope, doubt = Q("3.14159265359"), Q(5, 10**12)
-    inner, outer = line(lower, upper, ["pi*x <= 3"]).space.domain
-    assert inner.cuts == (((1,), (3 - doubt) / slope),)
-    assert outer.cuts == (((1,), (3 + doubt) / slope),)
+    domain = line(lower, upper, ["pi*x <= 3"]).space.domain
+    assert domain.inner.cuts == (((1,), (3 - doubt) / slope),)
+    assert domain.outer.cuts == (((1,), (3 + doubt) / slope),)
 
 
 def test_a_target_point_stands_for_a_cell_of_the_outer_lattice():

@@ -28,7 +28,7 @@ from certificates import (
 TOO_FAST = "the state moves faster than the assumptions allow"
 BEGAN = "the first recorded state lies in the start, give or take 0 a side"
 ARRIVED = "by its record the robot arrived: the last state, by {} s, is {}"
-ELSEWHERE = "that the robot began in the start: the record begins elsewhere"
+ELSEWHERE = "that the robot began in the start: the record does not show it"
 ANY_SPEED = TRACK | {"assume": {"lipschitz_df": 0, "lipschitz_g": 0}}
 SIX = "6*cos(0)"  # to the checker, 6 ± UNIT
 FIELD = problem(["u", "v"], [9, 9])
@@ -315,7 +315,7 @@ def test_one_step_15_times_counts_once():
     at_once = audit(flight(TRACK, *[hop(0, 0)] * 15, end(1, 1)))
     assert at_once.proved == [BEGAN, completed(1, "15 steps", 0)]
     assert at_once.not_proved == [
-        "that the robot arrived: its last recorded state is not in the target"
+        "that the robot arrived: the record does not show it in the target"
     ]
     in_turn = audit(flight(TRACK, *(hop(0, at) for at in range(15)), end(1, 15)))
     assert in_turn.proved == at_once.proved

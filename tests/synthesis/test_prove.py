@@ -55,7 +55,7 @@ def test_undecided_says_where_and_what_might_help(cli, tmp_path):
     code, out, _ = cli("prove", "parking_lot", *options)
     assert code == 3
     assert "Cells stuck at x in [" in out
-    assert "A funnel is found with assume.disturbance divided by 4" in out
+    assert "the start touches the edge of the domain" in out
 
 
 def test_walls_that_meet_at_a_corner_trap_and_a_gap_does_not():
