@@ -9,6 +9,7 @@ from fractions import Fraction
 from math import ceil
 
 from ..arithmetic.matrices import Matrix, is_positive_semidefinite, row_products, transposed
+from ..arithmetic.spelling import rounded_up
 from ..arithmetic.vectors import Vector, divide_up, dot
 from ..geometry.polytopes import Polytope, Rows
 from ..geometry.space import Enclosure
@@ -17,7 +18,7 @@ from ..reading.funnels import CentredBox, Ellipsoid, Funnel, Hold
 from ..reading.problem import Problem
 from ..reading.values import shape
 from ..rejection import Rejected
-from .placement import Surroundings, arrival, clearance
+from .placement import Surroundings, arrival, clearance, longest_normal
 from .slices import HeldInputs, SmoothPlant, Spread, States, advance, tube
 
 _SHARE_UNIT = 1 << 40  # the reciprocal of each share is rounded up to a multiple of 1/this
@@ -99,11 +100,13 @@ def feedback(hold: Hold, errors: Spread, problem: Problem, denominator: int) -> 
 
     spread = _mapped(hold.gain, errors)  # over the denominator squared
     rows = problem.input_set.inner.rows
-    spend(len(rows) * (4 + len(error_widths)), denominator.bit_length())
+    spend(len(rows) * (4 + len(error_widths)), denominator.bit_length() + longest_normal(rows))
     along_rows = _mapped([row.normal for row in rows], spread)
     for row, width in zip(rows, along_rows.widths()):
-        if dot(row.normal, hold.input) * denominator + width > row.offset * denominator**2:
-            raise Rejected("feedback", "the input may leave its set")
+        furthest = dot(row.normal, hold.input) * denominator + width
+        if furthest > row.offset * denominator**2:
+            sides = f"{rounded_up(furthest, denominator**2)} is above {rounded_up(row.offset)}"
+            raise Rejected("feedback", f"the input may leave its set: {sides}")
     radii = tuple(divide_up(width, denominator) for width in spread.widths())
     return HeldInputs(CentredBox(hold.input, radii), spread)
 

@@ -11,7 +11,8 @@ from math import ceil, floor
 from typing import NamedTuple
 
 from ..arithmetic.matrices import row_products, transposed
-from ..arithmetic.vectors import Integers, absolute, dot, root_up
+from ..arithmetic.spelling import rounded_up
+from ..arithmetic.vectors import Integers, absolute, bit_length, dot, root_up
 from ..geometry.polytopes import Rows
 from ..geometry.space import Enclosure, Space
 from ..limits import spend
@@ -28,13 +29,24 @@ class _WholeRow(NamedTuple):
     offset: int
 
 
+def longest_normal(rows: Rows) -> int:
+    """The length in bits of the longest entry of any normal. The work on the rows grows with it."""
+    spend(len(rows))
+    return max((max(absolute(row.normal)).bit_length() for row in rows), default=0)
+
+
 class Surroundings:
     """The domain and the obstacles, in the units of one funnel."""
 
     def __init__(self, problem: Problem, denominator: int) -> None:
         self.space = problem.space
         self.denominator = denominator
-        spend(20 * problem.state_count * (1 + len(problem.obstacles)), denominator.bit_length())
+        all_rows = list(problem.space.domain.inner.rows)
+        for obstacle in problem.obstacles:
+            all_rows += obstacle.outer.rows
+        self._bits = denominator.bit_length() + longest_normal(all_rows)
+        self._work_per_row = 1 + problem.state_count // 6
+        spend(10 * len(all_rows), self._bits)
         self.walls = []
         for number, (normal, offset) in enumerate(problem.space.domain.inner.rows):
             if number // 2 not in problem.space.periodic:
@@ -45,6 +57,10 @@ class Surroundings:
             grown = [_WholeRow(a, absolute(a), ceil(b * denominator)) for a, b in rows]
             self.obstacles.append((obstacle, grown))
 
+    def charge_for(self, rows: Sequence[_WholeRow]) -> None:
+        """Count the work of testing one box against the rows."""
+        spend(self._work_per_row * len(rows), self._bits)
+
 
 def clearance(box: CentredBox, surroundings: Surroundings) -> None:
     """The box lies in the domain, and misses each obstacle's inside (soundness.md, section 13).
@@ -52,9 +68,13 @@ def clearance(box: CentredBox, surroundings: Surroundings) -> None:
     It misses an obstacle if it lies beyond one of its rows, or outside its round shape. On a
     periodic axis it is at most a period wide, so three copies of it are enough to test.
     """
+    surroundings.charge_for(surroundings.walls)
     for wall in surroundings.walls:
-        if dot(wall.normal, box.centre) + dot(wall.sizes, box.radii) > wall.offset:
-            raise Rejected("clearance", "the motion may leave the domain")
+        furthest = dot(wall.normal, box.centre) + dot(wall.sizes, box.radii)
+        if furthest > wall.offset:
+            reach = rounded_up(furthest, surroundings.denominator)
+            room = rounded_up(wall.offset, surroundings.denominator)
+            raise Rejected("clearance", f"the motion may leave the domain: {reach} is above {room}")
     space = surroundings.space
     for axis in space.periodic:
         if 2 * box.radii[axis] > space.shortest_period(axis) * surroundings.denominator:
@@ -63,7 +83,7 @@ def clearance(box: CentredBox, surroundings: Surroundings) -> None:
         return
     for copy in _copies(box, space, surroundings.denominator):
         for obstacle, rows in surroundings.obstacles:
-            spend(len(rows), surroundings.denominator.bit_length())
+            surroundings.charge_for(rows)
             if any(dot(a, copy.centre) - dot(sizes, copy.radii) >= b for a, sizes, b in rows):
                 continue
             if not _outside_round(copy, obstacle, surroundings.denominator):
@@ -75,9 +95,9 @@ def _outside_round(box: CentredBox, obstacle: Enclosure, denominator: int) -> bo
     ball = obstacle.round
     if ball is None:
         return False
-    spend(20 * len(ball.axes), denominator.bit_length())
     total = Fraction(0)
     for axis, middle, radius in zip(ball.axes, ball.centre, ball.outer_radii):
+        spend(20, denominator.bit_length() + bit_length([total, middle, radius]))
         gap = abs(box.centre[axis] - middle * denominator) - box.radii[axis]
         if gap > 0:
             total += (gap / (radius * denominator)) ** 2
@@ -114,11 +134,13 @@ def arrival(last: Ellipsoid, goal: Rows, space: Space, denominator: int) -> None
 
     So the last ellipsoid lies in the target, or in the region that follows the funnel.
     """
-    spend(len(goal) * len(last.centre) ** 2, denominator.bit_length())
+    bits = denominator.bit_length() + longest_normal(goal)
+    spend(len(goal) * len(last.centre) ** 2, bits)
     along_normals = row_products([row.normal for row in goal], transposed(last.factor))
     widths = [root_up(dot(vector, vector)) for vector in along_normals]
     centre_alone = CentredBox(last.centre, (0,) * len(last.centre))
     for copy in _copies(centre_alone, space, denominator):
+        spend(10 * len(goal), bits)
         if _within(copy, widths, goal, denominator):
             return
     raise Rejected("arrival", "the last ellipsoid does not lie in its goal")
@@ -126,7 +148,6 @@ def arrival(last: Ellipsoid, goal: Rows, space: Space, denominator: int) -> None
 
 def _within(centres: CentredBox, widths: Sequence[int], goal: Rows, denominator: int) -> bool:
     """Whether each row holds the box of possible centres, with the ellipsoid's width to spare."""
-    spend(10 * len(goal), denominator.bit_length())
     for (normal, offset), width in zip(goal, widths):
         furthest = dot(normal, centres.centre) + dot(absolute(normal), centres.radii)
         if furthest + width > offset * denominator:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from ..arithmetic.expressions import Algebra, Evaluator, Expression
 from ..arithmetic.intervals import ONE, Interval
 from ..arithmetic.matrices import Matrix, row_products, transposed
+from ..arithmetic.spelling import rounded_up
 from ..arithmetic.vectors import Integers, Vector, absolute, divide_up, dot, root_up
 from ..limits import spend
 from ..reading.funnels import CentredBox
@@ -170,8 +171,11 @@ def tube(
         variation = divide_up(by_state + by_input, denominator) + model.remainder[axis]
         offset = states.centre[axis] - box.centre[axis]
         furthest = max(abs(offset), abs(offset + model.drift[axis]) + variation)
-        if furthest + width + states.slack[axis] >= box.radii[axis]:
-            raise Rejected("tube", f"the motion may leave its box along axis {axis}")
+        reach = furthest + width + states.slack[axis]
+        if reach >= box.radii[axis]:
+            radius = rounded_up(box.radii[axis], denominator)
+            sides = f"{rounded_up(reach, denominator)} is not below the radius {radius}"
+            raise Rejected("tube", f"the motion may leave its box along axis {axis}: {sides}")
         speeds.append(abs(model.drift[axis]) + variation)
     return speeds
 
