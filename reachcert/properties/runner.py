@@ -5,7 +5,15 @@ from textwrap import indent
 from typing import NamedTuple
 
 from ..progress import Progress
-from . import agreement, held_bound, identification, linearisations, plant_bound, reachability
+from . import (
+    agreement,
+    funnel_bound,
+    held_bound,
+    identification,
+    linearisations,
+    plant_bound,
+    reachability,
+)
 from .counterexample_search import FailedCase, SearchOutcome, no_files_left, search
 from .property import Property, PropertyViolated
 
@@ -21,6 +29,7 @@ PROPERTIES = (
     agreement.EXCLUSIVE,
     plant_bound.PLANT_BOUND,
     held_bound.HELD_BOUND,
+    funnel_bound.FUNNEL_BOUND,
     identification.IDENTIFICATION,
 )
 

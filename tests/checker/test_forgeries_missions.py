@@ -534,6 +534,5 @@ def test_arrival(records, expected):
 def test_a_miss_names_what_was_missed():
     verdict = audit(resting(FIELD, [0, 0], target=SQUARE, tolerance="1/3"))
     assert verdict.not_proved[-1] == (
-        "that the robot arrived: the record does not show it "
-        "within 1/3 of the middle of the target"
+        "that the robot arrived: the record does not show it within 1/3 of the middle of the target"
     )
