@@ -23,6 +23,8 @@ bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.routes
 	$(BIN)/python -m benchmarks.missions
 	$(BIN)/python -m benchmarks.funnels
+	$(BIN)/python -m benchmarks.funnels benchmarks/further/*.toml
+	$(BIN)/python -m benchmarks.grids
 
 campaign: .venv/installed-dev
 	$(BIN)/reachcert theory --examples 1000

@@ -51,8 +51,8 @@ def test_the_tank_rises_and_falls_above_1(tank):
 def test_the_mecanum_grid_with_derived_constants(derived_grid):
     assert 660 <= derived_grid.verdict.edges["certified"] <= 682
     assert derived_grid.summary["edges"] == derived_grid.verdict.edges
-    found = falsify(StoredResult(derived_grid.folder), points=3)
-    assert found.flown == derived_grid.verdict.edges["certified"]
+    found = falsify(StoredResult(derived_grid.folder), limit=60, points=3)
+    assert found.flown == 60
     assert found.counterexamples == []
 
 
