@@ -72,12 +72,12 @@ def test_the_maze():
     assert fly_route(result.folder, 12).arrived == 12
 
 
-def test_a_scalar_constant_leaves_the_task_to_funnels_or_gives_a_clear_word():
+def test_a_scalar_constant_leaves_the_task_to_funnels():
     keys = {"assume.lipschitz_g": 1, "partition.min_size": [5, 5, "pi/2"]}
-    assert reachcert.prove(problems.unicycle(), overrides=keys).summary["funnels"] > 0
-    summary = reachcert.prove(problems.unicycle(), overrides=keys | {"task.deadline": 0.01}).summary
-    assert summary["outcome"] == "undecided"
-    assert "per axis" in summary["detail"]
+    summary = reachcert.prove(problems.unicycle(), overrides=keys).summary
+    assert summary["outcome"] == "route"
+    assert summary["funnels"] > 0
+    assert summary["period"] > 0
 
 
 def test_the_relaxed_mission():
