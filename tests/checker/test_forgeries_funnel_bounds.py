@@ -38,7 +38,7 @@ LEAST = {
     "slack that decays": on_a_line({"x": -1}, Hold(slices=3), disturbance=EIGHTH),
     "a period of a third": on_a_line({"x": -1, "u": 1}, period=Q(1, 3)),
     "curved up in the state": on_a_line({"xx": EIGHTH, "u": 1}),
-    "curved down in the state": on_a_line({"xx": -EIGHTH, "u": 1}, period=Q(2, 3)),
+    "curved down in the state": on_a_line({"xx": -EIGHTH, "u": 1}, period=Q(3, 4)),
     "curved in the input": on_a_line({"uu": HALF}),
     "curved in both": on_a_line({"xu": -Q(1, 4)}),
     "most curved at the upper end": on_a_line({"xxx": Q(1, 16)}),
@@ -66,6 +66,9 @@ LEAST = {
     "a box of noise": in_a_plane(SPRING, DAMPING, noise=[Q(1, 30), Q(1, 7)]),
     "noise on one axis": in_a_plane(SPRING, DAMPING, noise=[0, Q(1, 7)]),
     "noise of both signs": in_a_plane([{"u": 1}, {"v": 1}], CROSSED, noise=[Q(1, 30), Q(1, 7)]),
+    "three states": Loop([{"y": HALF}, {"z": HALF}, {"xz": -EIGHTH}], denominator=4096).route(
+        [0, 1, -1], [EIGHTH] * 3, Hold()
+    ),
     "coarse units, and noise": in_a_plane(SPRING, DAMPING, noise=Q(1, 30), denominator=64),
 }
 
@@ -143,6 +146,36 @@ def test_an_ellipsoid_that_the_true_motion_misses_is_rejected():
     assert 1000 < distance < hold["shape"][0]
     assert outcome(records) == VALID
     assert outcome(edit(records, {"1.holds.0.shape.0": distance - 1})) == "ellipsoid"
+
+
+FINEST = 2**140
+INTERVAL_UNIT = FINEST // 2**128
+AT_REST = Loop([{}], denominator=FINEST)
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_the_width_of_an_interval_counts(side):
+    """An ellipsoid about one end of the interval for √2 must reach the true value too."""
+    true_end = math.isqrt(2 * FINEST**2)
+    centre = (true_end // INTERVAL_UNIT + side) * INTERVAL_UNIT
+    changes = {"@plant.dynamics": ["sqrt(2)"], "1.holds.0.slices.0.1": 2 * FINEST}
+    changes |= {"1.holds.0.centre": [centre], "1.holds.0.weights": [1, 99]}
+    records = edit(AT_REST.route([0], [0], Hold()), changes)
+    assert outcome(edit(records, {"1.holds.0.shape": [3 * INTERVAL_UNIT]})) == VALID
+    assert outcome(edit(records, {"1.holds.0.shape": [abs(true_end - centre) - 1]})) == "ellipsoid"
+
+
+@pytest.mark.parametrize("start", [INTERVAL_UNIT - 1, 1 - INTERVAL_UNIT])
+def test_a_point_finer_than_the_intervals_is_not_taken_for_zero(start):
+    """Under x' = x/2 it moves by over 2,000 units."""
+    records = AT_REST.route([Q(start, FINEST)], [0], Hold())
+    changes = {"@plant.dynamics": ["x/2"], "1.holds.0.slices.0.1": 1000}
+    assert outcome(edit(records, changes)) == "tube"
+
+
+def test_a_box_needs_an_inside_on_every_axis():
+    records = edit(LEAST["a spring"], {"1.holds.0.slices.0.3": 0})
+    assert answer(records) == "[tube] line 2: hold 0: a box has no inside"
 
 
 def test_the_reciprocal_of_a_share_is_rounded_up():

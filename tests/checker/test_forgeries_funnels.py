@@ -142,6 +142,7 @@ TURN = 10**13
         {"@state.lower": [40], "@state.upper": [50], "@task": {"start": [42], "target": [42]}}
         | blocked(46, 48),
     ),
+    ("a wide box passes an obstacle", VALID, on_a_ring(20, 40), blocked(6, 8)),
     ("a period wide", VALID, on_a_ring(70, 50)),
     ("wider than a period", "clearance", on_a_ring(70, 51)),
     ("wider than it may be", "clearance", on_a_ring(70, 50, "sqrt(100)")),
@@ -157,10 +158,11 @@ TURN = 10**13
         on_a_ring(100 * TURNS + 21),
         {"@task.target": box(["1.5"], ["2.5"])},
     ),
-    ("a quarter of doubt", VALID, on_a_ring(101 * 11 + 20, upper="sqrt(100)")),
-    ("more doubt", "clearance", on_a_ring(101 * 12 + 20, upper="sqrt(100)")),
-    ("a quarter of doubt, back", VALID, on_a_ring(20 - 101 * 11, upper="sqrt(100)")),
-    ("more doubt, back", "clearance", on_a_ring(20 - 101 * 12, upper="sqrt(100)")),
+    # The period is 96 to 98 units, so the copy 12 turns away is grown by a quarter of it.
+    ("a quarter of doubt", VALID, on_a_ring(98 * 11 + 20, upper="sqrt(9.7^2)")),
+    ("more doubt", "clearance", on_a_ring(98 * 12 + 20, upper="sqrt(9.7^2)")),
+    ("a quarter of doubt, back", VALID, on_a_ring(20 - 98 * 11, upper="sqrt(9.7^2)")),
+    ("more doubt, back", "clearance", on_a_ring(20 - 98 * 12, upper="sqrt(9.7^2)")),
 )
 def test_a_periodic_axis_runs_on_past_the_seam(records, expected):
     assert outcome(records) == expected
@@ -177,6 +179,7 @@ def test_the_doubt_about_a_period_grows_with_each_turn(turns):
     edge = 5 + (2 * TURNS + 5) * UNIT
     assert outcome(edit(records, {"@task.target": box([0], [edge])})) == VALID
     assert outcome(edit(records, {"@task.target": box([0], [edge - TINY])})) == "arrival"
+    assert outcome(edit(records, {"@task.target": box([10 - edge + TINY], [9])})) == "arrival"
 
 
 def fed_back(noise):
@@ -231,6 +234,8 @@ SEGMENT = box([0], [2])
 SQUARE = box([0, 0], [3, 3])
 PINWHEEL = [box([0, 0], [2, 1]), box([2, 0], [3, 2]), box([1, 2], [3, 3]), box([0, 1], [1, 3])]
 MIDDLE = box([1, 1], [2, 2])
+BLOCK = box([0, 1, -2], [3, 4, 9])
+LAYERS = [box([low, 1, -2], [low + 1, 4, 9]) for low in (1, 0, 2)]
 FLAT_START = box([0, 1], [2, 1])
 
 
@@ -255,6 +260,14 @@ FLAT_START = box([0, 1], [2, 1])
     ],
     ("a flat start", VALID, from_parts(FLAT_START, box([0, 0], [1, 1]), box([1, 1], [2, 1]))),
     ("beside a flat start", "entry", from_parts(FLAT_START, box([0, 0], [2, 1 - TINY]))),
+    (
+        "entries beside a point",
+        VALID,
+        from_parts(box([1], [1]), box([2], [3]), box([-1], [0]), box([1], [1])),
+    ),
+    ("slices of a block", VALID, from_parts(BLOCK, *LAYERS)),
+    ("a low first slice", "entry", from_parts(BLOCK, *LAYERS), {"2.entry.upper.2": 8}),
+    ("a high last slice", "entry", from_parts(BLOCK, *LAYERS), {"3.entry.lower.2": 1}),
     ("a point", VALID, from_parts(box([1], [1]), box([1], [1]))),
     ("beside a point", "entry", from_parts(box([1], [1]), box([1 + TINY], [2]))),
     ("an irrational start", "entry", from_parts(box([0], ["sqrt(4)"]), SEGMENT)),
@@ -293,6 +306,7 @@ RING = {"@state": box([0], [50], names=["x"], periodic=["x"]), "@task.target": b
     ("a start below", "ellipsoid", starting_in(box([1 - TINY], [3]))),
     ("a start above", "ellipsoid", starting_in(box([1], [3 + TINY]))),
     ("an irrational start", "ellipsoid", starting_in(box([1], ["sqrt(9)"]))),
+    ("irrational below", "ellipsoid", starting_in(box(["sqrt(1)"], [3]))),
     ("an entry and the noise", VALID, starting_in(WIDE, box(["3/2"], ["5/2"]), HALF)),
     ("noise below", "ellipsoid", starting_in(WIDE, box([Q(3, 2) - TINY], [2]), HALF)),
     ("noise above", "ellipsoid", starting_in(WIDE, box([2], [Q(5, 2) + TINY]), [HALF])),
