@@ -165,7 +165,7 @@ class _Audit:
         self._premises = _premises(self._head, effort)
         self._header = self._premises.header
         self._problem = self._premises.problem
-        self._has_funnels = False
+        self._rests_on_equations = False  # by a funnel, or by a frozen axis
         self._verdict = Verdict(
             valid=True,
             kind=self._header.kind,
@@ -248,10 +248,13 @@ class _Audit:
             if self._header.kind == "graph":
                 fields(record, set())
                 return
-            to_do = task(self._problem)
+            start = task(self._problem)
             partition = _partition_of(self._premises)
-            trap(read_trap(record, partition.size), to_do, partition, self._premises)
-        conclusions.add_trap(self._verdict, self._problem)
+            cells = read_trap(
+                record, partition.size, len(self._problem.goals), self._header.version
+            )
+            self._rests_on_equations = trap(cells, start.outer, partition, self._premises)
+        conclusions.add_trap(self._verdict, cells, self._problem)
 
     def _check_route(self) -> None:
         """The regions, and then the end record with the start."""
@@ -268,7 +271,7 @@ class _Audit:
                     break
                 if name == "funnel":
                     route.add_funnel(read_funnel(record, self._problem, count))
-                    self._has_funnels = True
+                    self._rests_on_equations = True
                 else:
                     models = self._premises.models
                     route.add_region(read_route_region(record, self._problem, models, count))
@@ -297,7 +300,7 @@ class _Audit:
 
     def _uses_equations(self, tally: Counter[str]) -> bool:
         """Whether any constant or model was derived from the plant's equations."""
-        if self._header.derived or tally[OWN_MODELS] or self._has_funnels:
+        if self._header.derived or tally[OWN_MODELS] or self._rests_on_equations:
             return True
         return any(model.identification is None for model in self._premises.models)
 

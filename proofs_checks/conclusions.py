@@ -8,6 +8,7 @@ from .assumptions import describe_readings
 from .reading.claims import STATUSES
 from .reading.header import Header
 from .reading.problem import Problem
+from .reading.tasks import Trap
 from .rules.cells import ONE_OF_SEVERAL, PARTIAL
 from .rules.missions import Flight
 from .verdict import Verdict, counted
@@ -76,15 +77,31 @@ def add_route(verdict: Verdict, regions: int, time: Fraction, header: Header) ->
     verdict.cells = regions
     verdict.edges = dict.fromkeys(STATUSES, 0) | {"certified": regions}
     verdict.time_bound = str(time)
-    sentence = (
-        f"from every start, {_feedback(header)} drives the plant into {_target(problem)} "
-        f"within {rounded_up(time)} s, without leaving the domain"
-    )
+    sentence = f"from every start, {_feedback(header)} {_task_done(problem, rounded_up(time))}"
     if problem.obstacles:
         sentence += " or entering an obstacle (it may touch one)"
+    if problem.input_values:
+        sentence += f", with no input but the {counted(len(problem.input_values), 'listed value')}"
     verdict.proved.append(sentence)
-    if header.period is not None:
+    if header.period is not None and not problem.lasts:
         verdict.not_proved.append("what follows the arrival, or that a reading will show it")
+
+
+def _task_done(problem: Problem, seconds: str) -> str:
+    """What the controller of a route does."""
+    if problem.target is None:
+        return "runs the plant for ever, without leaving the domain"
+    way = f"into {_target(problem)}"
+    if len(problem.via) == 1:
+        way = f"into the via set and then {way}"
+    elif problem.via:
+        way = f"into each of the {len(problem.via)} via sets in their order and then {way}"
+    after = ""
+    if problem.stay:
+        after = ", and from then on keeps it there for ever"
+    elif problem.repeat:
+        after = f", and does so again and again for ever, each round within {seconds} s"
+    return f"drives the plant {way} within {seconds} s{after}, without leaving the domain"
 
 
 def add_undecided(verdict: Verdict) -> None:
@@ -93,12 +110,20 @@ def add_undecided(verdict: Verdict) -> None:
     verdict.not_proved.append("whether the task can be done")
 
 
-def add_trap(verdict: Verdict, problem: Problem) -> None:
+def add_trap(verdict: Verdict, trap: Trap, problem: Problem) -> None:
     """That the task is impossible."""
     unless = "touching an obstacle or leaving" if problem.obstacles else "leaving"
-    verdict.proved.append(
-        f"from no start can any controller reach {_target(problem)} without {unless} the domain"
-    )
+    origin = "start" if trap.held_goal is None else f"state in {_goal(trap.held_goal, problem)}"
+    missed = _goal(trap.missed_goal, problem)
+    sentence = f"from no {origin} can any controller reach {missed} without {unless} the domain"
+    if problem.via or problem.lasts:
+        sentence += ", so the task cannot be done"
+    verdict.proved.append(sentence)
+
+
+def _goal(number: int, problem: Problem) -> str:
+    """A goal, by the key of the scenario that states it."""
+    return f"via[{number}]" if number < len(problem.via) else _target(problem)
 
 
 def _target(problem: Problem) -> str:

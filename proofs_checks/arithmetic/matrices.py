@@ -13,6 +13,12 @@ def transposed(matrix: Matrix) -> Matrix:
     return list(zip(*matrix))
 
 
+def diagonal(entries: Sequence[int]) -> Matrix:
+    """The matrix with these entries on its diagonal."""
+    axes = range(len(entries))
+    return [[entries[row] if row == column else 0 for column in axes] for row in axes]
+
+
 def row_products(left: Matrix, right: Matrix) -> list[list[int]]:
     """left·rightᵀ: entry (i, j) is the dot product of row i of `left` and row j of `right`."""
     return [[sum(map(mul, row, other)) for other in right] for row in left]

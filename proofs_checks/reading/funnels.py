@@ -7,7 +7,7 @@ from ..arithmetic.matrices import Matrix
 from ..arithmetic.vectors import Integers, in_rows
 from ..geometry.polytopes import Polytope
 from .problem import Problem
-from .values import JsonObject, fields, integers, positive, rationals, reference, shape
+from .values import JsonObject, fields, flag, integers, positive, rationals, reference, shape
 
 
 class Ellipsoid(NamedTuple):
@@ -35,18 +35,24 @@ class Hold(NamedTuple):
 
 
 class Funnel(NamedTuple):
-    """A chain of ellipsoids from a part of the start to the target, or to a region."""
+    """A chain of ellipsoids, and its place in the route."""
 
     denominator: int
     entry: Polytope | None  # the first readings for which it is chosen; None for all
     first: Ellipsoid
     holds: Sequence[Hold]
-    successor: int | None  # a region of the route; None for the target
+    successor: int | None  # the region in which it ends, if there is one
+    takes_start: bool
+    due: int  # the goal that is to be reached next
+    arrives: bool  # whether it ends in that goal, or in the region
+    rank: int
+    following: Integers  # the funnels that take over, which may come later in the file
 
 
 def read_funnel(record: JsonObject, about: Problem, region_count: int) -> Funnel:
     """A `funnel` record."""
-    fields(record, {"den", "entry", "centre", "shape", "weights", "holds", "to"})
+    place = {"start", "due", "arrives", "rank", "next"}
+    fields(record, {"den", "entry", "centre", "shape", "weights", "holds", "to"}, place)
     n = about.state_count
     entry = None
     if record["entry"] is not None:
@@ -54,7 +60,20 @@ def read_funnel(record: JsonObject, about: Problem, region_count: int) -> Funnel
         entry = Polytope(rationals(box["lower"], n), rationals(box["upper"], n))
     successor = None if record["to"] is None else reference(record["to"], region_count)
     holds = [_hold(value, about) for value in shape(record["holds"])]
-    return Funnel(positive(record["den"]), entry, _ellipsoid(record, n), holds, successor)
+    arrives = flag(record.get("arrives", True))
+    may_stay = about.stay and not arrives  # then the number after the last goal is allowed
+    return Funnel(
+        denominator=positive(record["den"]),
+        entry=entry,
+        first=_ellipsoid(record, n),
+        holds=holds,
+        successor=successor,
+        takes_start=flag(record.get("start", True)),
+        due=reference(record.get("due", 0), len(about.goals) + may_stay),
+        arrives=arrives,
+        rank=positive(record.get("rank", 1)),
+        following=integers(record.get("next", [])),
+    )
 
 
 def _hold(value: Any, about: Problem) -> Hold:

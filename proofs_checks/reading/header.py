@@ -72,6 +72,9 @@ def read_header(line: bytes) -> Header:
 
     algebra = Algebra()
     stated_problem = problem(record["problem"], format_version, algebra)
+    if kind == "mission":
+        is_plain = not stated_problem.via and not stated_problem.lasts
+        sensible(is_plain, "a mission can only reach its target")
     canonical = json.dumps(record["problem"], sort_keys=True, separators=(",", ":"))
     return Header(
         version=format_version,

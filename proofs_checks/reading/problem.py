@@ -12,6 +12,7 @@ from ..geometry.space import Enclosure, Space
 from ..geometry.uncertainty import Uncertainty
 from ..limits import limit
 from .formulas import Names
+from .inputs import box_around, input_table, read_input_values
 from .parameters import read_parameters
 from .plant import (
     CONSTANTS,
@@ -22,12 +23,13 @@ from .plant import (
     read_uncertainty,
 )
 from .sets import SetReader, sensible
-from .values import JsonObject, fields, shape
+from .values import JsonObject, fields, flag, shape
 
 MAX_STATES = 16
 MAX_CELL_STATES = 8  # for cells and models; and in version 1, for all
 MAX_INPUTS = 8
 MAX_OBSTACLES = 10_000
+MAX_VIA = 64
 THINNEST_PERIODIC_CELL = Fraction(1, 10**9)
 LARGEST_RELAX_ANGLE = Fraction(3, 2)
 
@@ -40,7 +42,7 @@ def chosen_keys(version: int) -> dict[str, set[str]]:
     """For the tables of a scenario that also steer the search, the keys that state the problem."""
     task = {"start", "target"}
     if version > 1:
-        task |= {"tolerance", "deadline"}
+        task |= {"tolerance", "deadline", "via", "stay", "repeat"}
     return {"task": task, "partition": {"min_size"}, "planner": {"bounds", "relax_angle"}}
 
 
@@ -60,6 +62,7 @@ class Problem:
     parameters: Names
     space: Space
     input_set: Enclosure  # of dimension 0 if there are no inputs
+    input_values: Sequence[Vector]  # if there are any, only these points of the set are allowed
     counts: Integers  # the finest cells along each axis
     equations: Equations | None
     stated: Mapping[str, Fraction | Table]  # those of CONSTANTS that are assumed
@@ -67,6 +70,9 @@ class Problem:
     noise: Uncertainty
     start: Enclosure | None
     target: Enclosure | None
+    via: Sequence[Enclosure]
+    stay: bool
+    repeat: bool
     goal: Goal | None
     deadline: Fraction | None  # in seconds
     period: Fraction | None  # in seconds; `Header.period` is the one in force
@@ -83,6 +89,16 @@ class Problem:
     @property
     def input_count(self) -> int:
         return len(self.input_set.outer.lower)
+
+    @property
+    def goals(self) -> list[Enclosure]:
+        """The sets to reach, in their order."""
+        return [] if self.target is None else [*self.via, self.target]
+
+    @property
+    def lasts(self) -> bool:
+        """Whether the task goes on for ever."""
+        return self.stay or self.repeat
 
     @property
     def affine(self) -> bool:
@@ -113,14 +129,18 @@ def problem(value: Any, version: int, algebra: Algebra) -> Problem:
     control: JsonObject = {"lower": [], "upper": []}
     inputs: Sequence[str] = []
     if "input" in tables:
-        control = fields(tables["input"], {"names", "lower", "upper"}, {"constraints"})
+        control = input_table(tables["input"], version)
         inputs = _names(control["names"], MAX_INPUTS)
     sensible(len({*states, *inputs}) == len(states) + len(inputs), "names must be distinct")
     parameters = read_parameters(tables.get("parameters", {}), [*states, *inputs], algebra)
 
     reader = SetReader(states, parameters, version, algebra)
     space = Space(reader.whole_space(state), _periodic_axes(state, states))
-    input_set = SetReader(inputs, parameters, version, algebra).whole_space(control)
+    input_reader = SetReader(inputs, parameters, version, algebra)
+    input_values = []
+    if "values" in control:
+        input_values = read_input_values(control["values"], len(inputs), input_reader)
+    input_set = box_around(input_values) if input_values else input_reader.whole_space(control)
     counts = _lattice(partition, space, version, reader)
     equations = None
     if "plant" in tables:
@@ -131,8 +151,13 @@ def problem(value: Any, version: int, algebra: Algebra) -> Problem:
     if "start" in task:
         start = reader.subset(task["start"], state, space, endless=False)
     target, goal = _target(task, state, space, counts, reader)
+    via = _via(task.get("via", []), state, space, counts, reader)
+    stay = flag(task.get("stay", False))
+    repeat = flag(task.get("repeat", False))
+    sensible(not (stay and repeat), "a task cannot both stay and repeat")
+    sensible(target is not None or not (via or repeat), "via and repeat need a target")
     obstacles = _obstacles(tables.get("obstacle", []), state, space, reader)
-    for convex in (space.domain, start, target, *obstacles):
+    for convex in (space.domain, start, target, *via, *obstacles):
         if convex is not None:
             _refuse_periodic_cuts(convex.outer, space)
 
@@ -150,6 +175,7 @@ def problem(value: Any, version: int, algebra: Algebra) -> Problem:
         parameters=parameters,
         space=space,
         input_set=input_set,
+        input_values=input_values,
         counts=counts,
         equations=equations,
         stated=stated,
@@ -157,6 +183,9 @@ def problem(value: Any, version: int, algebra: Algebra) -> Problem:
         noise=read_uncertainty("noise", assume, len(states), version, reader),
         start=start,
         target=target,
+        via=via,
+        stay=stay,
+        repeat=repeat,
         goal=goal,
         deadline=_deadline(task, reader),
         period=_period(controller, bounds, reader),
@@ -242,6 +271,15 @@ def _target(
     tolerance = reader.constant(task["tolerance"]).lower
     sensible(tolerance > 0, "the tolerance must be positive")
     return target, Goal(point, tolerance, doubt)
+
+
+def _via(
+    value: Any, state: JsonObject, space: Space, counts: Integers, reader: SetReader
+) -> list[Enclosure]:
+    """The sets to visit before the target. Each is read as a target is."""
+    limit(len(shape(value)) <= MAX_VIA, "there are too many sets to visit")
+    found = [_target({"target": written}, state, space, counts, reader) for written in value]
+    return [convex for convex, _ in found if convex is not None]
 
 
 def _finest_cell(point: Vector, domain: Polytope, counts: Integers) -> Polytope:

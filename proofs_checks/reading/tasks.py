@@ -79,6 +79,8 @@ class Trap(NamedTuple):
 
     cells: Integers
     blocking_models: Mapping[tuple[int, int], int]  # by the cell inside and the cell outside
+    held_goal: int | None  # the goal that the cells hold; None for the start
+    missed_goal: int
 
 
 def _move_keys(about: Problem) -> set[str]:
@@ -154,12 +156,14 @@ def read_route_end(record: JsonObject, region_count: int) -> RouteEnd:
     return RouteEnd(references(record["start"], region_count), rational(record["time"]))
 
 
-def read_trap(record: JsonObject, cell_count: int) -> Trap:
+def read_trap(record: JsonObject, cell_count: int, goal_count: int, version: int) -> Trap:
     """The end record of an `impossible` certificate."""
-    fields(record, {"cells", "blocked"})
+    fields(record, {"cells", "blocked"}, {"holds", "misses"} if version > 1 else set())
+    held = reference(record["holds"], goal_count) if "holds" in record else None
+    missed = reference(record.get("misses", goal_count - 1), goal_count)
     cells = tuple(reference(cell, cell_count) for cell in integers(record["cells"]))
     blocking_models = {}
     for face in shape(record["blocked"]):
         inside, outside, model = integers(face, 3)
         blocking_models[inside, outside] = model
-    return Trap(cells, blocking_models)
+    return Trap(cells, blocking_models, held, missed)

@@ -35,7 +35,7 @@ _DECODER = json.JSONDecoder(object_pairs_hook=_without_repeated_keys)
 def syntax(line: bytes) -> Any:
     """The line is ASCII JSON, and no object has a key twice (soundness.md, section 1).
 
-    Floats and booleans get past this rule, but no field accepts them.
+    Floats get past this rule, but no field accepts them. No boolean passes for a number.
     """
     limit(len(line) <= MAX_LINE, "a line is too long")
     digits_as_zeros = line.translate(_EVERY_DIGIT_TO_ZERO)
@@ -111,6 +111,13 @@ def positive(value: Any) -> int:
     """A positive integer."""
     if type(value) is not int or value <= 0:
         number("a positive integer", value)
+    return value
+
+
+def flag(value: Any) -> bool:
+    """True or false."""
+    if type(value) is not bool:
+        raise Rejected("fields", f"expected true or false, found {value!r:.40}")
     return value
 
 

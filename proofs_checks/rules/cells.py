@@ -62,6 +62,8 @@ def reason(claim: Unexamined, box: Box, partition: Partition, premises: Premises
         applies = any(premises.obstructed(partition.polytope(each)) for each in boxes)
     elif claim.reason == "larger":
         applies = premises.problem.paper and len(claim.successors) > 1
+    elif claim.reason == "values":
+        applies = bool(premises.problem.input_values)
     elif claim.reason == "clock":
         applies = premises.header.period is not None
     else:

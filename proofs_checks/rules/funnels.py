@@ -4,21 +4,26 @@ soundness.md, section 13, proves them. All integers are over the funnel's denomi
 comment says otherwise.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from math import ceil
 
-from ..arithmetic.matrices import Matrix, is_positive_semidefinite, row_products, transposed
+from ..arithmetic.matrices import (
+    Matrix,
+    diagonal,
+    is_positive_semidefinite,
+    row_products,
+    transposed,
+)
 from ..arithmetic.spelling import rounded_up
-from ..arithmetic.vectors import Vector, divide_up, dot
-from ..geometry.polytopes import Polytope, Rows
-from ..geometry.space import Enclosure
+from ..arithmetic.vectors import Integers, Vector, divide_up, dot
+from ..geometry.polytopes import Rows
 from ..limits import spend
 from ..reading.funnels import CentredBox, Ellipsoid, Funnel, Hold
 from ..reading.problem import Problem
 from ..reading.values import shape
 from ..rejection import Rejected
-from .placement import Surroundings, arrival, clearance, longest_normal
+from .placement import Surroundings, clearance, longest_normal, stay
 from .slices import HeldInputs, SmoothPlant, Spread, States, advance, tube
 
 _SHARE_UNIT = 1 << 40  # the reciprocal of each share is rounded up to a multiple of 1/this
@@ -55,38 +60,6 @@ def ellipsoid(outer: Ellipsoid, terms: Sequence[Matrix], slack: Sequence[int]) -
         raise Rejected("ellipsoid", "an ellipsoid does not hold all the states that arrive in it")
 
 
-def entry(start: Polytope, funnels: Sequence[Funnel]) -> None:
-    """Each first reading, clamped to the start's box, has a funnel (soundness.md, section 13)."""
-    remaining = [Polytope(start.lower, start.upper)]
-    for funnel in funnels:
-        if funnel.entry is None:
-            return
-        remaining = [rest for box in remaining for rest in _box_without(box, funnel.entry)]
-    if remaining:
-        raise Rejected("entry", "some first readings have no funnel")
-
-
-def _box_without(box: Polytope, taken: Polytope) -> list[Polytope]:
-    """Closed boxes that hold every point of one box that another does not."""
-    spend(10 * len(box.lower))
-    lower = list(box.lower)
-    upper = list(box.upper)
-    for low, high, first, last in zip(lower, upper, taken.lower, taken.upper):
-        shares_a_point = max(low, first) <= min(high, last)
-        shares_a_length = max(low, first) < min(high, last)
-        if not (shares_a_point if low == high else shares_a_length):
-            return [box]
-    pieces = []
-    for axis, (first, last) in enumerate(zip(taken.lower, taken.upper)):
-        if lower[axis] < first:
-            pieces.append(Polytope(tuple(lower), (*upper[:axis], first, *upper[axis + 1 :])))
-            lower[axis] = first
-        if upper[axis] > last:
-            pieces.append(Polytope((*lower[:axis], last, *lower[axis + 1 :]), tuple(upper)))
-            upper[axis] = last
-    return pieces
-
-
 def feedback(hold: Hold, errors: Spread, problem: Problem, denominator: int) -> HeldInputs:
     """a·ū + the width of aᵀ·K·(y - c) <= b for each row of the input set.
 
@@ -111,20 +84,31 @@ def feedback(hold: Hold, errors: Spread, problem: Problem, denominator: int) -> 
     return HeldInputs(CentredBox(hold.input, radii), spread)
 
 
+def value(hold: Hold, allowed: Collection[Integers]) -> None:
+    """The input is one of the listed values, whatever the reading (soundness.md, section 14)."""
+    if hold.input not in allowed or any(map(any, hold.gain)):
+        raise Rejected("value", "the input may be none of the allowed values")
+
+
+def _whole_values(values: Sequence[Vector], denominator: int) -> set[Integers]:
+    """Those of the input values that are whole numbers over the denominator."""
+    found = set()
+    for vector in values:
+        spend(10 * len(vector), denominator.bit_length())
+        scaled = [entry * denominator for entry in vector]
+        if all(entry.denominator == 1 for entry in scaled):
+            found.add(tuple(entry.numerator for entry in scaled))
+    return found
+
+
 def _mapped(matrix: Matrix, spread: Spread) -> Spread:
     """matrix·spread."""
     state = row_products(matrix, transposed(spread.state))
     return spread._replace(state=state, noise=row_products(matrix, transposed(spread.noise)))
 
 
-def _diagonal(entries: Sequence[int]) -> Matrix:
-    """The matrix with these entries on its diagonal."""
-    axes = range(len(entries))
-    return [[entries[row] if row == column else 0 for column in axes] for row in axes]
-
-
 class FunnelCheck:
-    """Checks one funnel, from its part of the start to its goal."""
+    """Checks the holds of one funnel."""
 
     def __init__(
         self, funnel: Funnel, problem: Problem, plant: SmoothPlant, period: Fraction
@@ -138,62 +122,34 @@ class FunnelCheck:
         self._noise_is_round = problem.noise.radius > 0
         self._noise: Matrix = [[]] * problem.state_count
         if any(problem.noise.along_axes):
-            self._noise = _diagonal(self._rounded_up(problem.noise.along_axes))
+            in_units = [ceil(bound * funnel.denominator) for bound in problem.noise.along_axes]
+            self._noise = diagonal(in_units)
+        self._values = _whole_values(problem.input_values, funnel.denominator)
 
-    def _rounded_up(self, values: Vector) -> list[int]:
-        """The values in whole units."""
-        return [ceil(value * self._denominator) for value in values]
+    def run(self, to_stay_in: Rows | None) -> None:
+        """From the first ellipsoid, the state is in the last after a period for each hold.
 
-    def run(self, start: Enclosure, goal: Rows) -> None:
-        """The state is in the goal after as many periods as the funnel has holds."""
+        `to_stay_in` is a set that it must not leave meanwhile, if there is one.
+        """
         if not self._funnel.holds:
             raise Rejected("shape", "a funnel needs a hold")
-        self._check_first(start)
         present = self._funnel.first
         for number, hold in enumerate(self._funnel.holds):
             try:
                 self._check_hold(present, hold)
+                if to_stay_in is not None:
+                    stay(hold.slices, to_stay_in, self._problem.space, self._denominator)
             except Rejected as rejection:
                 raise rejection.at(f"hold {number}") from None
             present = hold.after
-        arrival(present, goal, self._problem.space, self._denominator)
-
-    def _check_first(self, start: Enclosure) -> None:
-        """The first ellipsoid holds every start from which this funnel may be chosen.
-
-        Such a start is in the start's box, and within the noise of the entry. Without an entry,
-        a round start counts as round, and only its centre needs the box.
-        """
-        lower = list(start.outer.lower)
-        upper = list(start.outer.upper)
-        radii = [Fraction(0)] * len(lower)
-        chosen_for = self._funnel.entry
-        if chosen_for is not None:
-            for axis, noise in enumerate(self._problem.noise.along_axes):
-                if axis in self._problem.space.periodic:  # the reading may be clamped across a seam
-                    lower[axis] = chosen_for.lower[axis] - 2 * noise
-                    upper[axis] = chosen_for.upper[axis] + 2 * noise
-                else:
-                    lower[axis] = max(lower[axis], chosen_for.lower[axis] - noise)
-                    upper[axis] = min(upper[axis], chosen_for.upper[axis] + noise)
-        elif start.round is not None:
-            ball = start.round
-            for axis, middle, radius in zip(ball.axes, ball.centre, ball.outer_radii):
-                lower[axis] = upper[axis] = middle
-                radii[axis] = radius
-
-        first = self._funnel.first
-        centre = [Fraction(entry, self._denominator) for entry in first.centre]
-        reach = [max(abs(low - c), abs(high - c)) for low, high, c in zip(lower, upper, centre)]
-        ellipsoid(
-            first, [_diagonal(self._rounded_up(tuple(radii)))], self._rounded_up(tuple(reach))
-        )
 
     def _check_hold(self, present: Ellipsoid, hold: Hold) -> None:
         """From the present ellipsoid, the motion is safe and ends in the hold's own."""
         if not hold.slices:
             raise Rejected("shape", "a hold needs a slice")
         denominator = self._denominator
+        if self._problem.input_values:
+            value(hold, self._values)
         errors = Spread(present.factor, self._noise, self._noise_is_round)
         inputs = feedback(hold, errors, self._problem, denominator)
 
@@ -204,10 +160,11 @@ class FunnelCheck:
         for box in hold.slices:
             if min(box.radii) <= 0:
                 raise Rejected("tube", "a box has no inside")
-            clearance(box, self._surroundings)
             with_inputs = CentredBox(box.centre + inputs.box.centre, box.radii + inputs.box.radii)
             model = self._plant.model(with_inputs, duration, denominator)
             speeds = tube(states, inputs, box, model, denominator)
+            variations = tuple(speed - abs(drift) for speed, drift in zip(speeds, model.drift))
+            clearance(box, CentredBox(tuple(model.drift), variations), self._surroundings)
             states = advance(states, inputs, box.centre, model, speeds, denominator)
 
         misses = [abs(a - b) for a, b in zip(states.centre, hold.after.centre)]

@@ -23,8 +23,10 @@ class InputRange(NamedTuple):
 class InputSet:
     """A polytope of inputs, with its box in integers over one denominator."""
 
-    def __init__(self, polytope: Polytope) -> None:
+    def __init__(self, polytope: Polytope, is_convex: bool = True) -> None:
+        """Unless `is_convex`, only some points of the polytope belong to the set."""
         self.polytope = polytope
+        self.is_convex = is_convex
         self.denominator = lcm(*(end.denominator for end in polytope.lower + polytope.upper))
         self.ranges = tuple(
             InputRange(int(low * self.denominator), int(high * self.denominator))
@@ -37,6 +39,8 @@ def input(values: Integers, denominator: int, count: int, allowed: InputSet) -> 
 
     `values` lists `count` inputs one after the other. Returns them with their sizes.
     """
+    if not allowed.is_convex:
+        raise Rejected("input", "a mix of the inputs at vertices may be none of the allowed values")
     width = len(allowed.ranges)
     shape(values, count * width)
     columns = []

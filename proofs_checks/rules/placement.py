@@ -1,4 +1,4 @@
-"""Where the sets of a funnel lie: clear of the obstacles, and at last in the target.
+"""Where the sets of a funnel lie: clear of the obstacles, and in its goal.
 
 A funnel's periodic coordinates run on past the seam, so its sets are moved back by whole periods.
 All integers are over the funnel's denominator.
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..arithmetic.matrices import row_products, transposed
 from ..arithmetic.spelling import rounded_up
 from ..arithmetic.vectors import Integers, absolute, bit_length, dot, root_up
-from ..geometry.polytopes import Rows
+from ..geometry.polytopes import HalfSpace, Polytope, Rows
 from ..geometry.space import Enclosure, Space
 from ..limits import spend
 from ..reading.funnels import CentredBox, Ellipsoid
@@ -47,10 +47,14 @@ class Surroundings:
         self._bits = denominator.bit_length() + longest_normal(all_rows)
         self._work_per_row = 1 + problem.state_count // 6
         spend(10 * len(all_rows), self._bits)
-        self.walls = []
-        for number, (normal, offset) in enumerate(problem.space.domain.inner.rows):
+        self.walls: list[_WholeRow] = []
+        self.holding_start = set()  # the walls that no start is beyond
+        for number, row in enumerate(problem.space.domain.inner.rows):
             if number // 2 not in problem.space.periodic:
-                self.walls.append(_WholeRow(normal, absolute(normal), floor(offset * denominator)))
+                wall = _WholeRow(row.normal, absolute(row.normal), floor(row.offset * denominator))
+                if problem.start is not None and _box_within(problem.start.outer, row):
+                    self.holding_start.add(len(self.walls))
+                self.walls.append(wall)
         self.obstacles = []
         for obstacle in problem.obstacles:
             rows = obstacle.outer.rows
@@ -62,16 +66,27 @@ class Surroundings:
         spend(self._work_per_row * len(rows), self._bits)
 
 
-def clearance(box: CentredBox, surroundings: Surroundings) -> None:
-    """The box lies in the domain, and misses each obstacle's inside (soundness.md, section 13).
+def _box_within(polytope: Polytope, row: HalfSpace) -> bool:
+    """Whether the half-space holds the polytope's box, or the half-space is one of its cuts."""
+    ends = zip(row.normal, polytope.lower, polytope.upper)
+    furthest = sum(max(a * low, a * high) for a, low, high in ends if a != 0)
+    return furthest <= row.offset or row in polytope.cuts
 
+
+def clearance(box: CentredBox, velocities: CentredBox, surroundings: Surroundings) -> None:
+    """A motion in the box keeps to the domain, and out of obstacles (soundness.md, section 13).
+
+    The box lies within each wall; or else the start did, and every velocity leads away from it.
     It misses an obstacle if it lies beyond one of its rows, or outside its round shape. On a
     periodic axis it is at most a period wide, so three copies of it are enough to test.
     """
     surroundings.charge_for(surroundings.walls)
-    for wall in surroundings.walls:
+    for number, wall in enumerate(surroundings.walls):
         furthest = dot(wall.normal, box.centre) + dot(wall.sizes, box.radii)
-        if furthest > wall.offset:
+        if furthest <= wall.offset:
+            continue
+        approach = dot(wall.normal, velocities.centre) + dot(wall.sizes, velocities.radii)
+        if approach >= 0 or number not in surroundings.holding_start:
             reach = rounded_up(furthest, surroundings.denominator)
             room = rounded_up(wall.offset, surroundings.denominator)
             raise Rejected("clearance", f"the motion may leave the domain: {reach} is above {room}")
@@ -132,7 +147,7 @@ def _copies(box: CentredBox, space: Space, denominator: int) -> Iterator[Centred
 def arrival(last: Ellipsoid, goal: Rows, space: Space, denominator: int) -> None:
     """a·c + ‖aᵀ·L‖ <= b for each row of the goal, in some copy (soundness.md, section 13).
 
-    So the last ellipsoid lies in the target, or in the region that follows the funnel.
+    So the last ellipsoid lies in the goal that is due, or in the region that follows the funnel.
     """
     bits = denominator.bit_length() + longest_normal(goal)
     spend(len(goal) * len(last.centre) ** 2, bits)
@@ -144,6 +159,17 @@ def arrival(last: Ellipsoid, goal: Rows, space: Space, denominator: int) -> None
         if _within(copy, widths, goal, denominator):
             return
     raise Rejected("arrival", "the last ellipsoid does not lie in its goal")
+
+
+def stay(boxes: Sequence[CentredBox], target: Rows, space: Space, denominator: int) -> None:
+    """A copy of each box lies in the target, so the motion does (soundness.md, section 14)."""
+    bits = denominator.bit_length() + longest_normal(target)
+    no_widths = [0] * len(target)
+    for box in boxes:
+        spend(10 * len(target) * 3 ** len(space.periodic), bits)
+        copies = _copies(box, space, denominator)
+        if not any(_within(copy, no_widths, target, denominator) for copy in copies):
+            raise Rejected("stay", "the motion may leave the target")
 
 
 def _within(centres: CentredBox, widths: Sequence[int], goal: Rows, denominator: int) -> bool:

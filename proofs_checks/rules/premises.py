@@ -29,7 +29,9 @@ class Premises:
         self.constants = Constants(header)
         self.models: list[Model] = []
         self.plant = PlantEquations(self.constants)
-        self.admissible_inputs = InputSet(header.problem.input_set.inner)
+        self.admissible_inputs = InputSet(
+            header.problem.input_set.inner, is_convex=not header.problem.input_values
+        )
         self.possible_inputs = InputSet(header.problem.input_set.outer)
 
         sides = 2 * self.problem.state_count

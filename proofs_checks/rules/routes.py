@@ -1,4 +1,4 @@
-"""The rules of a route: regions that hand the state on, from the start down to the target."""
+"""The rules of a route: regions and funnels that hand the state on, from the start."""
 
 from collections.abc import Collection, Sequence
 from fractions import Fraction
@@ -11,20 +11,17 @@ from ..geometry.space import Enclosure
 from ..reading.funnels import Funnel
 from ..reading.problem import Problem
 from ..reading.tasks import RouteEnd, RouteRegion
+from ..reading.values import references
 from ..rejection import Rejected
 from .certified import time
-from .funnels import FunnelCheck, entry
+from .funnels import FunnelCheck
+from .goals import due, is_staying, longest_round, must_descend
 from .hand_over import box, slab, surely_entered
+from .links import entry, hand_on, take_start
 from .moves import check_move, domain, obstacle
+from .placement import arrival
 from .premises import Premises
 from .slices import SmoothPlant
-
-
-class Task(NamedTuple):
-    """The outer start, and the target."""
-
-    start: Polytope
-    target: Enclosure
 
 
 class Node(NamedTuple):
@@ -35,20 +32,25 @@ class Node(NamedTuple):
     time: Fraction  # the longest from here to the target
 
 
-def task(problem: Problem) -> Task:
-    """There is a start that is not empty, a target, and a plant to speak of.
+def task(problem: Problem) -> Enclosure:
+    """There is a start that is not empty, something to do, and a plant to speak of.
 
     Otherwise a route or a trap would be true and mean nothing (soundness.md, sections 8 and 9).
+    Returns the start.
     """
     if problem.paper:
         raise Rejected("task", "a proof of a task needs plant bounds")
-    if problem.start is None or problem.start.outer.is_empty or problem.target is None:
+    has_aim = problem.target is not None or problem.stay
+    if problem.start is None or problem.start.outer.is_empty or not has_aim:
         raise Rejected("task", "a proof of a task needs a start that is not empty, and a target")
-    return Task(problem.start.outer, problem.target)
+    return problem.start
 
 
-def rank(own: int, successors: Sequence[Node]) -> None:
-    """Each successor has a lower rank, so no region is entered twice (soundness.md, section 8)."""
+def rank(own: int, successors: Sequence[Node] | Sequence[Funnel]) -> None:
+    """Each successor has a lower rank, so no node is entered twice while one goal is due.
+
+    See soundness.md, sections 8 and 14.
+    """
     if any(node.rank >= own for node in successors):
         raise Rejected("rank", f"a successor's rank is not below {own}")
 
@@ -91,11 +93,12 @@ class RouteCheck:
     def __init__(self, premises: Premises) -> None:
         self._premises = premises
         self._space = premises.problem.space
-        self._task = task(premises.problem)
-        self._targets = list(self._space.shrunk_copies(self._task.target.inner.rows))
+        self._start = task(premises.problem)
+        self._targets: list[Rows] = []
+        if premises.problem.target is not None:
+            self._targets += self._space.shrunk_copies(premises.problem.target.inner.rows)
         self.nodes: list[Node] = []
         self._funnels: list[Funnel] = []
-        self._funnel_times: list[Fraction] = []  # from the start to the target, through each
 
     @property
     def size(self) -> int:
@@ -140,20 +143,27 @@ class RouteCheck:
         self.nodes.append(Node(record.rank, copies, own_time + _longest(successors)))
 
     def add_funnel(self, funnel: Funnel) -> None:
-        """Check one funnel, which leads into the target or into a region that was added before."""
+        """Check one funnel on its own. The region in which it may end was added before."""
         problem = self._premises.problem
-        period = self._premises.header.period
-        if period is None or problem.start is None:
-            raise Rejected("task", "a funnel needs a period")
-        goal: Rows = self._task.target.inner.rows
-        time_after = Fraction(0)
-        if funnel.successor is not None:
-            node = self.nodes[funnel.successor]
-            goal = node.copies[0]  # the region itself
-            time_after = node.time
-        FunnelCheck(funnel, problem, self._smooth_plant, period).run(problem.start, goal)
+        if funnel.takes_start:
+            take_start(funnel, self._start, problem)
+        to_stay_in = None
+        if is_staying(funnel, problem) and problem.target is not None:
+            to_stay_in = problem.target.inner.rows
+        FunnelCheck(funnel, problem, self._smooth_plant, self._period).run(to_stay_in)
+        if funnel.arrives:
+            goal: Rows = problem.goals[funnel.due].inner.rows
+            if funnel.successor is not None:
+                goal = self.nodes[funnel.successor].copies[0]  # the region itself
+            arrival(funnel.holds[-1].after, goal, problem.space, funnel.denominator)
         self._funnels.append(funnel)
-        self._funnel_times.append(len(funnel.holds) * period + time_after)
+
+    @property
+    def _period(self) -> Fraction:
+        """That of the funnels."""
+        if self._premises.header.period is None:
+            raise Rejected("task", "a funnel needs a period")
+        return self._premises.header.period
 
     @cached_property
     def _smooth_plant(self) -> SmoothPlant:
@@ -166,11 +176,28 @@ class RouteCheck:
         return SmoothPlant(problem.equations.rates, problem.input_count, disturbance, algebra)
 
     def _conclude_by_funnels(self, end: RouteEnd) -> None:
-        """Each funnel holds its own part of the start, clear of the walls and the obstacles."""
+        """The funnels share out the start, and hand the state on as the task demands."""
+        problem = self._premises.problem
         if end.first:
             raise Rejected("start", "the start goes to funnels or to regions, not to both")
-        entry(self._task.start, self._funnels)
-        time(end.time, 1, max(self._funnel_times), 1)
+        entry(self._start.outer, [funnel.entry for funnel in self._funnels if funnel.takes_start])
+        for number, funnel in enumerate(self._funnels):
+            try:
+                self._check_links(funnel)
+            except Rejected as rejection:
+                raise rejection.at(f"funnel {number}") from None
+        region_times = [node.time for node in self.nodes]
+        time(end.time, 1, longest_round(self._funnels, region_times, problem, self._period), 1)
+
+    def _check_links(self, funnel: Funnel) -> None:
+        """The funnels that follow one."""
+        problem = self._premises.problem
+        following = [self._funnels[k] for k in references(funnel.following, len(self._funnels))]
+        due(funnel, following, problem)
+        if must_descend(funnel, problem):
+            rank(funnel.rank, following)
+        if following:
+            hand_on(funnel, following, problem)
 
     def conclude(self, end: RouteEnd) -> None:
         """Check that the route begins at the start, and is done within its time bound."""
@@ -178,12 +205,15 @@ class RouteCheck:
         if self._funnels:
             self._conclude_by_funnels(end)
             return
+        if self._premises.problem.via or self._premises.problem.lasts:
+            raise Rejected("due", "regions only lead to the target, and this task asks for more")
         first = [self.nodes[number] for number in dict.fromkeys(end.first)]
-        domain(self._task.start, self._space.domain.outer.rows, "the start")
-        obstacle(self._task.start, self._premises, "the start")
-        start_box = Polytope(self._task.start.lower, self._task.start.upper)
+        states = self._start.outer
+        domain(states, self._space.domain.outer.rows, "the start")
+        obstacle(states, self._premises, "the start")
+        start_box = Polytope(states.lower, states.upper)
         covers = self._sets_of(first, start_box, always_tested=self._space.periodic)
-        start(self._task.start, covers, "the listed regions and the target")
+        start(states, covers, "the listed regions and the target")
         time(end.time, 1, _longest(first), 1)
 
 

@@ -40,7 +40,7 @@ LISTS[LISTS.index("holds.0.slices")] += ".0"
     *[(f"{path} too long", "shape", HONEST, {f"1.{path}": [1] * 5}) for path in LISTS],
     *[(f"{path} is no list", "shape", HONEST, {f"1.{path}": 1}) for path in LISTS],
     *[(f"{path} with a fraction", "number", HONEST, {f"1.{path}.0": "1/2"}) for path in LISTS],
-    ("a field too many", "fields", HONEST, {"1.rank": 1}),
+    ("a field too many", "fields", HONEST, {"1.time": 1}),
     ("a hold with a period of its own", "fields", HONEST, {"1.holds.0.period": 1}),
     ("a hold that is no object", "fields", HONEST, {"1.holds.0": []}),
     ("no hold", "shape", HONEST, {"1.holds": []}),
