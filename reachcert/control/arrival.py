@@ -52,6 +52,12 @@ class ArrivalTest:
         limit = float(1 - of_ball - of_box - scales @ margins)
         return ArrivalTest(middle, normals[is_side], offsets[is_side], scales, limit * abs(limit))
 
+    @staticmethod
+    def never(dimension: int) -> "ArrivalTest":
+        """The test that no reading passes."""
+        zeros = np.zeros(dimension)
+        return ArrivalTest(zeros, np.zeros((0, dimension)), np.zeros(0), zeros, squared_limit=-1.0)
+
     def passes(self, reading: Array, space: Space) -> bool:
         """Whether the reading [axis] is one of them."""
         unwrapped = space.unwrap(reading, self.middle)

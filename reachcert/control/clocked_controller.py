@@ -1,4 +1,4 @@
-"""The controller of a route under a clock (soundness.md, sections 12 and 13).
+"""The controller of a route under a clock (soundness.md, sections 12 to 14).
 
 exports/clocked_controller.c does the same, function by function.
 """
@@ -43,15 +43,16 @@ class HeldRegion:
 class ClockedController(Controller):
     """Call it once in each period with the reading, from the start on, and hold the input.
 
-    It follows one funnel hold by hold, and then regions, if the route has any.
+    It follows one funnel after another, hold by hold, and then regions, if the route has any. In a
+    task that lasts it goes on for ever, and never has arrived.
 
     Attributes:
         first: The ways from the start into regions, for a route with no funnel.
-        funnel: The number of the funnel that was chosen; None if there is none, or not yet.
+        funnel: The number of the funnel that it follows; None if there is none, or not yet.
         readings_done: How many readings that funnel has had. It counts to one more than its holds.
         region: The number of the region that it follows; None before any.
-        has_arrived: Whether the state was proved to be in the target at the last reading.
-        arrival: The readings that prove so on their own.
+        has_arrived: Whether the task was proved to be complete at the last reading.
+        arrival: The readings that prove so on their own, once the target is due.
         doubt: How far [axis] a reading may be from the state, with rounding.
     """
 
@@ -75,9 +76,9 @@ class ClockedController(Controller):
         self._has_begun = False
 
         space = scenario.space
-        start, target = scenario.task()
         self._space = space
-        self._start = start.outer
+        self._start = scenario.known_start().outer
+        self._last_goal = len(scenario.goals) - 1
         self._input_set = scenario.input_set.inner
         self._least_input = floats(self._input_set.lower)
         self._greatest_input = floats(self._input_set.upper)
@@ -86,8 +87,19 @@ class ClockedController(Controller):
         rounding = DomainScale(space.domain.outer).rounding_by_axis
         no_noise = Uncertainty.ball(Fraction(0), space.dimension)
         self.doubt = floats(scenario.noise.along_axes) + rounding
-        self.arrival = ArrivalTest.of(target, space, scenario.noise, rounding)
-        self._in_target = ArrivalTest.of(target, space, no_noise, -rounding)
+        self.arrival = self._in_target = ArrivalTest.never(space.dimension)
+        if scenario.target is not None:
+            self._in_target = ArrivalTest.of(scenario.target, space, no_noise, -rounding)
+            if not scenario.lasts:
+                self.arrival = ArrivalTest.of(scenario.target, space, scenario.noise, rounding)
+
+    @property
+    def due(self) -> int:
+        """The goal to be reached next, counting task.via from 0 and then the target.
+
+        Once the state has only to stay, it is the number of goals.
+        """
+        return 0 if self.funnel is None else self.funnels[self.funnel].place.due
 
     def reset(self) -> None:
         """Begin anew: the next reading is taken to be the first."""
@@ -110,7 +122,7 @@ class ClockedController(Controller):
         wanted = self._follow(reading)
         self._has_begun = True
 
-        if self.arrival.passes(reading, self._space):
+        if self.due == self._last_goal and self.arrival.passes(reading, self._space):
             self.has_arrived = True
             self.following = False
         return wanted.clip(self._least_input, self._greatest_input)
@@ -121,6 +133,10 @@ class ClockedController(Controller):
             if self.funnel is None:
                 self.funnel = self._choose_funnel(reading)
             law = self.funnels[self.funnel]
+            if self.readings_done >= law.holds and law.place.following:
+                self.funnel = self._next_funnel(law.place.following, reading)
+                self.readings_done = 0
+                law = self.funnels[self.funnel]
             if self.readings_done < law.holds or law.successor is None:
                 return self._in_funnel(self.funnel, reading)
             self.region = law.successor
@@ -148,6 +164,8 @@ class ClockedController(Controller):
         unwrapped = self._unwrap_near(self._start, reading)
         clamped = np.clip(unwrapped, floats(self._start.lower), floats(self._start.upper))
         for number, law in enumerate(self.funnels):
+            if not law.place.takes_start:
+                continue
             if law.entry is None:
                 return number
             above = clamped >= floats(law.entry.lower)
@@ -155,6 +173,11 @@ class ClockedController(Controller):
             if above.all() and below.all():
                 return number
         raise ValueError("the entries of the funnels do not cover the start")
+
+    def _next_funnel(self, numbers: Sequence[int], reading: Array) -> int:
+        """The funnel whose entry holds the reading best. By the proof, one of them holds it."""
+        depths = [self.funnels[number].entry_depths(reading, self._space) for number in numbers]
+        return numbers[int(np.argmax(depths))]
 
     def _in_funnel(self, number: int, reading: Array) -> Array:
         """The input of the next hold. After the last, that hold's law goes on, unproved.

@@ -1,14 +1,13 @@
 """A funnel in floats: its ellipsoids, its boxes, and the feedback of each hold."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
 from ..exact import Array, floats
 from ..geometry.convex import ConvexSet
 from ..geometry.space import Space
-from .funnel_record import Funnel
+from .funnel_record import Funnel, FunnelPlace
 
 
 @dataclass(frozen=True)
@@ -24,14 +23,15 @@ class FunnelLaw:
     gains: Array  # [hold, input, axis]
     slices: list[Array]  # for each hold, [slice, centre or radii, axis]: boxes around the motion
     entry: ConvexSet | None  # the box of first readings for which it is chosen; None for all
-    successor: int | None  # the region in which it ends; None for the target
+    successor: int | None  # the region in which it ends, if there is one
+    place: FunnelPlace
 
     @staticmethod
     def of(funnel: Funnel) -> "FunnelLaw":
         """The nearest floats to the numbers of a record."""
 
         def scaled(numerators: object) -> Array:
-            return floats(np.array(numerators, dtype=object) / Fraction(funnel.denominator))
+            return (np.array(numerators, dtype=object) / funnel.denominator).astype(float)
 
         ellipsoids = [funnel.first, *(hold.after for hold in funnel.holds)]
         centres = scaled([ellipsoid.centre for ellipsoid in ellipsoids])
@@ -43,7 +43,9 @@ class FunnelLaw:
         inputs = scaled([hold.input for hold in funnel.holds])
         gains = scaled([hold.gain for hold in funnel.holds]).reshape(*inputs.shape, dimension)
         slices = [scaled(hold.slices).reshape(-1, 2, dimension) for hold in funnel.holds]
-        return FunnelLaw(centres, factors, inputs, gains, slices, funnel.entry, funnel.successor)
+        return FunnelLaw(
+            centres, factors, inputs, gains, slices, funnel.entry, funnel.successor, funnel.place
+        )
 
     @property
     def holds(self) -> int:
@@ -69,6 +71,15 @@ class FunnelLaw:
         radii = boxes[:, 1]
         distances = np.abs(space.unwrap(state, centres) - centres)
         return bool((distances <= radii).all(axis=1).any())
+
+    def entry_depths(self, readings: Array, space: Space) -> Array:
+        """How far [...] the nearest copies of readings [..., axis] are inside the entry."""
+        if self.entry is None:
+            return np.full(readings.shape[:-1], np.inf)
+        lower = floats(self.entry.lower)
+        upper = floats(self.entry.upper)
+        unwrapped = space.unwrap(readings, (lower + upper) / 2)
+        return np.minimum(unwrapped - lower, upper - unwrapped).min(axis=-1)
 
     def offsets(self, reading: int, states: Array, space: Space) -> Array:
         """From the centre of an ellipsoid to the nearest copies of states [..., axis]."""

@@ -24,12 +24,23 @@ class Hold(NamedTuple):
     after: Ellipsoid
 
 
+class FunnelPlace(NamedTuple):
+    """Where a funnel stands in the graph of its route. The defaults are those of the format."""
+
+    takes_start: bool = True
+    due: int = 0  # the goal to be reached next; their count, once the state has only to stay
+    arrives: bool = True  # whether it ends in that goal, or in a region
+    rank: int = 1
+    following: Sequence[int] = ()  # the funnels of which one takes over at its last reading
+
+
 @dataclass(frozen=True)
 class Funnel:
-    """A chain of ellipsoids from a part of the start to the target, or to a region."""
+    """A chain of ellipsoids, one for each reading."""
 
     denominator: int
     entry: ConvexSet | None  # the box of first readings for which it is chosen; None for all
     first: Ellipsoid
     holds: Sequence[Hold]
-    successor: int | None  # a region of the route; None for the target
+    successor: int | None  # the region of the route in which it ends, if there is one
+    place: FunnelPlace

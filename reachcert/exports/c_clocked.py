@@ -17,6 +17,7 @@ from .c_text import CRange, CSimplex, append_entries, array_definition, literal
 
 _ENDLESS = 1e308  # stands for infinity, which C writes only with a library
 _NO_REGION = -1
+_LARGEST_INT = 2**31 - 1
 
 
 class _CBox(NamedTuple):
@@ -54,6 +55,9 @@ class _CFunnel(NamedTuple):
     first_stage: int
     holds: int
     successor: int
+    takes_start: int
+    due: int
+    following: CRange  # of the links
 
 
 class _CGate(NamedTuple):
@@ -79,10 +83,11 @@ class _CClockedTables:
     def __init__(self, controller: ClockedController, stored: StoredResult) -> None:
         self.rows: list[_CHalfSpace] = []
         self.stages: list[_CStage] = []
+        self.links: list[int] = []
         self.gates: list[_CGate] = []
         self.simplices: list[CSimplex] = []
 
-        self.start = _CBox.around(stored.scenario.task().start.outer)
+        self.start = _CBox.around(stored.scenario.known_start().outer)
         self.first = self._add_gates(controller.first)
         self.target_rows = self._add_rows(controller.arrival.normals, controller.arrival.offsets)
         self.input_rows = CRange(0, 0)
@@ -114,9 +119,14 @@ class _CClockedTables:
             if len(gain) == 0:  # the unused row that C needs for a plant with no inputs
                 gain = np.zeros((1, len(half_widths)))
             self.stages.append(_CStage(law.centres[reading], half_widths, law.inputs[hold], gain))
-        entry = self.start if law.entry is None else _CBox.around(law.entry)
+        everywhere = np.full(law.centres.shape[1], _ENDLESS)
+        entry = _CBox(-everywhere, everywhere) if law.entry is None else _CBox.around(law.entry)
         successor = _NO_REGION if law.successor is None else law.successor
-        return _CFunnel(entry, first_stage, law.holds, successor)
+        place = law.place
+        following = append_entries(self.links, place.following)
+        return _CFunnel(
+            entry, first_stage, law.holds, successor, int(place.takes_start), place.due, following
+        )
 
     def _region(self, move: Move, passages: Sequence[Passage]) -> _CRegion:
         """The entry of a region, whose simplices and gates are appended."""
@@ -137,9 +147,13 @@ def clocked_fields(controller: ClockedController, stored: StoredResult) -> dict[
     tables = _CClockedTables(controller, stored)
     input_bounds = _CBox.around(stored.scenario.input_set.inner)
     most_holds = max((law.holds for law in controller.funnels), default=0)
+    if len(tables.regions) + len(tables.funnels) * (most_holds + 2) > _LARGEST_INT:
+        raise InputError("--format c: the route has more stages than an int can count")
     return {
         "period": literal(controller.period),
         "funnel_count": literal(len(tables.funnels)),
+        "goal_count": literal(len(stored.scenario.goals)),
+        "links": array_definition(tables.links),
         "most_holds": literal(most_holds),
         "largest_reading": literal(LARGEST_READING),
         "doubt": literal(controller.doubt),

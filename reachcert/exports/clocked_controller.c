@@ -16,12 +16,14 @@
  * The proof is about this very loop: one call in each period, from the start on, with u held in
  * between. It covers the stated noise in x, but no delay between the reading and the input. Nothing
  * is proved of the time after the arrival. A route that ends in regions is proved to arrive, but
- * not to be seen to: the state may enter the target by less than the noise.
+ * not to be seen to: the state may enter the target by less than the noise. A task to stay or to
+ * repeat never ends, so its loop goes on for ever.
  */
 
 #define REACHCERT_STATES $n
 #define REACHCERT_INPUTS $m
 #define REACHCERT_REGIONS $region_count
+#define REACHCERT_GOALS $goal_count /* the sets of task.via, and then the target */
 #define REACHCERT_PERIOD $period /* seconds */
 #define REACHCERT_TIME_BOUND $time_bound
 #define REACHCERT_START (-1)
@@ -32,13 +34,16 @@ enum { REACHCERT_OUTSIDE = -1, REACHCERT_FOLLOWING = 0, REACHCERT_ARRIVED = 1 };
  * and below REACHCERT_REGIONS is that region of the certificate. A larger one stands for a funnel
  * and how far it has come. For a plant with no inputs, u may be null.
  *
- * REACHCERT_ARRIVED:   the true state is in the target. Either x is inside it by at least the
- *                      noise, or the proof puts the state there now and x agrees.
+ * REACHCERT_ARRIVED:   the task is complete, and the true state is in the target. Either x is inside
+ *                      it by at least the noise, or the proof puts the state there now and x agrees.
  * REACHCERT_FOLLOWING: x is where the proof expects it.
  * REACHCERT_OUTSIDE:   it is not, so an assumption has failed or the arrival is past; or x is not
  *                      finite, and then the call does not count.
  */
 int reachcert_control(int *region, const double x[], double u[]);
+
+/* The goal to be reached next, from 0; or REACHCERT_GOALS, once the state has only to stay. */
+int reachcert_goal_due(int region);
 
 #define N REACHCERT_STATES
 #define M REACHCERT_INPUTS
@@ -60,8 +65,14 @@ typedef struct { double to_weights[N + 1][N + 1], inputs[N + 1][M_ROOM]; } rc_si
 /* The box around a funnel's ellipsoid at one reading, and the law of the hold that follows. */
 typedef struct { double centre[N], half_widths[N], input[M_ROOM], gain[M_ROOM][N]; } rc_stage;
 
-/* It has one stage more than it has holds. Its successor is a region, or NONE for the target. */
-typedef struct { rc_box entry; int first_stage, holds, successor; } rc_funnel;
+/* It has one stage more than it has holds. Its successor is a region, or NONE. The funnels that may
+ * take over from it are listed in rc_links.
+ */
+typedef struct {
+    rc_box entry;
+    int first_stage, holds, successor, takes_start, due;
+    rc_range following;
+} rc_funnel;
 
 /* The readings, unwrapped near a point, that show the state to be in a region. */
 typedef struct { double near_point[N]; rc_box readings; int region; } rc_gate;
@@ -76,7 +87,9 @@ static const rc_range rc_input_rows = $input_rows;
 static const rc_box rc_start = $start;
 static const rc_range rc_first_gates = $first;
 
-/* The target less the noise: its rows, and for a round one a limit on a scaled, squared norm. */
+/* The target less the noise: its rows, and for a round one a limit on a scaled, squared norm. In a
+ * task that lasts, the limit is negative.
+ */
 static const double rc_target_middle[N] = $target_middle;
 static const rc_range rc_target_rows = $target_rows;
 static const double rc_target_scales[N] = $target_scales;
@@ -85,6 +98,7 @@ static const double rc_target_limit = $target_limit;
 static const rc_row rc_rows${rows};
 static const rc_stage rc_stages${stages};
 static const rc_funnel rc_funnels${funnels};
+static const int rc_links${links};
 static const rc_gate rc_gates${gates};
 static const rc_simplex rc_simplices${simplices};
 static const rc_region rc_regions${regions};
@@ -155,9 +169,32 @@ static int rc_choose_funnel(const double *x) {
     double y[N];
     rc_project(&rc_start, x, y);
     for (int funnel = 0; funnel < FUNNELS; funnel++) {
+        if (!rc_funnels[funnel].takes_start) continue;
         if (rc_box_holds(&rc_funnels[funnel].entry, y)) return funnel;
     }
     return 0; /* never reached, as the entries cover the start */
+}
+
+/* How far the nearest copy of the reading is inside the box; negative outside. */
+static double rc_entry_depth(const rc_box *entry, const double *x) {
+    double y[N], depth = ENDLESS;
+    rc_unwrap_near(entry, x, y);
+    for (int k = 0; k < N; k++) {
+        if (y[k] - entry->lower[k] < depth) depth = y[k] - entry->lower[k];
+        if (entry->upper[k] - y[k] < depth) depth = entry->upper[k] - y[k];
+    }
+    return depth;
+}
+
+/* The funnel whose entry holds the reading best. By the proof, one of them holds it. */
+static int rc_next_funnel(rc_range following, const double *x) {
+    int best = rc_links[following.first];
+    for (int i = 1; i < following.count; i++) {
+        int other = rc_links[following.first + i];
+        double depth = rc_entry_depth(&rc_funnels[other].entry, x);
+        if (depth > rc_entry_depth(&rc_funnels[best].entry, x)) best = other;
+    }
+    return best;
 }
 
 /* Whether some state in the box of the stage may give the reading. */
@@ -256,6 +293,12 @@ static int rc_follow(int *memory, const double *x, double *u) {
     if (*memory >= REACHCERT_REGIONS) {
         const rc_funnel *funnel = &rc_funnels[(*memory - REACHCERT_REGIONS) / STRIDE];
         int now = (*memory - REACHCERT_REGIONS) % STRIDE;
+        if (now >= funnel->holds && funnel->following.count > 0) {
+            int number = rc_next_funnel(funnel->following, x);
+            *memory = REACHCERT_REGIONS + number * STRIDE;
+            funnel = &rc_funnels[number];
+            now = 0;
+        }
         if (now < funnel->holds || funnel->successor == NONE) {
             if (now <= funnel->holds) ++*memory;
             return rc_in_funnel(funnel, now, x, u);
@@ -263,6 +306,12 @@ static int rc_follow(int *memory, const double *x, double *u) {
         *memory = funnel->successor;
     }
     return rc_in_regions(memory, x, u);
+}
+
+int reachcert_goal_due(int region) {
+    if (region < 0 || region >= REACHCERT_REGIONS + FUNNELS * STRIDE) return 0;
+    if (region < REACHCERT_REGIONS) return REACHCERT_GOALS - 1;
+    return rc_funnels[(region - REACHCERT_REGIONS) / STRIDE].due;
 }
 
 int reachcert_control(int *region, const double x[], double u[]) {
@@ -274,7 +323,8 @@ int reachcert_control(int *region, const double x[], double u[]) {
     }
     int status = rc_follow(region, reading, u);
     for (int j = 0; j < M; j++) u[j] = rc_clamp(u[j], rc_least_input[j], rc_greatest_input[j]);
-    return rc_shows_arrival(reading) ? REACHCERT_ARRIVED : status;
+    int target_is_due = reachcert_goal_due(*region) == REACHCERT_GOALS - 1;
+    return target_is_due && rc_shows_arrival(reading) ? REACHCERT_ARRIVED : status;
 }
 
 #undef N

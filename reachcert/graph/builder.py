@@ -18,7 +18,15 @@ from ..models.linearise import linearise
 from ..models.model import Model, ModelLibrary
 from ..parallel import Mapper
 from ..progress import Progress
-from ..reach.claims import NO_MODEL, OWN_MODEL, Claim, Evidence, Uncertain, Unexamined
+from ..reach.claims import (
+    LISTED_INPUTS,
+    NO_MODEL,
+    OWN_MODEL,
+    Claim,
+    Evidence,
+    Uncertain,
+    Unexamined,
+)
 from ..reach.context import DecisionContext
 from ..results import encoding
 from ..results.records import Cell, count_edges
@@ -86,6 +94,12 @@ class _Chunk:
         self._open = np.array([list(map(bool, row)) for row in self._successors])
         if context.scenario.space.obstacles or context.paper:
             self._rule_out(partition, numbers)
+        if context.scenario.input_values:
+            for place, side in np.argwhere(self._open).tolist():
+                self._claims[place][side] = Claim(
+                    LISTED_INPUTS, None, self._successors[place][side]
+                )
+            self._open[:] = False
 
     def _rule_out(self, partition: Partition, numbers: Array) -> None:
         """Close the edges that no model can certify."""

@@ -37,6 +37,7 @@ REASONS = {
         "which the paper's conditions cannot tell apart."
     ),
     "no-model": "There is no model of the plant to judge it by.",
+    "values": "Vertex conditions mix inputs, which input.values does not allow.",
     "clock": (
         "The edge holds for continuous feedback, but no inputs were found that also allow for "
         "holding them and for the noise. A shorter controller.period or less noise may certify it."

@@ -29,6 +29,7 @@ def certify(
     progress: Progress,
 ) -> Findings:
     """Take the models from the log if there is one, and else from the scenario's equations."""
+    scenario.refuse_input_values()
     scenario.require_vertex_conditions()
     if log is not None:
         scenario.refuse_period("learning from a log")

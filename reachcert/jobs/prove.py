@@ -1,4 +1,4 @@
-"""`prove`: a route from the start to the target, or a proof that there is none."""
+"""`prove`: a route that does the task, or a proof that there is none."""
 
 import math
 from collections import Counter
@@ -29,7 +29,9 @@ from .findings import Findings, basic_summary
 
 def prove(scenario: Scenario, certificate: BinaryIO, *, progress: Progress) -> Findings:
     """The outcome is "route", "impossible" or "undecided"."""
-    scenario.task()
+    scenario.known_start()
+    if not scenario.stay:
+        scenario.task()
     if scenario.planner.paper:
         raise InputError(
             'planner.bounds: "paper" bounds speak of affine models, so they cannot prove a task'

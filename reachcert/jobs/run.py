@@ -54,7 +54,11 @@ def run(
 
 def _refuse_unsupported(scenario: Scenario) -> None:
     """Raise InputError unless the scenario has a task that a mission can take on."""
+    for key in ("via", "stay", "repeat"):
+        if getattr(scenario, key):
+            raise InputError(f"task.{key}: `run` only reaches a target; `prove` takes such a task")
     target = scenario.task().target
+    scenario.refuse_input_values()
     scenario.require_vertex_conditions()
     scenario.refuse_period("`run`")
     if not scenario.space.domain.inner.enters(target.inner.rows):

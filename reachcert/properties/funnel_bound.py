@@ -153,7 +153,7 @@ def _fly(case: FunnelCase, builder: ChainBuilder, chain: Chain) -> None:
                 require_at_most(np.abs(states - middle), radii, "a distance from a box's centre")
 
         offsets = states - motion.centres[hold + 1]
-        gauges = (offsets @ np.linalg.inv(chain.shapes[0, hold + 1]) * offsets).sum(axis=1)
+        gauges = (offsets @ np.linalg.inv(chain.ends[0, hold]) * offsets).sum(axis=1)
         require_at_most(gauges, 1, "a squared gauge in an ellipsoid", _INTEGRATION_ERROR)
 
 

@@ -110,6 +110,7 @@ class Unexamined:
 OBSTRUCTED = Unexamined("obstacle")
 SEVERAL_SUCCESSORS = Unexamined("larger")
 NO_MODEL = Unexamined("no-model")
+LISTED_INPUTS = Unexamined("values")
 ONLY_WITHOUT_CLOCK = Unexamined("clock")
 
 Decision = Certified | Refuted | Uncertain | Relaxed

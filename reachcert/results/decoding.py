@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from ..control.funnel_record import Ellipsoid, Funnel, Hold
+from ..control.funnel_record import Ellipsoid, Funnel, FunnelPlace, Hold
 from ..errors import CertificateRejected, InputError
 from ..geometry.convex import ConvexSet, HalfSpace
 from ..geometry.lattice import Box
@@ -109,7 +109,18 @@ def read_funnels(file: Path) -> Iterator[Funnel]:
         holds = []
         for hold in record["holds"]:
             holds.append(Hold(hold["input"], hold["gain"], hold["slices"], _ellipsoid(hold)))
-        yield Funnel(record["den"], entry, _ellipsoid(record), holds, record["to"])
+        yield Funnel(record["den"], entry, _ellipsoid(record), holds, record["to"], _place(record))
+
+
+def _place(record: JsonObject) -> FunnelPlace:
+    usual = FunnelPlace()
+    return FunnelPlace(
+        takes_start=record.get("start", usual.takes_start),
+        due=record.get("due", usual.due),
+        arrives=record.get("arrives", usual.arrives),
+        rank=record.get("rank", usual.rank),
+        following=record.get("next", usual.following),
+    )
 
 
 def _ellipsoid(record: JsonObject) -> Ellipsoid:
@@ -124,7 +135,8 @@ def read_end(file: Path) -> End:
     if "start" in record:
         return RouteEnd(record["start"], Fraction(record["time"]))
     if "cells" in record:
-        return TrapEnd(record["cells"], [BlockedFace(*face) for face in record["blocked"]])
+        blocked = [BlockedFace(*face) for face in record["blocked"]]
+        return TrapEnd(record["cells"], blocked, record.get("holds"), record.get("misses"))
     if "state" in record:
         return _reading(record)
     return None

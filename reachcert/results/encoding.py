@@ -62,6 +62,10 @@ def end_line(end: End) -> bytes:
     elif isinstance(end, TrapEnd):
         record["cells"] = end.cells
         record["blocked"] = end.blocked
+        if end.held_goal is not None:
+            record["holds"] = end.held_goal
+        if end.missed_goal is not None:
+            record["misses"] = end.missed_goal
     elif isinstance(end, Reading):
         record.update(_reading(end))
     return _lines([record])
@@ -203,6 +207,11 @@ def _funnel(funnel: Funnel) -> JsonObject:
         holds.append({**feedback, "slices": hold.slices, **_ellipsoid(hold.after)})
     return {
         "type": "funnel",
+        "start": funnel.place.takes_start,
+        "due": funnel.place.due,
+        "arrives": funnel.place.arrives,
+        "rank": funnel.place.rank,
+        "next": funnel.place.following,
         "to": funnel.successor,
         "entry": entry,
         "den": funnel.denominator,

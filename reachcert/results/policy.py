@@ -17,9 +17,9 @@ from ..control.sampled_cells import HeldFeedback, gate_from_start, gates_between
 from ..control.vertex_law import VertexLaw
 from ..errors import InputError
 from ..exact import Array, floats
-from ..geometry.convex import ConvexSet
 from ..reach.claims import Certified
 from ..reach.moves import Move
+from ..scenario.scenario import Scenario
 from .records import RouteEnd, RouteRegion
 from .stored import CellExit, StoredResult
 
@@ -68,6 +68,11 @@ def quickest_exits(stored: StoredResult) -> dict[int, CellExit]:
 
 def controller_of(stored: StoredResult) -> ClockedController | ContinuousController:
     """The controller of which the certificate's claims speak."""
+    if not stored.scenario.only_reaches and not isinstance(stored.end, RouteEnd):
+        raise InputError(
+            "this result has no controller: only a route from `reachcert prove` keeps to "
+            "task.via, task.stay or task.repeat"
+        )
     if stored.header.period is None:
         return _continuous_controller(stored)
     return _clocked_controller(stored, float(stored.header.period))
@@ -94,14 +99,13 @@ def _clocked_controller(stored: StoredResult, period: float) -> ClockedControlle
                 passages.append(Passage(gate.widened(rounding), number))
         regions.append(HeldRegion(box, HeldFeedback(box, region.move.inputs, space), passages))
 
-    start = scenario.task().start.outer
+    start = scenario.known_start().outer
     first = []
     for number in dict.fromkeys(stored.end.start):
         gate = gate_from_start(start, boxes[number], space, scenario.noise)
         first.append(Passage(gate.widened(rounding), number))
     funnels = [FunnelLaw.of(funnel) for funnel in stored.funnels]
-    idle_input = _idle_input(scenario.input_set.inner)
-    return ClockedController(scenario, period, funnels, regions, first, idle_input)
+    return ClockedController(scenario, period, funnels, regions, first, _idle_input(scenario))
 
 
 def _continuous_controller(stored: StoredResult) -> ContinuousController:
@@ -125,7 +129,7 @@ def _continuous_controller(stored: StoredResult) -> ContinuousController:
 
     _, target = scenario.task()
     hand_over = HandOver(nodes, first, target.inner, scenario.space, scale)
-    return ContinuousController(hand_over, target.inner, _idle_input(scenario.input_set.inner))
+    return ContinuousController(hand_over, target.inner, _idle_input(scenario))
 
 
 def _node(move: Move, rank: int, successors: Sequence[int], scale: DomainScale) -> ControlNode:
@@ -165,8 +169,11 @@ def _step_nodes(moves: Sequence[Move], cell_count: int, scale: DomainScale) -> l
     return nodes
 
 
-def _idle_input(input_set: ConvexSet) -> Array:
-    """Zero if that is admissible, and else the mean of the set's vertices."""
+def _idle_input(scenario: Scenario) -> Array:
+    """The least of the listed inputs; or zero if that is admissible, or else the set's centre."""
+    if scenario.input_values:
+        return min(floats(scenario.input_values), key=lambda value: float(value @ value))
+    input_set = scenario.input_set.inner
     if input_set.contains([Fraction(0)] * input_set.dimension):
         return np.zeros(input_set.dimension)
     return floats(input_set.centre)

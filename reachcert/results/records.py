@@ -115,6 +115,8 @@ class TrapEnd:
 
     cells: Sequence[int]
     blocked: Sequence[BlockedFace]
+    held_goal: int | None = None  # the goal that the cells hold; None for the start
+    missed_goal: int | None = None  # None for the target
 
 
 End = RouteEnd | TrapEnd | Reading | None

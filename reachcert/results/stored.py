@@ -91,10 +91,15 @@ class FunnelExit:
     source: int
     law: FunnelLaw
     period: Fraction
+    first_funnel: int  # the node of the route's first funnel
 
     @property
     def successors(self) -> Sequence[int | str]:
-        """The one region in which it ends, or TARGET."""
+        """The funnels of which one takes over; or else the region in which it ends, or TARGET."""
+        if self.law.place.following:
+            return [
+                self.first_funnel + number for number in dict.fromkeys(self.law.place.following)
+            ]
         return [TARGET if self.law.successor is None else self.law.successor]
 
     @property
@@ -226,8 +231,9 @@ class StoredResult:
         period = self.header.period
         if period is None:
             return []
-        numbered = enumerate(self.funnels, start=len(self.regions))
-        return [FunnelExit(node, FunnelLaw.of(funnel), period) for node, funnel in numbered]
+        first = len(self.regions)
+        numbered = enumerate(self.funnels, start=first)
+        return [FunnelExit(node, FunnelLaw.of(funnel), period, first) for node, funnel in numbered]
 
     def certified_steps(self) -> list[MoveExit]:
         """The claims of a mission's certified steps."""

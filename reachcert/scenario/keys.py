@@ -19,10 +19,10 @@ To add a key:
 
 SECTION_KEYS = {
     "state": ("names", "lower", "upper", "periodic", "constraints"),
-    "input": ("names", "lower", "upper", "constraints"),
+    "input": ("names", "lower", "upper", "constraints", "values"),
     "plant": ("dynamics",),
     "assume": ("lipschitz_df", "lipschitz_g", "lipschitz_f", "max_speed", "disturbance", "noise"),
-    "task": ("start", "target", "tolerance", "deadline"),
+    "task": ("start", "target", "tolerance", "deadline", "via", "stay", "repeat"),
     "controller": ("period",),
     "partition": ("min_size", "kind"),
     "planner": (
@@ -40,7 +40,7 @@ SECTION_KEYS = {
 
 TOP_LEVEL_KEYS = ("name", "parameters", "obstacle", *SECTION_KEYS)
 
-# The keys of a set of states: an obstacle, the start or the target.
+# The keys of a set of states: an obstacle, the start or a goal.
 SET_KEYS = ("lower", "upper", "constraints", "centre", "radius", "axes")
 
 # The keys of [assume] that may be a table as well as a number.
@@ -49,7 +49,7 @@ LIPSCHITZ = ("lipschitz_df", "lipschitz_g", "lipschitz_f")
 # A certificate begins with these sections whole, and then with these keys of other sections.
 PROBLEM_SECTIONS = ("parameters", "state", "input", "plant", "assume", "obstacle", "controller")
 PROBLEM_KEYS = {
-    "task": ("start", "target", "tolerance", "deadline"),
+    "task": SECTION_KEYS["task"],
     "partition": ("min_size",),
     "planner": ("bounds", "relax_angle"),
 }

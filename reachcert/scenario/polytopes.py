@@ -36,11 +36,11 @@ def expand_polytopes(document: Document) -> None:
         if is_polytope(task.get(name)):
             task[name] = _set_of_states(task[name], f"task.{name}", document)
 
-    obstacles = document.get("obstacle")
-    if isinstance(obstacles, list):
-        for index, obstacle in enumerate(obstacles):
-            if is_polytope(obstacle):
-                obstacles[index] = _set_of_states(obstacle, f"obstacle[{index}]", document)
+    for key, sets in (("obstacle", document.get("obstacle")), ("task.via", task.get("via"))):
+        if isinstance(sets, list):
+            for index, member in enumerate(sets):
+                if is_polytope(member):
+                    sets[index] = _set_of_states(member, f"{key}[{index}]", document)
 
 
 def _expand_constraints(table: Document, section: str) -> None:
@@ -57,7 +57,7 @@ def _expand_constraints(table: Document, section: str) -> None:
 
 
 def _set_of_states(polytope: Any, key: str, document: Document) -> Document:
-    """The table that describes an obstacle, the start or the target."""
+    """The table that describes an obstacle, the start or a goal."""
     state = document.get("state", {})
     names = read_new_names(state.get("names"), "state.names")
     with blame(key):

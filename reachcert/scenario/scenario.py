@@ -24,12 +24,21 @@ from .space_sections import (
     read_domain,
     read_free_space,
     read_input_set,
+    read_input_values,
     read_inputs,
     read_is_uniform,
     read_lattice,
     read_states,
 )
-from .task_section import read_deadline, read_period, read_start, read_target, read_tolerance
+from .task_section import (
+    read_deadline,
+    read_goal,
+    read_period,
+    read_start,
+    read_tolerance,
+    read_via,
+    refuse_senseless,
+)
 
 
 class StartAndTarget(NamedTuple):
@@ -48,6 +57,7 @@ class Scenario:
     inputs: tuple[str, ...]  # their names; there may be none
     space: Space
     input_set: Enclosure
+    input_values: tuple[Point, ...]  # if there are any, only these points of the set are allowed
     equations: Equations | None
     stated: StatedConstants
     disturbance: Uncertainty  # what is added to dx/dt
@@ -59,6 +69,9 @@ class Scenario:
     start_point: Array | None
     target: Enclosure | None
     target_point: Array | None
+    via: tuple[Enclosure, ...]  # to visit in this order, before the target
+    stay: bool  # whether the state must stay for ever: in the target, or else in free space
+    repeat: bool  # whether `via` and the target must be visited again and again
     tolerance: float | None  # how near `run` must come to the target point
     deadline: Fraction | None  # the most that a time bound may be, in seconds
     period: Fraction | None  # for which the controller holds each input, in seconds
@@ -80,7 +93,8 @@ class Scenario:
 
         domain = read_domain(root.section("state"), self.states)
         self.space = read_free_space(root, domain)
-        self.input_set = read_input_set(root.section("input"), self.inputs)
+        self.input_values = read_input_values(root.section("input"), self.inputs)
+        self.input_set = read_input_set(root.section("input"), self.inputs, self.input_values)
 
         self.equations = read_equations(root.section("plant"), self.states, self.inputs)
         self.stated = read_stated_constants(root.section("assume"), self.states, self.inputs)
@@ -94,9 +108,13 @@ class Scenario:
         start = read_start(root.section("task"), domain, self.space)
         self.start = start.convex
         self.start_point = start.point
-        target = read_target(root.section("task"), domain, self.space, self.lattice)
+        target = read_goal(root.section("task"), "target", domain, self.space, self.lattice)
         self.target = target.convex
         self.target_point = target.point
+        self.via = read_via(root.section("task"), domain, self.space, self.lattice)
+        self.stay = root.section("task").flag("stay", False)
+        self.repeat = root.section("task").flag("repeat", False)
+        refuse_senseless(root.section("task"))
         self.tolerance = read_tolerance(root.section("task"))
         self.deadline = read_deadline(root.section("task"))
 
@@ -134,13 +152,42 @@ class Scenario:
         """How many cells the whole grid has."""
         return math.prod(self.lattice.counts)
 
-    def task(self) -> StartAndTarget:
-        """The start and the target, for the commands that need both."""
+    @property
+    def goals(self) -> list[Enclosure]:
+        """The sets to reach, in their order: those of `via`, and then the target."""
+        return [] if self.target is None else [*self.via, self.target]
+
+    @property
+    def lasts(self) -> bool:
+        """Whether the task goes on for ever."""
+        return self.stay or self.repeat
+
+    @property
+    def only_reaches(self) -> bool:
+        """Whether the task is just to reach the target."""
+        return not self.via and not self.lasts
+
+    def goal_name(self, number: int) -> str:
+        """The key of the task that states one of the goals."""
+        return f"via[{number}]" if number < len(self.via) else "target"
+
+    def known_start(self) -> Enclosure:
+        """The start, for the commands that need it."""
         if self.start is None:
             raise InputError("task.start: this key is required")
+        return self.start
+
+    def task(self) -> StartAndTarget:
+        """The start and the target, for the commands that need both."""
+        start = self.known_start()
         if self.target is None:
             raise InputError("task.target: this key is required")
-        return StartAndTarget(self.start, self.target)
+        return StartAndTarget(start, self.target)
+
+    def refuse_input_values(self) -> None:
+        """Raise InputError if the inputs are a list, which vertex conditions would mix."""
+        if self.input_values:
+            raise InputError("input.values: only `prove` takes a list of inputs; give bounds")
 
     def require_vertex_conditions(self) -> None:
         """Raise InputError unless cells and models apply: few states, and affine inputs."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ..errors import InputError
+from ..exact import Point
 from ..geometry.convex import ConvexSet, Enclosure
 from ..geometry.lattice import Lattice
 from ..geometry.space import Space
@@ -18,8 +19,9 @@ from .sets import (
     refuse_flat,
     refuse_periodic_cuts,
 )
-from .values import read_list, read_new_names, read_state_names
+from .values import read_list, read_new_names, read_state_names, read_vector
 
+_MAX_INPUT_VALUES = 64
 _MAX_CELLS_PER_AXIS = 1 << 30
 # A cell must span less than half a period, so that two cells meet on one side only.
 _MIN_PERIODIC_CELLS = 3
@@ -58,10 +60,35 @@ def read_inputs(section: Section, states: Sequence[str]) -> tuple[str, ...]:
     return read_new_names(section.get("names"), section.key_of("names"), taken=states)
 
 
-def read_input_set(section: Section, names: Sequence[str]) -> Enclosure:
-    """The keys of [input] other than the names. With no inputs, the set has dimension 0."""
-    if not names:
-        return Enclosure(inner=ConvexSet((), ()), outer=ConvexSet((), ()))
+def read_input_values(section: Section, names: Sequence[str]) -> tuple[Point, ...]:
+    """input.values, without repeats; none if the inputs have bounds instead."""
+    if "values" not in section.table:
+        return ()
+    key = section.key_of("values")
+    for other in ("lower", "upper", "constraints"):
+        if other in section.table:
+            raise InputError(f"{key}: it takes the place of {section.key_of(other)}; give only one")
+    listed = read_list(section.get("values"), key)
+    if not 0 < len(listed) <= _MAX_INPUT_VALUES:
+        raise InputError(f"{key}: expected 1 to {_MAX_INPUT_VALUES} vectors, found {len(listed)}")
+    values = []
+    for index, written in enumerate(listed):
+        entries = read_vector(written, f"{key}[{index}]", names, section.parameters)
+        if any(entry.lower != entry.upper for entry in entries):
+            raise InputError(
+                f"{key}[{index}]: a controller must give it exactly, so it must be rational "
+                'as written, such as 0.5236 or "1/3"'
+            )
+        values.append(tuple(entry.lower for entry in entries))
+    return tuple(dict.fromkeys(values))
+
+
+def read_input_set(section: Section, names: Sequence[str], values: Sequence[Point]) -> Enclosure:
+    """The bounds in [input], or the box around its values. With no inputs, it has dimension 0."""
+    if values or not names:
+        columns = list(zip(*values))
+        box = ConvexSet(tuple(map(min, columns)), tuple(map(max, columns)))
+        return Enclosure(inner=box, outer=box)
     return read_whole_set(section, names)
 
 

@@ -13,12 +13,14 @@ from .faults import blame
 from .section import POSITIVE, Section
 from .sets import read_point, read_state_set, refuse_flat
 from .space_sections import StateDomain
-from .values import read_expression
+from .values import read_expression, read_list
+
+_MAX_VIA = 64
 
 
 @dataclass(frozen=True)
 class TaskEnd:
-    """The start or the target. Both fields are None if the scenario leaves it out."""
+    """The start or a goal. Both fields are None if the scenario leaves it out."""
 
     convex: Enclosure | None = None
     point: Array | None = None  # the point that was given, or the centre of the set, in floats
@@ -41,19 +43,50 @@ def read_start(task: Section, domain: StateDomain, space: Space) -> TaskEnd:
     return TaskEnd(start, floats(start.outer.centre))
 
 
-def read_target(task: Section, domain: StateDomain, space: Space, lattice: Lattice) -> TaskEnd:
-    """task.target: a set, or a point, which stands for its finest cell."""
-    key = task.key_of("target")
-    value = task.get("target")
+def read_goal(
+    task: Section, name: str, domain: StateDomain, space: Space, lattice: Lattice
+) -> TaskEnd:
+    """task.target, or another goal: a set, or a point, which stands for its finest cell."""
+    key = task.key_of(name)
+    value = task.get(name)
     if value is None:
         return TaskEnd()
     if isinstance(value, dict):
-        return _read_target_set(task, domain)
+        return _read_goal_set(task, name, domain)
     point = read_point(value, key, domain.names, domain.convex, task.parameters)
     alone = ConvexSet(point, point)
     _refuse_obstructed(Enclosure(inner=alone, outer=alone), key, space)
-    cell = _cell_of_target(task, domain, lattice)
+    cell = _cell_of_goal(task, name, domain, lattice)
     return TaskEnd(Enclosure(inner=cell, outer=cell), floats(point))
+
+
+def read_via(
+    task: Section, domain: StateDomain, space: Space, lattice: Lattice
+) -> tuple[Enclosure, ...]:
+    """task.via: the goals before the target."""
+    listed = read_list(task.get("via", []), task.key_of("via"))
+    if len(listed) > _MAX_VIA:
+        raise InputError(f"{task.key_of('via')}: at most {_MAX_VIA} sets, found {len(listed)}")
+    by_name = {f"via[{index}]": value for index, value in enumerate(listed)}
+    section = Section(task.key, by_name, task.parameters)
+    goals = [read_goal(section, name, domain, space, lattice).convex for name in by_name]
+    return tuple(goal for goal in goals if goal is not None)
+
+
+def refuse_senseless(task: Section) -> None:
+    """Check that task.stay, task.repeat, task.via and task.target fit together."""
+    stays = task.flag("stay", False)
+    repeats = task.flag("repeat", False)
+    if stays and repeats:
+        raise InputError(
+            "task.stay and task.repeat: a plant cannot both stay in its target and go round again; "
+            "leave out one of the two"
+        )
+    if "target" not in task.table:
+        if repeats:
+            raise InputError("task.repeat: it needs a task.target, which ends each round")
+        if task.get("via"):
+            raise InputError("task.via: it needs a task.target, which comes after the last set")
 
 
 def read_tolerance(task: Section) -> float | None:
@@ -87,10 +120,10 @@ def read_period(controller: Section, paper: bool) -> Fraction | None:
     return period
 
 
-def _read_target_set(task: Section, domain: StateDomain) -> TaskEnd:
-    """A target that is a set. Its point is the centre of its inner version's part in the domain."""
-    key = task.key_of("target")
-    target = read_state_set(task.get("target"), key, domain.axes, task.parameters, widen=True)
+def _read_goal_set(task: Section, name: str, domain: StateDomain) -> TaskEnd:
+    """A goal that is a set. Its point is the centre of its inner version's part in the domain."""
+    key = task.key_of(name)
+    target = read_state_set(task.get(name), key, domain.axes, task.parameters, widen=True)
     refuse_flat(target, key, domain.names)
     with blame(key):
         part_in_domain = domain.convex.inner.cut(*target.inner.rows)
@@ -109,9 +142,9 @@ def _read_target_set(task: Section, domain: StateDomain) -> TaskEnd:
     return TaskEnd(target, rim_point)
 
 
-def _cell_of_target(task: Section, domain: StateDomain, lattice: Lattice) -> ConvexSet:
+def _cell_of_goal(task: Section, name: str, domain: StateDomain, lattice: Lattice) -> ConvexSet:
     """The box of the finest cell that holds the point, with irrational coordinates rounded up."""
-    rounded_up = [coordinate.upper for coordinate in task.vector("target", domain.names)]
+    rounded_up = [coordinate.upper for coordinate in task.vector(name, domain.names)]
     lower = lattice.index(rounded_up)
     upper = tuple(index + 1 for index in lower)
     cell = lattice.region(Box(lower, upper))

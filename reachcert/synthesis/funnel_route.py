@@ -1,11 +1,11 @@
-"""A route of funnels: into the target, or else into a region from which cells lead on."""
+"""A route of funnels: for the whole task, or else into a region from which cells lead on."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
+from ..control.funnel_record import Funnel
 from ..exact import floats
 from ..geometry.convex import ConvexSet, Enclosure
 from ..models.model import ModelLibrary
@@ -15,12 +15,14 @@ from ..results.records import RouteEnd
 from ..scenario.scenario import Scenario
 from .funnels.diagnosis import Remedy, diagnose
 from .funnels.float_task import FloatTask
-from .funnels.funnel_search import FULL_BUDGET, Budget, FunnelSearch, Setbacks
+from .funnels.funnel_search import FULL_BUDGET, Budget, FunnelSearch, PartFunnels, Setbacks
+from .funnels.itinerary import Itinerary, Leg
 from .funnels.start_parts import StartPart
-from .funnels.whole_numbers import funnel_record
 from .routes import Route, RouteNode
 
 _SHORT_BUDGET = Budget(guesses=2, misfits=6)  # for a second goal, and for trying a remedy
+_LISTED_BUDGET = Budget(guesses=2, misfits=8)  # each fit tries many ways to switch
+_SHORT_LISTED_BUDGET = Budget(guesses=1, misfits=1)
 _REGIONS_TRIED = 2
 
 
@@ -32,34 +34,38 @@ class FunnelRouteSearch:
         self._scenario = scenario
         self._progress = progress
         self._task = FloatTask.of(scenario)
-        self._start = scenario.task().start
-        self._target = scenario.task().target.inner
+        self._start = scenario.known_start()
+        self._itinerary = Itinerary.of(scenario, self._task)
         self._period = scenario.period
         self._setbacks = Setbacks()
 
     def _start_fault(self) -> str | None:
         """Why no funnel can begin at the start, if its place alone says so."""
-        first = StartPart(self._start).first_states(self._task)
-        reach = self._task.walls.reach(first.radii + first.slack)
-        if (self._task.walls.depths(first.centre) - reach).min(initial=np.inf) > 1e-8:
-            return None
-        return (
-            "the start touches the edge of the domain, and a funnel needs room around it; "
-            "widen the domain there"
-        )
+        start = self._start.outer
+        space = self._scenario.space
+        rows = enumerate(space.domain.inner.rows)
+        walls = [row for number, row in rows if number // 2 not in space.periodic]
+        for wall in walls:
+            if wall not in start.cuts and not ConvexSet(start.lower, start.upper).within([wall]):
+                return (
+                    "the box around the start reaches past the edge of the domain, and a funnel "
+                    "needs it inside; widen the domain there"
+                )
+        return None
 
-    def into_target(self) -> Route | None:
-        """Funnels from the whole start into the target."""
+    def for_task(self) -> Route | None:
+        """Funnels that do the whole task, from the whole start."""
         if self._start_fault() is not None:
             return None
-        search = self._search(self._task, self._target, self._scenario.period, FULL_BUDGET)
+        budget = FULL_BUDGET if self._task.listed is None else _LISTED_BUDGET
+        search = self._search(self._task, self._itinerary, self._scenario.period, budget)
         found = search.run(StartPart(self._start))
         self._setbacks = search.setbacks
         self._period = search.period
         if found is None or search.period is None:
             return None
-        funnels = [funnel_record(fitted, part.entry, None) for part, fitted in found]
-        time = search.period * max(len(funnel.holds) for funnel in funnels)
+        funnels = _numbered_as_one(found)
+        time = search.period * _holds_in_longest_round(funnels, len(self._scenario.goals))
         return Route([], [], RouteEnd([], time), funnels, search.period)
 
     def into_regions(self, nodes: list[RouteNode], library: ModelLibrary) -> Route | None:
@@ -71,12 +77,13 @@ class FunnelRouteSearch:
             task = replace(self._task, deadline=self._task.deadline - float(node.time) * (1 + 1e-9))
             if task.deadline < period:
                 continue
-            search = self._search(task, node.move.region, period, _SHORT_BUDGET)
+            into_region = Itinerary([Leg(task.goal(node.move.region))])
+            search = self._search(task, into_region, period, _SHORT_BUDGET)
             found = search.run(StartPart(self._start))
             if found is not None:
                 onward = Route.starting_with([node], library)
                 (place,) = onward.end.start
-                funnels = [funnel_record(fitted, part.entry, place) for part, fitted in found]
+                funnels = [replace(funnel, successor=place) for funnel in _numbered_as_one(found)]
                 time = node.time + period * max(len(funnel.holds) for funnel in funnels)
                 return Route(onward.models, onward.regions, RouteEnd([], time), funnels, period)
         return None
@@ -86,7 +93,7 @@ class FunnelRouteSearch:
         return math.prod(floats(region.upper) - floats(region.lower))
 
     def why_none(self) -> str:
-        """What stood in the way of `into_target`, with a remedy that was seen to work."""
+        """What stood in the way of `for_task`, with a remedy that was seen to work."""
         fault = self._start_fault()
         if fault is not None:
             return fault
@@ -100,16 +107,43 @@ class FunnelRouteSearch:
             ends = zip(start.outer.lower, start.outer.upper)
             middle = tuple((lower + upper) / 2 for lower, upper in ends)
             start = Enclosure(ConvexSet(middle, middle), ConvexSet(middle, middle))
-        search = self._search(remedy.task, self._target, remedy.period, _SHORT_BUDGET, silent)
+        budget = _SHORT_BUDGET if self._task.listed is None else _SHORT_LISTED_BUDGET
+        search = self._search(remedy.task, self._itinerary, remedy.period, budget, silent)
         return search.run(StartPart(start)) is not None
 
     def _search(
         self,
         task: FloatTask,
-        goal: ConvexSet,
+        itinerary: Itinerary,
         period: Fraction | None,
         budget: Budget,
         progress: Progress | None = None,
     ) -> FunnelSearch:
         seed = self._scenario.seed
-        return FunnelSearch(task, task.goal(goal), period, budget, seed, progress or self._progress)
+        return FunnelSearch(task, itinerary, period, budget, seed, progress or self._progress)
+
+
+def _numbered_as_one(parts: Sequence[PartFunnels]) -> list[Funnel]:
+    """The funnels of all parts of the start in one list, each part's first with its entry."""
+    found: list[Funnel] = []
+    for part, funnels in parts:
+        offset = len(found)
+        for funnel in funnels:
+            following = [offset + number for number in funnel.place.following]
+            entry = part.entry if funnel.place.takes_start else funnel.entry
+            place = funnel.place._replace(following=following)
+            found.append(replace(funnel, entry=entry, place=place))
+    return found
+
+
+def _holds_in_longest_round(funnels: Sequence[Funnel], goal_count: int) -> int:
+    """The most holds from the beginning of any funnel to the next arrival in the target."""
+    places = [funnel.place for funnel in funnels]
+    to_go = [0] * len(funnels)
+    for number in sorted(range(len(funnels)), key=lambda k: (-places[k].due, places[k].rank)):
+        place = places[number]
+        if place.due < goal_count:
+            to_go[number] = len(funnels[number].holds)
+            if not (place.arrives and place.due == goal_count - 1):
+                to_go[number] += max(to_go[other] for other in place.following)
+    return max(to_go)

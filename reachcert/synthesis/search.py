@@ -11,7 +11,7 @@ from ..scenario.scenario import Scenario
 from .box_route import BoxSearch
 from .boxed_task import spoilt_by_boxes
 from .routes import Route, Stuck
-from .trap import Trap, TrapSearch
+from .trap import Trap, find_trap
 from .unicycle.steered_route import SteeredSearch, known_course_map
 
 _MOST_STATES_FOR_CELLS = 8
@@ -22,7 +22,10 @@ def cells_apply(scenario: Scenario) -> bool:
     """Whether the plant is one that vertex conditions can speak of, at a bearable cost."""
     most_states = _MOST_STATES_FOR_CELLS if scenario.has_partition else _MOST_STATES_UNASKED
     is_affine = scenario.known_equations().non_affine_input is None
-    return is_affine and bool(scenario.inputs) and len(scenario.states) <= most_states
+    inputs = scenario.input_set.inner
+    has_inputs = bool(scenario.inputs) and inputs.solid
+    has_target = scenario.target is not None
+    return is_affine and has_inputs and has_target and len(scenario.states) <= most_states
 
 
 def decide_task(
@@ -31,11 +34,13 @@ def decide_task(
     """A route, a trap, or what stood in the way. `cell_context` is called only if cells are tried.
 
     Cells suit a plant with an input for each state, and funnels suit the others. Without a period
-    cells always go first, since their proof leaves the choice of a clock to the user.
+    cells always go first, since their proof leaves the choice of a clock to the user. Only funnels
+    visit goals in order, last for ever, or keep to listed inputs; cells may still show a trap.
     """
     use_cells = cells_apply(scenario)
     is_fully_actuated = len(scenario.inputs) >= len(scenario.states)
-    cells_first = use_cells and (scenario.period is None or is_fully_actuated)
+    regions_apply = use_cells and scenario.only_reaches and not scenario.input_values
+    cells_first = regions_apply and (scenario.period is None or is_fully_actuated)
 
     stuck = None
     if cells_first:
@@ -47,13 +52,13 @@ def decide_task(
     from .funnel_route import FunnelRouteSearch  # CasADi loads only where it is used
 
     funnels = FunnelRouteSearch(scenario, progress)
-    route = funnels.into_target()
+    route = funnels.for_task()
     if route is None and stuck is not None:
         route = funnels.into_regions(list(stuck.solved), stuck.library)
     if route is not None:
         return route
     if use_cells and not cells_first:
-        trap = TrapSearch(cell_context(), progress).run()
+        trap = find_trap(cell_context(), progress)
         if trap is not None:
             return trap
     return _undecided(scenario, funnels.why_none(), stuck)
@@ -72,7 +77,7 @@ def _by_cells(context: DecisionContext, progress: Progress) -> Route | Trap | St
     else:
         found = BoxSearch(context, progress).run()
     if isinstance(found, Stuck):
-        return TrapSearch(context, progress).run() or found
+        return find_trap(context, progress) or found
     if scenario.deadline is not None and found.end.time > scenario.deadline:
         cause = f"their route takes up to {float(found.end.time):.4g} s, past the deadline"
         return Stuck(_start_box(scenario), cause)
@@ -80,7 +85,7 @@ def _by_cells(context: DecisionContext, progress: Progress) -> Route | Trap | St
 
 
 def _start_box(scenario: Scenario) -> FloatBox:
-    start = scenario.task().start.outer
+    start = scenario.known_start().outer
     return FloatBox(floats(start.lower).tolist(), floats(start.upper).tolist())
 
 

@@ -1,11 +1,12 @@
 """A proof that no controller succeeds.
 
 Cells are flooded from the start through every face that is not provably blocked. If the flood
-misses the target, its cells are a trap.
+misses a goal, its cells are a trap. So are those of a flood from one goal that misses the next.
 """
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -42,22 +43,47 @@ class Trap:
     end: TrapEnd
 
 
-class TrapSearch:
-    """Floods ever finer partitions."""
+def find_trap(context: DecisionContext, progress: Progress) -> Trap | None:
+    """A trap that keeps the state from any one goal of the task."""
+    count = len(context.scenario.goals)
+    pairs: list[tuple[int | None, int]] = [(None, missed) for missed in range(count)]
+    pairs += pairwise(range(count))
+    if context.scenario.repeat and count > 1:
+        pairs.append((count - 1, 0))
+    for held, missed in pairs:
+        trap = TrapSearch(context, held, missed, progress).run()
+        if trap is not None:
+            return trap
+    return None
 
-    def __init__(self, context: DecisionContext, progress: Progress) -> None:
+
+class TrapSearch:
+    """Floods ever finer partitions. "The start" and "the target" may each be another goal."""
+
+    def __init__(
+        self, context: DecisionContext, held: int | None, missed: int, progress: Progress
+    ) -> None:
+        """The flood begins in the goal `held`, or at the start, and must miss the goal `missed`."""
         scenario = context.scenario
-        start, target = scenario.task()
+        target = scenario.goals[missed]
+        self._held = held
+        self._missed = None if missed == len(scenario.via) else missed
         self._context = context
         self._progress = progress
         self._equations = scenario.known_equations()
         self._lattice = scenario.lattice
         self._space = scenario.space
         self._tree = Tree(self._lattice)
-        self._start = start.outer
+        self._start = scenario.known_start().outer
+        if held is not None:
+            self._start = self._space.domain.outer.cut(*scenario.goals[held].outer.rows)
+        self._is_frozen = [
+            rate.number == 0 and push == 0
+            for rate, push in zip(self._equations.rates, scenario.disturbance.along_axes)
+        ]
         self._targets = self._space.images(target.outer, grow=True)
         self._is_closed: dict[_Face, bool] = {}
-        self._blocking_model: dict[_Face, Model] = {}  # a face under obstacles needs none
+        self._blocking_model: dict[_Face, Model] = {}  # none under obstacles, or on a frozen axis
 
     def run(self) -> Trap | None:
         """While the flood reaches the target, split every cell that it went through."""
@@ -117,7 +143,7 @@ class TrapSearch:
             shape = self._lattice.face(face.box, face.side, face.beyond)
             if self._at_seam(face):
                 self._is_closed[face] = False
-            elif self._under_obstacles(shape):
+            elif self._is_frozen[face.side // 2] or self._under_obstacles(shape):
                 self._is_closed[face] = True
             else:
                 need_a_model[face] = shape
@@ -164,4 +190,4 @@ class TrapSearch:
                 model = library.add(self._blocking_model[face])
                 blocked.append(BlockedFace(numbers[face.box], numbers[face.beyond], model))
         cells = sorted(numbers[box] for box in flooded)
-        return Trap(self._tree, library, TrapEnd(cells, blocked))
+        return Trap(self._tree, library, TrapEnd(cells, blocked, self._held, self._missed))

@@ -13,7 +13,8 @@ from .funnel_search import Setbacks
 _LIMITS = {
     "inputs": "feedback would saturate the inputs",
     "clearance": "the funnel would touch a wall or an obstacle",
-    "goal": "the funnel would not shrink into the target",
+    "goal": "the funnel would not shrink into its goal",
+    "cycle": "feedback would not bring the funnel back into itself",
 }
 
 
@@ -45,7 +46,7 @@ def diagnose(
 def _symptom(setbacks: Setbacks, period: Fraction | None) -> str:
     """How far the search got."""
     if not setbacks.found_motion:
-        return f"no trajectory into the target was found from {setbacks.guesses} guesses"
+        return f"no trajectory that does the task was found from {setbacks.guesses} guesses"
     if setbacks.best_misfit is None:
         return f"no trajectory was found that holds each input for {float(period or 0):g} s"
     return f"a trajectory exists, but {_LIMITS[setbacks.best_misfit.limit]}"
@@ -59,7 +60,7 @@ def _remedies(task: FloatTask, period: Fraction | None, setbacks: Setbacks) -> I
     if setbacks.found_motion:
         yield from _quieter(task, period)
         yield from _quicker(task, period)
-    if len(task.input_middle):
+    if len(task.input_middle) and task.listed is None:
         for factor in (2, 8, 64):
             advice = f"each input's range {factor} times as wide about its middle"
             yield Remedy(

@@ -2,28 +2,39 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ...control.funnel_record import Funnel
 from ...exact import Array
-from .ellipsoid_chain import PADDING, Boxes, Chain, ChainBuilder, FirstStates
-from .float_task import FloatTask, Goal
+from .ellipsoid_chain import Boxes, Chain, ChainBuilder, FirstStates
+from .float_task import FloatTask
+from .itinerary import Itinerary
+from .loads import (
+    HOPELESS,
+    LIMITS,
+    Misfit,
+    arrival_loads,
+    clearance_loads,
+    confinement_loads,
+    load_of,
+)
 from .regulator import first_weights, regulators
 from .sliced_motion import SlicedMotion, slice_motion
 from .trajectory import Trajectory
+from .whole_numbers import Settled, funnel_record
 
 MOST_SLICES = 8000  # in one funnel
-LIMITS = ("inputs", "clearance", "goal")
 
 _MOST_SLICES_PER_HOLD = 128
 _STIFFNESS_PER_SLICE = 0.3
 _ESTIMATE_ROUNDS = 4
 _MOST_ROUNDS = 25
-_BOX_GROWTH = 1.03  # beyond what is needed, so that the rounds come to an end
 _TUNING_CANDIDATES = 10
 _WORTHWHILE = 0.93  # a change must lower the load to this share, to be tried again
-_HOPELESS = 1e6
+_SLOWEST_CONTRACTION = 0.9  # of a deviation, in one round of a cycle
 
 
 class Loads(NamedTuple):
@@ -35,23 +46,6 @@ class Loads(NamedTuple):
     @property
     def worst(self) -> Array:
         return self.by_limit.max(axis=1)
-
-
-class Fitted(NamedTuple):
-    """A funnel in floats, with one candidate, that meets every rule up to its last hold."""
-
-    builder: ChainBuilder
-    boxes: Boxes
-    chain: Chain
-    holds: int
-
-
-class Misfit(NamedTuple):
-    """The best funnel that was found, which does not fit."""
-
-    load: float
-    limit: str  # of LIMITS
-    deviation_costs: Array  # [axis]: how much a unit of doubt about the start matters
 
 
 class _Best(NamedTuple):
@@ -74,25 +68,25 @@ class _Best(NamedTuple):
 
 @dataclass(frozen=True)
 class FunnelFitter:
-    """Fits funnels from some first states into a goal."""
+    """Fits funnels from some first states through the legs of an itinerary."""
 
     task: FloatTask
-    goal: Goal
+    itinerary: Itinerary
     first: FirstStates
 
-    def fit(self, nominal: Trajectory, generator: np.random.Generator) -> Fitted | Misfit:
-        """Double the slices while that helps, and then tune the feedback at random."""
+    def fit(self, nominal: Trajectory, generator: np.random.Generator) -> list[Funnel] | Misfit:
+        """A funnel for each leg. Double the slices while that helps, then tune the feedback."""
         with np.errstate(all="ignore"):
             return self._fit(nominal, generator)
 
-    def _fit(self, nominal: Trajectory, generator: np.random.Generator) -> Fitted | Misfit:
+    def _fit(self, nominal: Trajectory, generator: np.random.Generator) -> list[Funnel] | Misfit:
         dynamics = self.task.dynamics
         period = nominal.duration / nominal.steps
         most = min(max(MOST_SLICES // nominal.steps, 1), _MOST_SLICES_PER_HOLD)
         stiffness = dynamics.stiffness(nominal.states[:-1], nominal.inputs)
         slices = min(max(math.ceil(stiffness * period / _STIFFNESS_PER_SLICE), 1), most)
 
-        weights = first_weights(self.task, self.goal)
+        weights = first_weights(self.task, self.itinerary.legs[-1].goal)
         best = self._best_of(slice_motion(dynamics, nominal, slices), weights)
         more_slices_help = True
         tuning_rounds = 0
@@ -106,7 +100,7 @@ class FunnelFitter:
             if more_slices_help and 2 * best.motion.slices <= most:
                 finer = slice_motion(dynamics, nominal, 2 * best.motion.slices)
                 trial = self._best_of(finer, np.vstack([best.weights, weights[1::2]]))
-                still_coarse = best.load >= _HOPELESS and finer.slices < 16
+                still_coarse = best.load >= HOPELESS and finer.slices < 16
                 more_slices_help = trial.merit < _WORTHWHILE * best.merit or still_coarse
                 best = trial if more_slices_help else best
             elif tuning_rounds < _tuning_rounds_for(best.load) and len(self.task.input_middle):
@@ -122,15 +116,16 @@ class FunnelFitter:
                 )
 
     def _builder(self, motion: SlicedMotion, weights: Array) -> ChainBuilder:
-        feedback = regulators(self.task, self.goal, motion, weights)
-        return ChainBuilder(self.task, motion, self.first, feedback)
+        feedback = regulators(self.task, self.itinerary, motion, weights)
+        junction = self.itinerary.junction(motion.limits)
+        return ChainBuilder(self.task, motion, self.first, feedback, junction)
 
     def _best_of(self, motion: SlicedMotion, weights: Array) -> _Best:
         """Estimate each candidate by a few rounds, with the curvature along the nominal motion."""
         try:
             builder = self._builder(motion, weights)
         except np.linalg.LinAlgError:
-            return _Best(motion, weights[0], np.full(len(LIMITS), _HOPELESS), 1 / self.task.widths)
+            return _Best(motion, weights[0], np.full(len(LIMITS), HOPELESS), 1 / self.task.widths)
         boxes = builder.smallest_boxes()
         curvature = builder.curvature(Boxes(boxes.states[:1], boxes.inputs[:1]))
         for _ in range(_ESTIMATE_ROUNDS):
@@ -141,7 +136,7 @@ class FunnelFitter:
         found = [_Best(motion, *parts) for parts in zip(weights, loads.by_limit, costs)]
         return min(found, key=lambda candidate: (candidate.load >= 1, candidate.merit))
 
-    def _settle(self, best: _Best) -> Fitted | None:
+    def _settle(self, best: _Best) -> list[Funnel] | None:
         """Grow the boxes until they hold what follows from them. None if they outgrow the room."""
         builder = self._builder(best.motion, best.weights[None])
         boxes = builder.smallest_boxes()
@@ -151,46 +146,69 @@ class FunnelFitter:
             if loads.worst[0] >= 1:
                 return None
             holds = int(loads.holds[0])
-            if (chain.needed.together() <= boxes.together())[:, :holds].all():
-                return Fitted(builder, boxes, chain, holds)
-            boxes = Boxes(chain.needed.states * _BOX_GROWTH, chain.needed.inputs * _BOX_GROWTH)
+            if chain.is_settled(boxes, holds):
+                return self._records(Settled(builder, boxes, chain), holds)
+            boxes = chain.needed.grown()
         return None
 
+    def _records(self, settled: Settled, holds: int) -> list[Funnel]:
+        """One funnel for each leg, of which the last ends after that many holds in all."""
+        limits = (*settled.builder.motion.limits[:-1], holds)
+        funnels = []
+        for leg, (first, last) in enumerate(pairwise(limits)):
+            place = self.itinerary.place_of_leg(leg)
+            funnels.append(funnel_record(settled, 0, leg, range(first, last), place))
+        return funnels
+
     def _loads(self, builder: ChainBuilder, boxes: Boxes, chain: Chain) -> Loads:
-        """A funnel may end at any reading, so each candidate ends where its worst load is least."""
+        """A task that ends may do so at any reading of its last leg, where the load is least."""
         task = self.task
         motion = builder.motion
         sides = task.input_sides
         widths = builder.input_widths(chain.shapes, sides.normals)
-        inputs = _load(widths, sides.depths(motion.inputs)).max(axis=-1, initial=0)
-        clearance = self._clearance_loads(motion.points, boxes.states).max(axis=-1)
-
-        centres = motion.centres[1:] - task.turns_from(self.goal.middle, motion.centres[1:])
-        normals = self.goal.sides.normals
-        widths = np.sqrt(np.abs(((normals @ chain.shapes[:, 1:]) * normals).sum(axis=-1)))
-        goal = _load(widths, self.goal.sides.depths(centres)).max(axis=-1, initial=0)
+        inputs = load_of(widths, sides.depths(motion.inputs)).max(axis=-1, initial=0)
+        clearance = clearance_loads(task, motion, boxes, chain)
+        goal = arrival_loads(task, self.itinerary.legs[-1].goal, motion.centres[1:], chain.ends)
+        goal = np.maximum(goal, self._earlier_goal_loads(motion, boxes, chain)[:, None])
+        cycle = np.broadcast_to(_contraction(builder)[:, None] / _SLOWEST_CONTRACTION, goal.shape)
 
         so_far = [np.maximum.accumulate(loads, axis=1) for loads in (inputs, clearance)]
-        by_end = np.stack([*so_far, goal], axis=-1)
+        by_end = np.stack([*so_far, goal, cycle], axis=-1)
         worst = by_end.max(axis=-1)
         # Of the ends that fit with room to spare, take the first; of hopeless ones, the last.
-        ranks = np.where(worst >= _HOPELESS, 2 * _HOPELESS - np.arange(motion.holds), worst)
-        ends = np.maximum(ranks, 0.9).argmin(axis=1)
+        ranks = np.where(worst >= HOPELESS, 2 * HOPELESS - np.arange(motion.holds), worst)
+        earliest = motion.limits[-2] if builder.junction is None else motion.holds - 1
+        ends = earliest + np.maximum(ranks[:, earliest:], 0.9).argmin(axis=1)
         return Loads(by_end[np.arange(len(ends)), ends], ends + 1)
 
-    def _clearance_loads(self, points: Array, radii: Array) -> Array:
-        """For each box, the largest share that it takes of the way to a wall or an obstacle."""
-        task = self.task
-        loads = _load(task.walls.reach(radii), task.walls.depths(points)).max(axis=-1, initial=0)
-        wraps = task.periods > 0
-        of_period = 4 * (radii + task.noise)[..., wraps] / task.periods[wraps]
-        loads = np.maximum(loads, of_period.max(axis=-1, initial=0))
-        points = points - task.laps(points)
-        for obstacle in task.obstacles:
-            ways = obstacle.ways_past(points)
-            past = _load(ways.reach(radii), ways.depths(points)).min(axis=-1, initial=_HOPELESS)
-            loads = np.maximum(loads, past)
+    def _earlier_goal_loads(self, motion: SlicedMotion, boxes: Boxes, chain: Chain) -> Array:
+        """For each candidate, the worst load on any goal before the last reading."""
+        loads = np.zeros(len(chain.ends))
+        for leg, (first, last) in zip(self.itinerary.legs, pairwise(motion.limits)):
+            if leg.is_confined:
+                points = motion.points[first:last]
+                own = confinement_loads(self.task, leg.goal, points, boxes.states[:, first:last])
+                loads = np.maximum(loads, own)
+            elif last < motion.holds:
+                own = arrival_loads(
+                    self.task, leg.goal, motion.centres[last], chain.ends[:, last - 1]
+                )
+                loads = np.maximum(loads, own)
         return loads
+
+
+def _contraction(builder: ChainBuilder) -> Array:
+    """For each candidate, the factor by which each round of the cycle shrinks a small deviation."""
+    gains = builder.feedback.gains
+    if builder.junction is None:
+        return np.zeros(len(gains))
+    motion = builder.motion
+    closed_loops = motion.by_state[:, -1] + motion.by_input[:, -1] @ gains
+    whole_round = np.eye(gains.shape[-1])
+    for hold in range(builder.junction, motion.holds):
+        whole_round = closed_loops[:, hold] @ whole_round
+    bounded = np.nan_to_num(whole_round, nan=HOPELESS, posinf=HOPELESS, neginf=-HOPELESS)
+    return np.minimum(np.abs(np.linalg.eigvals(bounded)).max(axis=-1), HOPELESS)
 
 
 def _tuning_rounds_for(load: float) -> int:
@@ -198,9 +216,3 @@ def _tuning_rounds_for(load: float) -> int:
     if load < 1.2:
         return 10
     return 5 if load < 3 else 2
-
-
-def _load(needed: Array, room: Array) -> Array:
-    """needed/room, with some room kept for rounding; _HOPELESS where there is none."""
-    room = room - 100 * PADDING
-    return np.where(room > 0, np.fmin(needed / room, _HOPELESS), _HOPELESS)

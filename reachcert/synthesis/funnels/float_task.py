@@ -1,15 +1,16 @@
 """A task in floats, as the search for funnels sees it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...exact import Array, floats
-from ...geometry.convex import ConvexSet, Enclosure
+from ...exact import Array, Point, floats
+from ...geometry.convex import ConvexSet, Enclosure, HalfSpace
 from ...scenario.scenario import Scenario
 from .smooth_dynamics import SmoothDynamics
 
@@ -88,7 +89,7 @@ class RoundObstacle:
 
 
 class Goal(NamedTuple):
-    """Where a funnel may end: the target, or a region of a route."""
+    """Where a funnel may end: a goal of the task, or a region of a route."""
 
     sides: Sides  # those that cut into the domain
     lower: Array  # of a box around its part in the domain
@@ -97,9 +98,21 @@ class Goal(NamedTuple):
     is_bounded: Array  # [axis]: whether any side involves the axis
 
 
+class ListedInputs(NamedTuple):
+    """A plant that takes only some inputs."""
+
+    dynamics: SmoothDynamics
+    exact: Sequence[Point]
+    values: Array  # [value, input]: the same in floats
+
+
 @dataclass(frozen=True)
 class FloatTask:
-    """The plant, and what it must keep to."""
+    """The plant, and what it must keep to.
+
+    If its inputs are listed, the search plans for their mixtures: each input of the task is then
+    the share of the time for one value, and the first value gets the rest.
+    """
 
     dynamics: SmoothDynamics
     lower: Array  # of the domain
@@ -116,6 +129,7 @@ class FloatTask:
     noise_is_round: bool
     disturbance: Array  # [axis]
     deadline: float
+    listed: ListedInputs | None = None
 
     @staticmethod
     def of(scenario: Scenario) -> "FloatTask":
@@ -126,8 +140,19 @@ class FloatTask:
         walls = Sides.of(space.domain.inner, upper - lower)
         walls = walls.only(~(walls.normals[:, space.periods > 0] != 0).any(axis=1))
         inputs = scenario.input_set.inner
+        dynamics = SmoothDynamics(scenario.known_equations().rates, len(scenario.inputs))
+        listed = None
+        if scenario.input_values:
+            listed = ListedInputs(dynamics, scenario.input_values, floats(scenario.input_values))
+            dynamics = dynamics.mixing(scenario.input_values)
+            inputs = _shares(dynamics.input_count)
         input_lower = floats(inputs.lower)
         input_upper = floats(inputs.upper)
+        input_middle = (input_lower + input_upper) / 2
+        if listed is not None:
+            input_middle = input_upper / len(listed.values)
+        elif inputs.cuts:
+            input_middle = floats(inputs.centre)
 
         obstacles: list[Obstacle] = []
         obstacle_axes = np.zeros(len(lower), dtype=bool)
@@ -136,14 +161,14 @@ class FloatTask:
             obstacle_axes |= (sides.normals != 0).any(axis=0)
             obstacles += _copies_of(enclosure, sides, upper - lower, space.periods)
         return FloatTask(
-            dynamics=SmoothDynamics(scenario.known_equations().rates, len(scenario.inputs)),
+            dynamics=dynamics,
             lower=lower,
             upper=upper,
             periods=space.periods,
             walls=walls,
             obstacles=obstacles,
             obstacle_axes=obstacle_axes,
-            input_middle=floats(inputs.centre) if inputs.cuts else (input_lower + input_upper) / 2,
+            input_middle=input_middle,
             input_lower=input_lower,
             input_upper=input_upper,
             input_sides=Sides.of(inputs, input_upper - input_lower),
@@ -151,7 +176,14 @@ class FloatTask:
             noise_is_round=scenario.noise.radius > 0,
             disturbance=floats(scenario.disturbance.along_axes),
             deadline=np.inf if scenario.deadline is None else float(scenario.deadline),
+            listed=listed,
         )
+
+    def unmixed(self, listed: ListedInputs) -> "FloatTask":
+        """The task with the plant's own inputs in place of their shares. It is not for planning."""
+        lower = listed.values.min(axis=0)
+        upper = listed.values.max(axis=0)
+        return replace(self, dynamics=listed.dynamics, input_lower=lower, input_upper=upper)
 
     @property
     def widths(self) -> Array:
@@ -172,6 +204,13 @@ class FloatTask:
             middle = _deepest_point([sides, self.walls], lower, upper)
         return Goal(sides, lower, upper, middle, (sides.normals != 0).any(axis=0))
 
+    def whole_domain(self) -> Goal:
+        """The domain as a goal, so that a motion which only has to stay in it keeps well inside."""
+        middle = (self.lower + self.upper) / 2
+        if (np.count_nonzero(self.walls.normals, axis=1) > 1).any():
+            middle = _deepest_point([self.walls], self.lower, self.upper)
+        return Goal(self.walls, self.lower, self.upper, middle, self.periods == 0)
+
     def turns_from(self, near: Array, states: Array) -> Array:
         """The whole periods [..., axis] by which each state is further on than `near`."""
         wraps = self.periods > 0
@@ -183,6 +222,9 @@ class FloatTask:
 
     def random_inputs(self, count: int, share: float, generator: np.random.Generator) -> Array:
         """Inputs within that share of their set. About half the entries are at an end."""
+        if self.listed is not None:  # a mixture of many values would be a weak input
+            pure = np.eye(len(self.listed.values))[:, 1:]
+            return self.input_middle + share * (generator.choice(pure, count) - self.input_middle)
         draws = generator.uniform(-1, 1, (count, len(self.input_middle)))
         offsets = np.clip(draws * 2, -1, 1) * self.input_widths / 2
         room = self.input_sides.depths(self.input_middle)
@@ -200,6 +242,12 @@ class FloatTask:
         if not rates.max() > 0:
             return np.ones(len(rates))
         return 1 / np.maximum(rates, 1e-4 * rates.max())
+
+
+def _shares(count: int) -> ConvexSet:
+    """The vectors of that many shares, which add up to at most 1."""
+    box = ConvexSet((Fraction(0),) * count, (Fraction(1),) * count)
+    return box.cut(HalfSpace((1,) * count, Fraction(1))) if count > 1 else box
 
 
 def _cutting_sides(convex: ConvexSet, lower: Array, upper: Array, periods: Array) -> Sides:

@@ -4,19 +4,25 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from ...control.funnel_record import Funnel
 from ...exact import Array
 from ...progress import Progress
 from .ellipsoid_chain import FirstStates
-from .fitting import MOST_SLICES, Fitted, FunnelFitter, Misfit
-from .float_task import FloatTask, Goal
+from .fitting import MOST_SLICES, FunnelFitter
+from .float_task import FloatTask
 from .guesses import geometric_guess, simulated_guess
+from .itinerary import Itinerary
+from .itinerary_guesses import LegGuesser, whole_guesses
+from .loads import Misfit
 from .optimiser import Margins, TrajectoryOptimiser
 from .sliced_motion import at_readings
 from .start_parts import StartPart
+from .switching import SwitchingFitter
 from .trajectory import Trajectory
 
 MOST_PARTS = 64
@@ -39,15 +45,15 @@ class Budget(NamedTuple):
 FULL_BUDGET = Budget(guesses=6, misfits=60)
 
 
-class PartFunnel(NamedTuple):
-    """A part of the start, and its funnel."""
+class PartFunnels(NamedTuple):
+    """A part of the start, and its funnels. The first takes the start; they count from 0."""
 
     part: StartPart
-    fitted: Fitted
+    funnels: list[Funnel]
 
 
 class _Plan(NamedTuple):
-    """A motion into the goal that is not on the clock yet, and the room that it is to leave."""
+    """A motion through the goals that is not on the clock yet, and the room that it is to leave."""
 
     trajectory: Trajectory
     margins: Margins
@@ -72,12 +78,12 @@ class Setbacks:
 
 
 class FunnelSearch:
-    """One search into one goal. Without a period, it chooses one from the first motion it finds."""
+    """One search for an itinerary. Without a period, it chooses one from the first motion found."""
 
     def __init__(
         self,
         task: FloatTask,
-        goal: Goal,
+        itinerary: Itinerary,
         period: Fraction | None,
         budget: Budget,
         seed: int,
@@ -86,13 +92,13 @@ class FunnelSearch:
         self.period = period
         self.setbacks = Setbacks()
         self._task = task
-        self._goal = goal
+        self._itinerary = itinerary
         self._budget = budget
         self._generator = np.random.default_rng(seed)
         self._progress = progress
         self._parts = 1
 
-    def run(self, whole: StartPart) -> list[PartFunnel] | None:
+    def run(self, whole: StartPart) -> list[PartFunnels] | None:
         """Funnels whose parts make up the start; None once the budget is spent."""
         for plan in self._plans(whole.first_states(self._task)):
             self.setbacks.found_motion = True
@@ -104,54 +110,66 @@ class FunnelSearch:
         return None
 
     def _plans(self, first: FirstStates) -> Iterator[_Plan]:
-        """Motions from the centre of the start into the goal, each from a guess of its own."""
-        guesses = self._guesses(first.centre)
+        """Motions from the centre of the start through the goals, each from a guess of its own."""
+        task = self._task
+        guessers = self._guessers()
         while self.setbacks.guesses < self._budget.guesses:
             self.setbacks.guesses += 1
             self._progress("guessing trajectories", self.setbacks.guesses, self._budget.guesses)
-            guess, margins, leeway = next(guesses)
-            if guess is None:
-                continue
-            self._progress("optimising a trajectory", 0, 0)
-            optimiser = TrajectoryOptimiser(self._task, self._goal, margins)
-            found = optimiser.with_free_time(guess, least=_SHORTEST, most=leeway)
-            if found.is_motion:
-                plan = _Plan(found.trajectory, margins)
-                yield self._lasting(plan, max(plan.trajectory.duration, self._settling_time(first)))
+            guesser, margins, leeway = next(guessers)
+            optimiser = TrajectoryOptimiser(task, self._itinerary, margins)
+            for guess in whole_guesses(
+                task, self._itinerary, first.centre, guesser, self._generator
+            ):
+                self._progress("optimising a trajectory", 0, 0)
+                found, is_motion = optimiser.with_free_time(guess, least=_SHORTEST, most=leeway)
+                if is_motion:
+                    to_settle = self._settling_time(first) * (found.steps / found.limits[1])
+                    yield self._lasting(_Plan(found, margins), max(found.duration, to_settle))
 
     def _settling_time(self, first: FirstStates) -> float:
-        """About how long feedback needs to shrink a start that is wider than the goal."""
+        """About how long feedback needs to shrink a start that is wider than the first goal."""
+        goal = self._itinerary.legs[0].goal
         extents = first.radii + first.slack
-        too_wide = self._goal.is_bounded & (2 * extents > self._goal.upper - self._goal.lower)
+        too_wide = goal.is_bounded & (2 * extents > goal.upper - goal.lower)
         travel_times = extents / self._task.widths * self._task.crossing_times
         return _SETTLING_FACTOR * float(travel_times[too_wide].max(initial=0))
 
-    def _guesses(self, centre: Array) -> Iterator[tuple[Trajectory | None, Margins, float]]:
-        """Guesses without end, each with its margins and the most that it may be stretched."""
-        task = self._task
-        geometric_first = len(centre) > _FEW_STATES
+    def _guessers(self) -> Iterator[tuple[LegGuesser, Margins, float]]:
+        """Endless ways to guess a leg, each with its margins and the most that it may stretch."""
+        geometric_first = len(self._task.lower) > _FEW_STATES
+        geometric = partial(geometric_guess, self._task, generator=self._generator)
         bins = 40_000
         while True:
             for input_share in (0.8, 0.95, 0.55):
                 margins = _USUAL_MARGINS._replace(input_share=input_share)
-                if geometric_first:
-                    yield geometric_guess(task, centre, self._goal, self._generator), margins, 5
-                share = 0.95 * input_share
-                yield (
-                    simulated_guess(task, centre, self._goal, share, bins, self._generator),
-                    margins,
-                    2,
+                simulated = partial(
+                    simulated_guess,
+                    self._task,
+                    input_share=0.95 * input_share,
+                    bin_count=bins,
+                    generator=self._generator,
                 )
+                if geometric_first:
+                    yield geometric, margins, 5
+                yield simulated, margins, 2
                 if not geometric_first:
-                    yield geometric_guess(task, centre, self._goal, self._generator), margins, 5
+                    yield geometric, margins, 5
                 bins *= 2
 
-    def _cover(self, part: StartPart, plan: _Plan, adjustments: int) -> list[PartFunnel] | None:
+    def _fit(self, first: FirstStates, nominal: Trajectory) -> list[Funnel] | Misfit:
+        """Funnels around the trajectory, by the method that the plant's inputs allow."""
+        listed = self._task.listed
+        if listed is not None:
+            return SwitchingFitter(self._task, listed, self._itinerary, first, nominal).fit()
+        return FunnelFitter(self._task, self._itinerary, first).fit(nominal, self._generator)
+
+    def _cover(self, part: StartPart, plan: _Plan, adjustments: int) -> list[PartFunnels] | None:
         """Funnels near the plan: one for the part if possible, and else some for its halves."""
         first = part.first_states(self._task)
         found = self._fit_with_adjustments(first, plan, adjustments)
-        if isinstance(found, Fitted):
-            return [PartFunnel(part, found)]
+        if isinstance(found, list):
+            return [PartFunnels(part, found)]
         if found is None or self.setbacks.misfits >= self._budget.misfits:
             return None
         halves = part.halves(self._task.noise, found.misfit.deviation_costs)
@@ -173,12 +191,12 @@ class FunnelSearch:
         """Whether the smallest part that the noise allows would fit, or nearly."""
         slack = np.minimum(first.slack + first.radii, self._task.noise)
         smallest = FirstStates(first.centre, np.zeros_like(slack), slack)
-        found = FunnelFitter(self._task, self._goal, smallest).fit(failure.nominal, self._generator)
-        return isinstance(found, Fitted) or found.load < min(1.2, 0.8 * failure.misfit.load)
+        found = self._fit(smallest, failure.nominal)
+        return isinstance(found, list) or found.load < min(1.2, 0.8 * failure.misfit.load)
 
     def _fit_with_adjustments(
         self, first: FirstStates, plan: _Plan, adjustments: int
-    ) -> Fitted | _Failure | None:
+    ) -> list[Funnel] | _Failure | None:
         """Put the plan on the clock and fit a funnel; widen the margin that fails, and repeat."""
         best = None
         for _ in range(adjustments + 1):
@@ -190,8 +208,8 @@ class FunnelSearch:
                     break
                 plan = self._lasting(plan, 1.5 * plan.trajectory.duration)
                 continue
-            fitted = FunnelFitter(self._task, self._goal, first).fit(nominal, self._generator)
-            if isinstance(fitted, Fitted):
+            fitted = self._fit(first, nominal)
+            if isinstance(fitted, list):
                 return fitted
             self._note(fitted)
             if best is not None and fitted.load > 0.95 * best.misfit.load:
@@ -211,30 +229,31 @@ class FunnelSearch:
         period = float(self.period or 0)
         if plan.trajectory.duration > MOST_SLICES * period:
             return None
-        optimiser = TrajectoryOptimiser(self._task, self._goal, plan.margins)
+        optimiser = TrajectoryOptimiser(self._task, self._itinerary, plan.margins)
         found, clock = optimiser.on_clock(plan.trajectory.starting_at(centre), period)
-        if not found.is_motion or found.trajectory.duration > self._task.deadline * (1 + 1e-12):
+        longest = self._itinerary.longest_duration(found.trajectory, self._task.deadline)
+        if not found.is_motion or found.trajectory.duration > longest * (1 + 1e-12):
             return None
         return at_readings(self._task.dynamics, found.trajectory, clock)
 
     def _widened(self, plan: _Plan, limit: str) -> _Plan:
         """A plan that leaves more room at the limit that a funnel met. It may take longer."""
         margins = plan.margins
-        if limit == "goal":
+        if limit in ("goal", "cycle"):
             return self._lasting(plan, 2 * plan.trajectory.duration)
         if limit == "inputs":
             share = max(0.75 * margins.input_share, _LEAST_INPUT_SHARE)
             margins = margins._replace(input_share=share)
         else:
             margins = margins._replace(clearance=2 * margins.clearance)
-        optimiser = TrajectoryOptimiser(self._task, self._goal, margins)
+        optimiser = TrajectoryOptimiser(self._task, self._itinerary, margins)
         found = optimiser.with_free_time(plan.trajectory, least=1, most=2)
         return _Plan(found.trajectory, margins)
 
     def _lasting(self, plan: _Plan, duration: float) -> _Plan:
         """The plan slowed down to that duration, as far as the deadline allows."""
         trajectory = plan.trajectory
-        duration = min(duration, self._task.deadline)
+        duration = min(duration, self._itinerary.longest_duration(trajectory, self._task.deadline))
         return plan._replace(trajectory=trajectory.resampled(trajectory.steps, duration))
 
 

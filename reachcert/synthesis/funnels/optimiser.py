@@ -2,11 +2,11 @@
 
 The dynamics and the share of the inputs are constraints. All else is a cost, so that a poor guess
 still leads somewhere: time, effort, coming near a wall or an obstacle, and missing the middle of
-the goal. The result proves nothing; the funnel around it does.
+each goal. The result proves nothing; the funnel around it does.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,7 +15,8 @@ import numpy as np
 
 from ...exact import Array
 from ...scenario.expressions import FLOATS, OPERATORS, evaluate
-from .float_task import FloatTask, Goal, Sides
+from .float_task import FloatTask, Sides
+from .itinerary import Itinerary
 from .trajectory import Trajectory
 
 _FEWEST_STEPS = 40
@@ -32,6 +33,8 @@ _EFFORT_COST = 1.0
 _ROUGHNESS_COST = 0.3
 _CLEARANCE_COST = 200.0
 _GOAL_COST = 30.0
+_JUMP_COST = 1e6  # into a cycle, which a plant with stable modes beyond control only approaches
+_COSTLIEST_CYCLE = 1e3  # beyond this, the motion jumps a long way
 
 _SYMBOLS = {
     **OPERATORS,
@@ -54,7 +57,7 @@ class Optimised(NamedTuple):
     """The optimiser's last word."""
 
     trajectory: Trajectory
-    is_motion: bool  # whether it obeys the dynamics, stays in free space and ends in the goal
+    is_motion: bool  # whether it obeys the dynamics, stays in free space and meets its goals
 
 
 class Clock(NamedTuple):
@@ -66,33 +69,39 @@ class Clock(NamedTuple):
 
 @dataclass(frozen=True)
 class TrajectoryOptimiser:
-    """Optimises trajectories into one goal."""
+    """Optimises trajectories through the legs of an itinerary."""
 
     task: FloatTask
-    goal: Goal
+    itinerary: Itinerary
     margins: Margins
 
     def with_free_time(self, guess: Trajectory, least: float, most: float) -> Optimised:
-        """The best motion that lasts from `least` to `most` times as long as the guess."""
-        most_steps = _MOST_STATE_VARIABLES // len(self.task.lower)
-        steps = min(max(guess.steps, _FEWEST_STEPS), most_steps)
+        """The best motion whose legs last from `least` to `most` times as long as the guess's."""
+        legs = len(self.itinerary.legs)
+        most_steps = _MOST_STATE_VARIABLES // len(self.task.lower) * math.ceil(legs / 2)
+        steps = min(max(guess.steps, _FEWEST_STEPS * legs), most_steps)
         guess = guess.resampled(steps, guess.duration)
-        longest = min(most, 0.98 * self.task.deadline / guess.duration)
-        program = _Program(self, steps, self._substeps(guess, 2), steps_per_input=1)
+        longest = min(most, 0.98 * self._longest_duration(guess) / guess.duration)
+        program = _Program(self, guess.limits, self._substeps(guess, 2), steps_per_input=1)
         return program.solve(guess, (min(least, longest), longest), _CORRIDOR_ROUNDS)
 
     def on_clock(self, guess: Trajectory, period: float) -> tuple[Optimised, Clock]:
         """The best motion of about the guess's length whose inputs change only at readings."""
-        periods = max(math.ceil(guess.duration / period - 1e-6), 1)
+        legs = len(self.itinerary.legs)
+        periods = max(math.ceil(guess.duration / period - 1e-6), legs)
         clock = Clock(math.ceil(periods / guess.steps / 1.25), math.ceil(_FEWEST_STEPS / periods))
         if clock.steps_per_period > 1 or clock.periods_per_step == 1:
             clock = Clock(1, max(clock.steps_per_period, round(guess.steps / periods)))
         input_length = clock.periods_per_step * period
         inputs = math.ceil(periods / clock.periods_per_step)
-        inputs = int(max(min(inputs, self.task.deadline / input_length + 1e-9), 1))
-        guess = guess.resampled(inputs * clock.steps_per_period, inputs * input_length)
-        program = _Program(self, guess.steps, self._substeps(guess, 1), clock.steps_per_period)
+        inputs = int(max(min(inputs, self._longest_duration(guess) / input_length + 1e-9), legs))
+        steps = inputs * clock.steps_per_period
+        guess = guess.resampled(steps, inputs * input_length, clock.steps_per_period)
+        program = _Program(self, guess.limits, self._substeps(guess, 1), clock.steps_per_period)
         return program.solve(guess, (1, 1), rounds=1), clock
+
+    def _longest_duration(self, guess: Trajectory) -> float:
+        return self.itinerary.longest_duration(guess, self.task.deadline)
 
     def _substeps(self, guess: Trajectory, coarseness: float) -> int:
         """How many Runge-Kutta steps one step of the guess needs."""
@@ -119,43 +128,56 @@ def _intrusion(depths: Any, wanted: Any) -> Any:
 
 
 class _Program:
-    """The nonlinear program for one number of steps.
+    """The nonlinear program for one number of steps in each leg.
 
-    Its variables are the stretch of time, the states and the inputs. Its parameters are the
-    duration, the sheet of the goal, and for each step the sides that keep it off the obstacles.
+    Its variables are each leg's stretch of time, the states and the inputs. Its parameters are the
+    duration, the sheet of each goal, the turns of a cycle, and for each step the sides that keep it
+    off the obstacles.
     """
 
     def __init__(
-        self, optimiser: TrajectoryOptimiser, steps: int, substeps: int, steps_per_input: int
+        self,
+        optimiser: TrajectoryOptimiser,
+        limits: tuple[int, ...],
+        substeps: int,
+        steps_per_input: int,
     ) -> None:
         self._task = task = optimiser.task
-        self._goal = optimiser.goal
+        self._legs = optimiser.itinerary.legs
+        self._limits = limits
+        self._junction = optimiser.itinerary.junction(limits)
         self._margins = optimiser.margins
-        self._steps = steps
         self._steps_per_input = steps_per_input
         self._sides_per_step = min(len(task.obstacles), _OBSTACLES_PER_STEP)
         n = len(task.lower)
+        steps = limits[-1]
+        legs = len(self._legs)
 
-        stretch = casadi.MX.sym("stretch")
+        stretch = casadi.MX.sym("stretch", 1, legs)
         states = casadi.MX.sym("states", n, steps + 1)
         inputs = casadi.MX.sym("inputs", len(task.input_middle), steps // steps_per_input)
         duration = casadi.MX.sym("duration")
-        goal_shift = casadi.MX.sym("goal_shift", n)
+        goal_shifts = casadi.MX.sym("goal_shifts", n, legs)
+        turns = casadi.MX.sym("turns", n)
         corridor = casadi.MX.sym("corridor", self._sides_per_step * (n + 1), steps)
 
         held = inputs[:, np.repeat(np.arange(inputs.size2()), steps_per_input).tolist()]
         step = self._step_function(optimiser.rates, substeps).map(steps)
-        ends = step(states[:, :-1], held, stretch * duration / steps)
+        stretch_of_step = stretch[:, np.repeat(np.arange(legs), np.diff(limits)).tolist()]
+        defects = step(states[:, :-1], held, stretch_of_step * duration / steps) - states[:, 1:]
         intrusions = self._intrusion_function().map(steps)(states[:, :-1], states[:, 1:], corridor)
-        goal = self._scaled(self._goal.sides)
-        goal_depths = goal.offsets - casadi.DM(goal.normals) @ (states[:, -1] - goal_shift)
+        hurry = np.diff(limits) / steps * [not leg.is_confined for leg in self._legs]
         cost = (
-            _TIME_COST * stretch
+            _TIME_COST * (stretch @ casadi.DM(hurry))
             + _EFFORT_COST * 4 * casadi.sumsqr(held) / steps
             + _ROUGHNESS_COST * casadi.sumsqr(held[:, 1:] - held[:, :-1])
             + _CLEARANCE_COST * casadi.sum2(intrusions) / steps
-            + _GOAL_COST * _intrusion(goal_depths, self._goal.sides.depths(self._goal.middle))
+            + _GOAL_COST * self._goal_cost(states, goal_shifts)
         )
+        if self._junction is not None:
+            # The step into the cycle may jump a little. The cycle's closing takes its place.
+            cost += _JUMP_COST * casadi.sumsqr(defects[:, self._junction - 1])
+            defects[:, self._junction - 1] = states[:, -1] - states[:, self._junction] - turns
 
         # The sides of the input set's box are bounds on the variables, and its cuts are rows.
         sides = task.input_sides
@@ -166,14 +188,38 @@ class _Program:
             cut_rows = casadi.DM(cuts.normals * task.input_widths) @ inputs
         problem = {
             "x": casadi.veccat(stretch, states, inputs),
-            "p": casadi.veccat(duration, goal_shift, corridor),
+            "p": casadi.veccat(duration, goal_shifts, turns, corridor),
             "f": cost,
-            "g": casadi.veccat(ends - states[:, 1:], cut_rows),
+            "g": casadi.veccat(defects, cut_rows),
         }
         ipopt: dict[str, Any] = {"print_level": 0, "sb": "yes", "max_iter": _MOST_ITERATIONS}
         ipopt |= {"tol": 1e-3, "constr_viol_tol": 1e-9, "mu_init": 1e-3}
         quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False}
         self._solver = casadi.nlpsol("trajectory", "ipopt", problem, {"ipopt": ipopt, **quiet})
+
+    def _states_in_goal(self, number: int) -> slice:
+        """Those that must lie in the goal of a leg."""
+        first, last = self._limits[number : number + 2]
+        return slice(first if self._legs[number].is_confined else last, last + 1)
+
+    def _goal_cost(self, states: Any, shifts: Any) -> Any:
+        """The cost of missing the middle of each goal."""
+        cost = casadi.MX(0)
+        for number, leg in enumerate(self._legs):
+            sides = self._scaled(leg.goal.sides)
+            if len(sides.offsets):
+                own = states[:, self._states_in_goal(number)]
+                count = own.size2()
+                heights = casadi.DM(sides.normals) @ (
+                    own - casadi.repmat(shifts[:, number], 1, count)
+                )
+                wanted = leg.goal.sides.depths(leg.goal.middle)
+                depths = casadi.repmat(casadi.DM(sides.offsets), 1, count) - heights
+                cost += (
+                    casadi.sum2(_intrusion(depths, casadi.repmat(casadi.DM(wanted), 1, count)))
+                    / count
+                )
+        return cost
 
     def _scaled(self, sides: Sides) -> Sides:
         """The same sides, for states in widths of the domain from its lower corner."""
@@ -241,15 +287,16 @@ class _Program:
 
     def solve(self, guess: Trajectory, stretches: tuple[float, float], rounds: int) -> Optimised:
         """Optimise from the guess, choosing the corridor anew for each round."""
-        found = self._solve_once(guess, guess.duration, stretches)
-        for _ in range(rounds - 1 if self._task.obstacles else 0):
-            found = self._solve_once(found.trajectory, guess.duration, stretches)
-        return found
+        stretch = np.ones(len(self._legs))
+        for _ in range(rounds if self._task.obstacles else 1):
+            (guess, is_motion), stretch = self._solve_once(guess, stretch, stretches)
+        legs = [replace(leg, duration=leg.duration * by) for leg, by in zip(guess.legs(), stretch)]
+        return Optimised(Trajectory.joined(legs, guess.steps), is_motion)
 
     def _solve_once(
-        self, guess: Trajectory, duration: float, stretches: tuple[float, float]
-    ) -> Optimised:
-        """One run of IPOPT. The motion lasts `duration` times a stretch within the given ones."""
+        self, guess: Trajectory, stretch: Array, stretches: tuple[float, float]
+    ) -> tuple[Optimised, Array]:
+        """One run of IPOPT. Returns the motion before it is stretched, and each leg's stretch."""
         task = self._task
         states = (guess.states - task.lower) / task.widths
         inputs = ((guess.inputs - task.input_middle) / task.input_widths)[:: self._steps_per_input]
@@ -264,28 +311,41 @@ class _Program:
 
         defects = np.zeros(states[1:].size)
         cut_limits = np.tile(self._cut_limits, len(inputs))
-        goal_shift = task.turns_from(self._goal.middle, guess.states[-1])
+        middles = np.array([leg.goal.middle for leg in self._legs])
+        goal_shifts = task.turns_from(middles, guess.states[list(self._limits[1:])])
+        turns = task.turns_from(guess.states[self._junction or 0], guess.states[-1])
         corridor, _ = self._corridor(guess.states)
+        least_stretch, most_stretch = (np.full(len(stretch), end) for end in stretches)
         found = self._solver(
-            x0=_flat(guess.duration / duration, states, inputs),
-            p=_flat(duration, goal_shift / task.widths, corridor),
-            lbx=_flat(stretches[0], least_states, least_inputs),
-            ubx=_flat(stretches[1], most_states, most_inputs),
+            x0=_flat(stretch, states, inputs),
+            p=_flat(guess.duration, goal_shifts / task.widths, turns / task.widths, corridor),
+            lbx=_flat(least_stretch, least_states, least_inputs),
+            ubx=_flat(most_stretch, most_states, most_inputs),
             lbg=_flat(defects, np.full(len(cut_limits), -np.inf)),
             ubg=_flat(defects, cut_limits),
         )
 
         values = found["x"].full().ravel()
-        states = task.lower + values[1 : 1 + states.size].reshape(states.shape) * task.widths
-        inputs = values[1 + states.size :].reshape(inputs.shape)
-        held = task.input_middle + inputs.repeat(self._steps_per_input, axis=0) * task.input_widths
-        obeys_dynamics = np.abs(found["g"].full().ravel()[: len(defects)]).max() < 1e-5
-        in_goal = self._goal.sides.depths(states[-1] - goal_shift).min(initial=_FAR) > 0
-        is_clear = min(self._corridor(states)[1], task.walls.depths(states).min(initial=_FAR)) > 0
-        return Optimised(
-            Trajectory(states, held, values[0] * duration),
-            is_motion=bool(obeys_dynamics and in_goal and is_clear),
+        stretch, new_states, new_inputs = np.split(values, np.cumsum([len(stretch), states.size]))
+        states = task.lower + new_states.reshape(states.shape) * task.widths
+        if self._junction is not None:
+            states[-1] = states[self._junction] + turns
+        inputs = new_inputs.reshape(inputs.shape).repeat(self._steps_per_input, axis=0)
+        motion = replace(
+            guess, states=states, inputs=task.input_middle + inputs * task.input_widths
         )
+        obeys_dynamics = np.abs(found["g"].full().ravel()[: len(defects)]).max() < 1e-5
+        jumps_far = self._junction is not None and float(found["f"]) > _COSTLIEST_CYCLE
+        is_motion = obeys_dynamics and not jumps_far and self._keeps_to_task(states, goal_shifts)
+        return Optimised(motion, bool(is_motion)), stretch
+
+    def _keeps_to_task(self, states: Array, goal_shifts: Array) -> bool:
+        """Whether the states [step, axis] lie in free space, and in each goal when they should."""
+        depths = [self._corridor(states)[1], self._task.walls.depths(states[1:]).min(initial=_FAR)]
+        for number, leg in enumerate(self._legs):
+            own = states[self._states_in_goal(number)] - goal_shifts[number]
+            depths.append(leg.goal.sides.depths(own).min(initial=_FAR))
+        return bool(np.min(depths) > 0)
 
 
 def _flat(*parts: Array | float) -> Array:

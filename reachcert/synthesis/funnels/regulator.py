@@ -1,14 +1,17 @@
 """Time-varying linear-quadratic feedback along a motion, for several choices of weights at once."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ...exact import Array
 from .float_task import FloatTask, Goal
+from .itinerary import Itinerary
 from .sliced_motion import SlicedMotion
 
 _USUAL_DEVIATION = 0.05  # of the domain
+_CYCLE_SWEEPS = 3  # after which the costs round a cycle have all but settled
 
 
 class Regulators(NamedTuple):
@@ -38,33 +41,56 @@ def _goal_radii(task: FloatTask, goal: Goal) -> Array:
     return np.maximum(radii, 1e-9)
 
 
-def regulators(task: FloatTask, goal: Goal, motion: SlicedMotion, weights: Array) -> Regulators:
+def regulators(
+    task: FloatTask, itinerary: Itinerary, motion: SlicedMotion, weights: Array
+) -> Regulators:
     """The feedback for each candidate. An input costs more where it is nearer to its limits."""
     n = len(task.lower)
     factors = np.exp(weights)
     headroom = np.minimum(motion.inputs - task.input_lower, task.input_upper - motion.inputs)
     input_costs = factors[:, None, n:-1] * (task.input_widths / headroom) ** 2
     input_costs = input_costs[..., None] * np.eye(len(task.input_middle))
-    state_costs = factors[:, :n, None] / _USUAL_DEVIATION**2 * np.eye(n)
-    end_costs = factors[:, -1:, None] * motion.holds * np.diag(_goal_radii(task, goal) ** -2.0)
+    state_costs = _state_costs(task, itinerary, motion, factors)[..., None] * np.eye(n)
 
     # The recursion runs in widths of the domain and the inputs, where it is well conditioned.
     flows = motion.by_state[:, -1] * task.widths / task.widths[:, None]
     steerings = motion.by_input[:, -1] * task.input_widths / task.widths[:, None]
     gains = np.zeros((len(weights), motion.holds, len(task.input_middle), n))
-    metrics = np.zeros((len(weights), motion.holds + 1, n, n))
-    metrics[:, -1] = metric = state_costs + end_costs
-    for hold in reversed(range(motion.holds)):
-        flow = flows[hold]
-        steering = steerings[hold]
-        weighted = steering.T @ metric
-        gain = -np.linalg.solve(input_costs[:, hold] + weighted @ steering, weighted @ flow)
-        closed_loop = flow + steering @ gain
-        metric = closed_loop.swapaxes(1, 2) @ metric @ closed_loop
-        metric += state_costs + gain.swapaxes(1, 2) @ input_costs[:, hold] @ gain
-        gains[:, hold] = gain
-        metrics[:, hold] = metric
+    metrics = state_costs.copy()
+
+    def sweep_back_to(first: int) -> None:
+        for hold in reversed(range(first, motion.holds)):
+            metric = metrics[:, hold + 1]
+            weighted = steerings[hold].T @ metric
+            curvature = input_costs[:, hold] + weighted @ steerings[hold]
+            gain = -np.linalg.solve(curvature, weighted @ flows[hold])
+            closed_loop = flows[hold] + steerings[hold] @ gain
+            own_costs = state_costs[:, hold] + gain.swapaxes(1, 2) @ input_costs[:, hold] @ gain
+            metrics[:, hold] = closed_loop.swapaxes(1, 2) @ metric @ closed_loop + own_costs
+            gains[:, hold] = gain
+
+    junction = itinerary.junction(motion.limits)
+    if junction is not None:
+        for _ in range(_CYCLE_SWEEPS - 1):
+            sweep_back_to(junction)
+            metrics[:, -1] = metrics[:, junction]
+    sweep_back_to(0)
     return Regulators(
         gains=gains * task.input_widths[:, None] / task.widths,
         metrics=metrics / np.outer(task.widths, task.widths),
     )
+
+
+def _state_costs(
+    task: FloatTask, itinerary: Itinerary, motion: SlicedMotion, factors: Array
+) -> Array:
+    """What a deviation costs [candidate, reading, axis]: more where it must be in a goal."""
+    usual = factors[:, None, : len(task.lower)] / _USUAL_DEVIATION**2
+    costs = np.repeat(usual, motion.holds + 1, axis=1)
+    for leg, (first, last) in zip(itinerary.legs, pairwise(motion.limits)):
+        in_goal = factors[:, -1:] * _goal_radii(task, leg.goal) ** -2.0
+        if leg.is_confined:
+            costs[:, first : last + 1] += in_goal[:, None]
+        else:
+            costs[:, last] += (last - first) * in_goal
+    return costs

@@ -2,16 +2,33 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, partial
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
 
-from ...exact import Array
+from ...exact import Array, Point
 from ...models.intervals import enclosures, padded
-from ...scenario.expressions import Expression, evaluate
+from ...scenario.expressions import (
+    FUNCTIONS,
+    OPERATORS,
+    Arithmetic,
+    Expression,
+    call,
+    evaluate,
+    number,
+)
 from ...theory import bounds
+
+_SUBSTITUTION: Arithmetic = {
+    **OPERATORS,
+    **{name: partial(call, name) for name in FUNCTIONS},
+    "power": Expression.whole_power,
+    "number": number,
+    "pi": lambda: Expression("pi"),
+}
 
 
 class SecondDerivatives(NamedTuple):
@@ -30,6 +47,19 @@ class SmoothDynamics:
         self.expressions = list(rates)
         self.state_count = len(rates)
         self.input_count = input_count
+
+    def mixing(self, values: Sequence[Point]) -> "SmoothDynamics":
+        """The mean motion under quick switching. Input k is the share of the value k + 1."""
+        states = [Expression("variable", value=Fraction(k)) for k in range(self.state_count)]
+        first, *others = (
+            evaluate(self.expressions, [*states, *map(number, value)], _SUBSTITUTION)
+            for value in values
+        )
+        rates = first
+        for index, other in enumerate(others, start=self.state_count):
+            share = Expression("variable", value=Fraction(index))
+            rates = [rate + share * (own - base) for rate, own, base in zip(rates, other, first)]
+        return SmoothDynamics(rates, len(others))
 
     def _values(self, expressions: Sequence[Expression], states: Array, inputs: Array) -> Array:
         """The values [..., expression]. Where one is undefined, it is not finite."""
