@@ -16,7 +16,8 @@ from .figure_panel import LegendSamples, Panel
 from .figure_projection import Projection
 from .figure_sheet import PLAIN_TEXT, FigureSheet, printable
 from .funnel_sheet import headed_drawing, needs_funnel_sheet
-from .scene import PLAN_OMITTED, Scene, scene_of, title_of
+from .scene import PLAN_OMITTED, Scene, scene_of, title_of, trap_of
+from .task_words import task_sentence, trap_sentence
 
 _TIME_LINE_STYLES = ["-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (1, 3))]
 _SMALL_CELLS_NOTE = (
@@ -39,7 +40,7 @@ def figure_of(stored: StoredResult) -> Figure:
     has_time_plot = scene.has_trajectory and scene.dimension != 2
     inset_count = 1 if has_time_plot else len(inset_planes)
     spans = np.ptp(scene.domain.points, axis=0)[scene.plane]
-    sheet = FigureSheet(spans, inset_count)
+    sheet = FigureSheet(spans, inset_count, _statements(stored))
 
     legend: LegendSamples = {}
     has_small_cells = False
@@ -54,6 +55,18 @@ def figure_of(stored: StoredResult) -> Figure:
     sheet.write_notes(_notes(scene, bool(inset_planes), has_small_cells))
     sheet.add_legend(legend)
     return sheet.figure
+
+
+def _statements(stored: StoredResult) -> list[str]:
+    """The task, unless it is just to reach the target, and what a trap means for it."""
+    scenario = stored.scenario
+    if scenario.only_reaches:
+        return []
+    statements = [task_sentence(scenario)]
+    trap = trap_of(stored)
+    if trap is not None:
+        statements.append(trap_sentence(scenario, trap))
+    return statements
 
 
 def _inset_planes(scene: Scene) -> list[list[int]]:

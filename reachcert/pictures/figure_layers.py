@@ -9,7 +9,7 @@ from .figure_graph import draw_graph
 from .figure_panel import Panel, ZOrder
 from .figure_projection import rectangles, turned
 from .scene import Scene
-from .style import COLOURS, GLYPHS
+from .style import COLOURS, GLYPHS, VIA_LABEL
 
 _REGION_LINE_STYLES = {"certified": "-", "uncertain": "--", "relaxed": ":"}
 _PLAN_DASHES = (0, (2.5, 1))
@@ -30,6 +30,7 @@ def draw_scene(panel: Panel, scene: Scene) -> bool:
         has_small_cells = draw_graph(panel, scene)
     _draw_regions(panel, scene)
     _draw_obstacles(panel, scene)
+    _draw_via(panel, scene)
     _draw_target(panel, scene)
     _draw_start(panel, scene)
     if scene.stuck is not None:
@@ -94,6 +95,23 @@ def _draw_obstacles(panel: Panel, scene: Scene) -> None:
         hatch="\\\\",
         linewidth=0.8,
     )
+
+
+def _draw_via(panel: Panel, scene: Scene) -> None:
+    """The goals before the target, and the numbers of all the goals."""
+    shapes = []
+    for part in scene.via:
+        shapes += panel.projection.shadow(part.points)
+    panel.fill(
+        VIA_LABEL,
+        shapes,
+        ZOrder.START_AND_TARGET,
+        facecolor=to_rgba(COLOURS["via"], 0.2),
+        edgecolor=COLOURS["via"],
+        linewidth=1.8,
+    )
+    for text, state in scene.goal_numbers:
+        panel.write_badge(text, state)
 
 
 def _draw_target(panel: Panel, scene: Scene) -> None:

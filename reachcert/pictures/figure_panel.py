@@ -36,6 +36,7 @@ class ZOrder:
     HEADINGS = 8
     STUCK = 8
     MARKS = 9
+    BADGES = 10
 
 
 class Panel:
@@ -85,3 +86,17 @@ class Panel:
         self.legend[label] = Line2D([], [], **style)
         across, up = self.projection.flat(state, height)
         self.plot.plot(across, up, zorder=ZOrder.MARKS, clip_on=False, **style)
+
+    def write_badge(self, text: str, state: Array) -> None:
+        """Write a short text in a white disc at a state."""
+        across, up = self.projection.flat(state)
+        self.plot.text(
+            across,
+            up,
+            text,
+            zorder=ZOrder.BADGES,
+            fontweight="bold",
+            horizontalalignment="center",
+            verticalalignment="center",
+            bbox={"boxstyle": "circle", "facecolor": "white", "edgecolor": "black"},
+        )

@@ -4,6 +4,7 @@ Lengths are in pixels, and places are measured from the top left corner.
 """
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -39,6 +40,7 @@ _STRETCHED_ASPECT = 0.75
 
 _TITLE_TOP = 16
 _TALLY_TOP = 46
+_STATEMENT_HEIGHT = 20
 _NOTE_LINES = 3
 _NOTE_LINE_HEIGHT = 16
 _NOTE_COLUMNS = 150
@@ -47,13 +49,18 @@ _NOTE_COLUMNS = 150
 class FigureSheet:
     """A figure with room for a main panel and some insets, all of them still empty."""
 
-    def __init__(self, spans: Array, inset_count: int) -> None:
-        """`spans` holds the extent of the domain on each of the main panel's one or two axes."""
+    def __init__(self, spans: Array, inset_count: int, statements: Sequence[str] = ()) -> None:
+        """`spans` holds the extent of the domain on each of the main panel's one or two axes.
+
+        Each of the `statements` is a further line of the heading.
+        """
+        self._statements = statements
+        self._top = _TOP_MARGIN + len(statements) * _STATEMENT_HEIGHT
         aspect = _aspect(spans)
         self._main_width = round(_MAIN_SIDE / max(aspect, 1))
         main_height = round(_MAIN_SIDE * min(aspect, 1))
         legend_height = _LEGEND_HEIGHT_FOR_STRIP if len(spans) == 1 else _LEGEND_HEIGHT
-        insets_top = _TOP_MARGIN + max(main_height, legend_height) + _MARGIN_BELOW_PANEL
+        insets_top = self._top + max(main_height, legend_height) + _MARGIN_BELOW_PANEL
 
         self._width = _LEFT_MARGIN + _MAIN_SIDE + _LEGEND_WIDTH
         self._height = insets_top + _NOTE_LINES * _NOTE_LINE_HEIGHT
@@ -71,12 +78,14 @@ class FigureSheet:
             left = _LEFT_MARGIN + number * pitch
             inset = self._add_plot(left, insets_top, pitch - _LEFT_MARGIN, _INSET_HEIGHT)
             self.insets.append(inset)
-        self.main = self._add_plot(_LEFT_MARGIN, _TOP_MARGIN, self._main_width, main_height)
+        self.main = self._add_plot(_LEFT_MARGIN, self._top, self._main_width, main_height)
 
     def write_heading(self, title: str, tally: str) -> None:
-        """The two lines above the main panel."""
+        """The lines above the main panel."""
         self._write(title, _TITLE_TOP, fontsize=14, fontweight="bold")
         self._write(tally, _TALLY_TOP, fontsize=9.5)
+        for number, statement in enumerate(self._statements, start=1):
+            self._write(statement, _TALLY_TOP + number * _STATEMENT_HEIGHT, fontsize=9.5)
 
     def write_notes(self, notes: str) -> None:
         """The small print at the bottom."""
@@ -93,7 +102,7 @@ class FigureSheet:
             list(samples.values()),
             [printable(label) for label in samples],
             loc="upper left",
-            bbox_to_anchor=(left / self._width, 1 - _TOP_MARGIN / self._height),
+            bbox_to_anchor=(left / self._width, 1 - self._top / self._height),
             frameon=False,
             fontsize=9,
             labelspacing=0.7,

@@ -19,7 +19,8 @@ from ..results.summary import Summary
 from .drawing import svg_of
 from .funnel_sheet import funnel_drawing, needs_funnel_sheet
 from .report_data import scene_with_evidence, viewer_data
-from .scene import tally_of
+from .scene import tally_of, trap_of
+from .task_words import task_items, task_sentence, trap_sentence
 
 # They are joined into one script, so each may use what those before it define.
 _SCRIPTS = (
@@ -74,6 +75,7 @@ def write_report(stored: StoredResult, verdict: Verdict | None, path: Path) -> N
         title=escape(f"{stored.scenario.name}: {stored.outcome}"),
         tally=escape(viewer.tally),
         verdict=_verdict_sections(verdict),
+        task=_task_section(stored),
         remarks=_remark_sections(stored.summary),
         omissions=_section("omissions", "Left out of this page", viewer.omissions),
         style=_asset("report.css"),
@@ -113,12 +115,28 @@ def _section(identifier: str, heading: str, content: str | Sequence[str]) -> str
     """A paragraph or a list under a heading; nothing if there is no content."""
     if not content:
         return ""
+    return f'<section id="{identifier}"><h2>{heading}</h2>{_markup(content)}</section>'
+
+
+def _markup(content: str | Sequence[str]) -> str:
+    """A paragraph, or a list."""
     if isinstance(content, str):
-        body = f"<p>{escape(content)}</p>"
-    else:
-        items = "".join(f"<li>{escape(str(item))}</li>" for item in content)
-        body = f"<ul>{items}</ul>"
-    return f'<section id="{identifier}"><h2>{heading}</h2>{body}</section>'
+        return f"<p>{escape(content)}</p>"
+    items = "".join(f"<li>{escape(str(item))}</li>" for item in content)
+    return f"<ul>{items}</ul>"
+
+
+def _task_section(stored: StoredResult) -> str:
+    """The task in words, its sets, and what a trap means for it; nothing if there is no task."""
+    scenario = stored.scenario
+    sentence = task_sentence(scenario)
+    if not sentence:
+        return ""
+    body = _markup(sentence) + _markup(task_items(scenario))
+    trap = trap_of(stored)
+    if trap is not None:
+        body += _markup(trap_sentence(scenario, trap))
+    return f'<section id="task"><h2>Task</h2>{body}</section>'
 
 
 def _verdict_sections(verdict: Verdict | None) -> str:

@@ -178,12 +178,14 @@ def _axes(scene: Scene) -> JsonObject:
 
 
 def _task(scene: Scene) -> JsonObject:
-    """The domain, the obstacles, the target and the start, and where a proof stuck."""
+    """The domain, the obstacles, the goals and the start, and where a proof stuck."""
     target_point = scene.scenario.target_point
     return {
         "domain": _convex(ShownSet(scene.domain)),
         "obstacles": [_convex(obstacle) for obstacle in scene.obstacles],
         "targets": [_convex(target) for target in scene.targets],
+        "via": [_convex(part) for part in scene.via],
+        "numbers": [{"text": text, "state": state.tolist()} for text, state in scene.goal_numbers],
         "aim": None if target_point is None else target_point.tolist(),
         "start": [] if scene.start is None else rounded(scene.start.points),
         "stuck": None if scene.stuck is None else scene.stuck.tolist(),
@@ -255,6 +257,7 @@ def _style() -> JsonObject:
         "statuses": STATUS_BY_CODE,
         "glyphs": {status: glyph._asdict() for status, glyph in style.GLYPHS.items()},
         "colours": style.COLOURS,
+        "viaLabel": style.VIA_LABEL,
         "shades": style.SHADES,
         "smallest": style.SMALLEST_CELL,
         "block": style.BLOCK,

@@ -19,6 +19,7 @@ from .graph_table import GraphTable
 from .heading_marks import evenly_spaced_states, find_heading_axis
 from .plan_lines import first_mission_plan, graph_plan, route_line
 from .shown_set import ShownSet, parts_in_domain
+from .task_words import goal_title, missed_goal_of
 
 _LONGEST_NAME = 60  # characters
 MAX_PLAN_CELLS = 10_000  # the search for a graph's plan holds every certified claim in memory
@@ -40,6 +41,13 @@ class MarkedCells(NamedTuple):
     colour: str  # a key of style.COLOURS
     label: str
     cells: Sequence[int]
+
+
+class GoalNumber(NamedTuple):
+    """The number of a goal, and the state at which to write it."""
+
+    text: str
+    state: Array
 
 
 class ShownPlan(NamedTuple):
@@ -65,6 +73,8 @@ class Scene:
     start: ShownSet | None
     obstacles: Sequence[ShownSet]
     targets: Sequence[ShownSet]  # several parts if the target lies across a seam
+    via: Sequence[ShownSet]  # the parts of all the goals before the target
+    goal_numbers: Sequence[GoalNumber]  # none unless there are such goals
     stuck: Array | None  # the box [lower or upper, axis] where a proof stopped
 
     graph: GraphTable
@@ -123,13 +133,13 @@ def scene_of(stored: StoredResult, cells_with_evidence: int = 0) -> Scene:
         policy = quickest_exits(stored)
 
     path = states
-    if stored.kind == "route":
+    if stored.kind == "route" and scenario.only_reaches:
         goals = space.images(scenario.task().target.inner, grow=False)
         path = route_line(space, stored.regions, _first_regions(stored), focus, goals)
         plan = ShownPlan("route, through each exit", [path])
     elif stored.kind == "mission":
         plan = ShownPlan("first plan", first_mission_plan(stored.history, states))
-    elif policy and scenario.start is not None:
+    elif policy and scenario.start is not None and scenario.only_reaches:
         plan = ShownPlan("certified plan", graph_plan(graph, scenario.lattice, policy, focus_index))
     else:
         plan = ShownPlan("certified plan", [])
@@ -139,7 +149,7 @@ def scene_of(stored: StoredResult, cells_with_evidence: int = 0) -> Scene:
     if heading_axis is not None and len(path) > 1:
         headings = evenly_spaced_states(space, path, plane)
 
-    trap = _trap(stored)
+    trap = trap_of(stored)
     return Scene(
         scenario=scenario,
         kind=stored.kind,
@@ -151,9 +161,11 @@ def scene_of(stored: StoredResult, cells_with_evidence: int = 0) -> Scene:
         start=_start(scenario),
         obstacles=_obstacle_parts(space),
         targets=targets,
+        via=_via_parts(scenario),
+        goal_numbers=_goal_numbers(scenario),
         stuck=stuck_box(stored.summary),
         graph=graph,
-        marked=_marked_cells(trap, policy),
+        marked=_marked_cells(scenario, trap, policy),
         blocked=_shared_faces(graph, trap.blocked if trap else []),
         regions=regions,
         plan=plan,
@@ -192,6 +204,26 @@ def _target_parts(scenario: Scenario) -> list[ShownSet]:
     if scenario.target is None:
         return []
     return parts_in_domain(scenario.space, scenario.target, grow=False)
+
+
+def _via_parts(scenario: Scenario) -> list[ShownSet]:
+    """The goals before the target, each in several parts if it lies across a seam."""
+    parts = []
+    for goal in scenario.via:
+        parts += parts_in_domain(scenario.space, goal, grow=False)
+    return parts
+
+
+def _goal_numbers(scenario: Scenario) -> list[GoalNumber]:
+    """A number in the middle of each part of each goal. Goals with one middle share a text."""
+    if not scenario.via:
+        return []
+    numbers_at: dict[tuple[float, ...], list[str]] = {}
+    for number, goal in enumerate(scenario.goals, start=1):
+        for part in parts_in_domain(scenario.space, goal, grow=False):
+            middle = tuple(part.points.mean(axis=0).tolist())
+            numbers_at.setdefault(middle, []).append(str(number))
+    return [GoalNumber(",".join(texts), floats(middle)) for middle, texts in numbers_at.items()]
 
 
 def stuck_box(summary: Summary | None) -> Array | None:
@@ -237,15 +269,20 @@ def _step_regions(stored: StoredResult) -> list[ShownRegion]:
     return regions
 
 
-def _trap(stored: StoredResult) -> TrapEnd | None:
+def trap_of(stored: StoredResult) -> TrapEnd | None:
     """The trap, if the result proves that the task is impossible."""
     if stored.kind == "impossible" and isinstance(stored.end, TrapEnd):
         return stored.end
     return None
 
 
-def _marked_cells(trap: TrapEnd | None, policy: Mapping[int, CellExit]) -> MarkedCells:
+def _marked_cells(
+    scenario: Scenario, trap: TrapEnd | None, policy: Mapping[int, CellExit]
+) -> MarkedCells:
     """The cells of the trap, or else those from which the policy leads into the target."""
+    if trap is not None and scenario.via:
+        missed = goal_title(scenario, missed_goal_of(scenario, trap))
+        return MarkedCells("trap", f"trap: no way to {missed}", trap.cells)
     if trap is not None:
         return MarkedCells("trap", "trap: cannot be left", trap.cells)
     return MarkedCells("winning", "certified way to the target", sorted(policy))
@@ -284,7 +321,8 @@ def tally_of(stored: StoredResult, cell_count: int) -> str:
             if summary.mission is not None:
                 parts += _status_counts("steps", summary.mission.steps)
     if summary is not None and summary.time_bound:
-        parts.append(f"time bound about {summary.time_bound:.4g}")
+        scope = " for each round" if stored.scenario.repeat else ""
+        parts.append(f"time bound about {summary.time_bound:.4g}{scope}")
     if stored.header.period is not None:
         parts.append(f"each input held for {float(stored.header.period):.4g} s")
     if stored.kind != "route" or stored.regions or not stored.funnels:  # funnels use no bounds

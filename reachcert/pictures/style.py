@@ -39,6 +39,7 @@ COLOURS = {
     "cell": "#b4b4b4",
     "obstacle": "#454545",
     "target": "#00805e",
+    "via": "#6a3fb5",
     "start": "#f0e442",
     "plan": "#d98c00",
     "trajectory": "#111111",
@@ -47,6 +48,8 @@ COLOURS = {
     "trap": "#f8d9bd",
     "alert": "#a31515",
 }
+
+VIA_LABEL = "goal before the target"
 
 SHADES = ["#fff1d0", "#eef5fb", "#cfe3f3", "#aacbe8", "#84b5de"]
 """For small cells, from none to all of their facets certified."""

@@ -57,9 +57,11 @@ function paintRegions(pen, view, result, moment) {
   return shapesByRegion;
 }
 
-/** The target set, and the start set if it is more than a point. */
+/** The goals, and the start set if it is more than a point. */
 function paintTaskSets(pen, view, result) {
-  const { target, start } = result.style.colours;
+  const { via, target, start } = result.style.colours;
+  const viaShapes = result.via.flatMap((part) => shadow(view, part.points));
+  pen.draw(result.style.viaLabel, viaShapes, { fill: translucent(via, 0x33), line: via, width: 2 });
   const targetShapes = result.targets.flatMap((part) => shadow(view, part.points));
   pen.draw("target", targetShapes, {
     fill: translucent(target, 0x20),
@@ -138,7 +140,7 @@ function paintTrajectory(pen, view, result, moment) {
   pen.draw("trajectory", trace(view, past, TRAJECTORY_HEIGHT), { line, width: 2, open: true });
 }
 
-/** Markers at the target point, the start, and the state of the robot. */
+/** Markers at the target point, the start and the state of the robot, and the goals' numbers. */
 function paintMarkers(pen, view, result, moment) {
   if (result.targetPoint) {
     const pixel = view.pixel(view.flat(result.targetPoint));
@@ -151,6 +153,9 @@ function paintMarkers(pen, view, result, moment) {
   if (state) {
     const pixel = view.pixel(view.flat(state, TRAJECTORY_HEIGHT));
     pen.mark(moment.step ? "state" : "final state", pixel, SQUARE, "black");
+  }
+  for (const number of result.goalNumbers) {
+    pen.badge(number.text, view.pixel(view.flat(number.state)));
   }
 }
 

@@ -4,6 +4,7 @@
 // of the line; `open`, if the shapes are lines and not polygons; and a `sample` for the legend.
 
 const HATCH_SPACING = 8; // pixels
+const BADGE_PADDING = 7; // pixels, around the text
 
 /** Draws on the plot, and remembers the style of each label for the legend. */
 class Pen {
@@ -22,6 +23,18 @@ class Pen {
   /** Draw a marker with this outline around a pixel. */
   mark(label, pixel, outline, fill) {
     this.draw(label, [placed(outline, pixel)], { fill, line: "black", sample: outline });
+  }
+
+  /** Write a short text in a white disc around a pixel. */
+  badge(text, pixel) {
+    const { context } = this;
+    context.font = "bold 13px sans-serif";
+    context.textAlign = "center";
+    context.textBaseline = "middle";
+    const radius = context.measureText(text).width / 2 + BADGE_PADDING;
+    this.mark(null, pixel, star(12, radius, radius), "white");
+    context.fillStyle = "black";
+    context.fillText(text, ...pixel);
   }
 
   /** Let later drawing show only within a polygon. */

@@ -30,6 +30,8 @@ class ShownResult {
     this.domain = data.domain;
     this.obstacles = data.obstacles;
     this.targets = data.targets;
+    this.via = data.via; // the goals before the target
+    this.goalNumbers = data.numbers; // each a text, and the state at which to write it
     this.targetPoint = data.aim; // or null
     this.startVertices = data.start; // none if the scenario has no start
     this.stuck = null; // the box where a proof stopped
