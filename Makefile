@@ -24,6 +24,8 @@ bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.missions
 	$(BIN)/python -m benchmarks.funnels
 	$(BIN)/python -m benchmarks.funnels benchmarks/further/*.toml
+	$(BIN)/python -m benchmarks.funnels --lasting
+	$(BIN)/python -m benchmarks.funnels benchmarks/further_tasks/*.toml
 	$(BIN)/python -m benchmarks.grids
 
 campaign: .venv/installed-dev

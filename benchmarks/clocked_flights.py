@@ -2,7 +2,8 @@
 
 They start at extreme states, under noise and disturbances of the greatest size. Nothing here reads
 a funnel or a region, so a flight tests the proof and the controller together. A flight must
-be told ARRIVED in time, which for a noisy route that ends in regions is more than the proof says.
+be told ARRIVED in time, which for a noisy route that ends in regions is more than the proof says. In a
+task that lasts, it must instead keep the task for many periods and several rounds.
 """
 
 import copy
@@ -18,6 +19,7 @@ import numpy as np
 from reachcert.control.clocked_controller import ClockedController
 from reachcert.exact import Array, floats
 from reachcert.geometry.uncertainty import Uncertainty
+from reachcert.inspection.task_monitor import TaskMonitor, are_admissible
 from reachcert.plants.simulator import compile_equations
 from reachcert.scenario.scenario import Scenario
 
@@ -26,6 +28,9 @@ START = -1
 OUTSIDE = -1
 FOLLOWING = 0
 ARRIVED = 1
+
+LEAST_HOLDS = 2000
+ROUNDS = 5
 
 _STRICT_C = ("-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror")
 _STEPS_PER_HOLD = 8
@@ -86,9 +91,9 @@ def compile_export(source: str, folder: Path) -> ctypes.CDLL:
 class FlightReport(NamedTuple):
     """How some flights ended."""
 
-    arrivals: int
+    arrivals: int  # or in a task that lasts, the flights that kept it
     faults: list[str]  # one for each flight that did not arrive
-    longest: float  # the seconds to the last arrival
+    longest: float  # the seconds to the last arrival, or to the end of the flights
 
 
 class ClockedFlights:
@@ -109,8 +114,11 @@ class ClockedFlights:
         self._faults: list[str] = []
         self._time = 0.0
 
-    def fly(self, time_bound: float) -> FlightReport:
-        """Fly them all, once, for at most the time bound in seconds."""
+    def fly(self, time_bound: float, least_holds: int = LEAST_HOLDS) -> FlightReport:
+        """Fly them all, once, for at most the time bound in seconds.
+
+        In a task that lasts they fly for ROUNDS time bounds, and at least `least_holds` periods.
+        """
         flights = np.arange(len(self._loops))
         kinds = len(_SWITCHING_CHANCES)
         noise_chances = np.take(_SWITCHING_CHANCES, flights % kinds)
@@ -119,14 +127,21 @@ class ClockedFlights:
         pushes = self._extremes(self._scenario.disturbance)
 
         holds = math.floor(time_bound / self._period + _ROUNDING)
+        if self._scenario.lasts:
+            holds = max(ROUNDS * holds + 1, least_holds)
+        monitor = TaskMonitor(self._scenario, time_bound, len(flights))
         for reading in range(holds + 1):
             self._time = reading * self._period
-            inputs = self._ask(self._space.wrap(self._states + errors))
+            for fault, is_at_fault in monitor.faults(self._time, self._states).items():
+                self._fail(is_at_fault, fault)
+            inputs = self._ask(self._space.wrap(self._states + errors), monitor)
             if reading == holds or not self._is_flying.any():
                 break
-            self._hold(inputs, pushes)
+            self._hold(inputs, pushes, monitor)
             errors = self._switched(errors, self._scenario.noise, noise_chances)
             pushes = self._switched(pushes, self._scenario.disturbance, push_chances)
+        if self._scenario.lasts:
+            return FlightReport(int(self._is_flying.sum()), self._faults, self._time)
         self._fail(self._is_flying, "has not arrived within the time bound")
         longest = max(self._arrival_times, default=0.0)
         return FlightReport(len(self._arrival_times), self._faults, longest)
@@ -138,7 +153,7 @@ class ClockedFlights:
 
     def _extreme_starts(self) -> Array:
         """States [flight, axis] at the start's vertices or on its rim; a quarter lie between."""
-        start = self._scenario.task().start
+        start = self._scenario.known_start()
         count = len(self._loops)
         vertices = self._generator.permutation(start.outer.points)
         states = vertices[np.arange(count) % len(vertices)]
@@ -163,7 +178,7 @@ class ClockedFlights:
         switches = self._generator.random(len(chances)) < chances
         return np.where(switches[:, None], self._extremes(uncertainty), vectors)
 
-    def _ask(self, readings: Array) -> Array:
+    def _ask(self, readings: Array, monitor: TaskMonitor) -> Array:
         """The inputs [flight, input] for the readings. It also checks each status."""
         inputs = np.zeros((len(readings), len(self._scenario.inputs)))
         statuses = np.full(len(readings), FOLLOWING)
@@ -172,20 +187,20 @@ class ClockedFlights:
             statuses[flight] = answer.status
             inputs[flight] = answer.input
 
-        if self._scenario.inputs:
-            depths = self._scenario.input_set.outer.depths(inputs).min(axis=1)
-            self._fail(~(depths >= -_ROUNDING), "got an input that is not admissible")
+        self._fail(~are_admissible(self._scenario, inputs), "got an input that is not admissible")
         self._fail(statuses == OUTSIDE, "was told OUTSIDE")
 
         has_arrived = statuses == ARRIVED
         if has_arrived.any():
+            is_done = (monitor.rounds > 0) & (not self._scenario.lasts)
+            self._fail(has_arrived & ~is_done, "was told ARRIVED before the task was done")
             depths = self._space.depth_in(self._scenario.task().target, self._states)
             self._fail(has_arrived & ~(depths >= -_ROUNDING), "was told ARRIVED off the target")
             self._arrival_times += [self._time] * int((has_arrived & self._is_flying).sum())
             self._is_flying &= ~has_arrived
         return inputs
 
-    def _hold(self, inputs: Array, pushes: Array) -> None:
+    def _hold(self, inputs: Array, pushes: Array, monitor: TaskMonitor) -> None:
         """Advance by one period with the classical Runge-Kutta method, and check every step."""
         flying = np.flatnonzero(self._is_flying)
         held = inputs[flying].T
@@ -209,6 +224,14 @@ class ClockedFlights:
         clearances = np.zeros(len(self._states))
         clearances[flying] = self._space.clearance(np.array(path)).min(axis=0)
         self._fail(~(clearances >= -_ROUNDING), "left the domain or met an obstacle")
+        if self._scenario.stay:  # the target must hold the state between the readings too
+            between = self._states.copy()
+            for number, states in enumerate(path[:-1], start=1):
+                between[flying] = states
+                for fault, is_at_fault in monitor.faults(
+                    self._time + number * step, between
+                ).items():
+                    self._fail(is_at_fault, fault)
 
     def _fail(self, is_at_fault: Array, fault: str) -> None:
         """End those of the flights [flight] that are still under way."""

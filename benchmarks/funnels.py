@@ -1,6 +1,6 @@
 """Proofs with funnels: their cost against a baseline of the same run, and flights of them.
 
-Usage: python -m benchmarks.funnels [--flights N] [--only NAME] [SCENARIO ...]
+Usage: python -m benchmarks.funnels [--flights N] [--lasting] [--only NAME] [SCENARIO ...]
 
 Run it on an idle machine. It ends with status 1 if a flight fails.
 """
@@ -34,6 +34,7 @@ PROBLEMS = (
     "cart_pole",
     "quadrotor",
 )
+LASTING_PROBLEMS = ("balance", "engine", "converter", "rooms", "patrol")
 
 # The goals for a whole process, the first two in edges of the baseline.
 _MEDIAN_GOAL = 150
@@ -134,7 +135,7 @@ def _fly(folder: Path, count: int) -> tuple[FlightReport, FlightReport]:
 
 
 def _print_flights(proofs: Sequence[_Proof], count: int) -> list[str]:
-    """Print how many flights arrive, and return the faults of the others."""
+    """Print how many flights succeed, and return the faults of the others."""
     rows = []
     faults: list[str] = []
     for proof in proofs:
@@ -149,7 +150,7 @@ def _print_flights(proofs: Sequence[_Proof], count: int) -> list[str]:
             f"{reachcert.Result(proof.folder).summary['time_bound']:.4g} s",
         ]
         rows.append(row)
-    print_table("Flights", ["Problem", "Arrive in Python", "In C", "Longest", "Time bound"], rows)
+    print_table("Flights", ["Problem", "Succeed in Python", "In C", "Longest", "Time bound"], rows)
     return faults
 
 
@@ -170,9 +171,12 @@ def _arguments() -> argparse.Namespace:
     """The command line, with `scenarios` cut down to those that `--only` names."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.funnels")
     parser.add_argument("scenarios", nargs="*", default=PROBLEMS, help="in place of the nine")
+    parser.add_argument("--lasting", action="store_true", help="the five tasks beyond reaching")
     parser.add_argument("--flights", type=int, default=_FLIGHTS, help="in each language; 0 skips")
     parser.add_argument("--only", metavar="NAME", action="append", help="may be repeated")
     arguments = parser.parse_args()
+    if arguments.lasting:
+        arguments.scenarios = LASTING_PROBLEMS
 
     by_name = {Path(source).stem: source for source in arguments.scenarios}
     for name in arguments.only or []:

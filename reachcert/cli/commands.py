@@ -157,6 +157,7 @@ def explain(arguments: Namespace, progress: Progress) -> Reply:
 
 def falsify(arguments: Namespace, progress: Progress) -> Reply:
     """Fly certified claims, and report the first counterexamples."""
+    from ..inspection.falsify import ROUNDS
     from ..inspection.falsify import falsify as fly_claims
     from ..results.stored import StoredResult
 
@@ -168,7 +169,11 @@ def falsify(arguments: Namespace, progress: Progress) -> Reply:
     found = search.counterexamples
     noun = "counterexamples" if len(found) > 1 else "counterexample"
     flown = f"{search.flown:,} of {search.total:,}"
-    lines = [f"Flew {flown} certified claims: {len(found) or 'no'} {noun}."]
+    whole = ""
+    if search.whole_flights:
+        rounds = f", with {ROUNDS} rounds of the cycle" if stored.scenario.lasts else ""
+        whole = f", and the whole task {search.whole_flights} times{rounds}"
+    lines = [f"Flew {flown} certified claims{whole}: {len(found) or 'no'} {noun}."]
     lines += [f"  {counterexample}" for counterexample in found[:_COUNTEREXAMPLES_SHOWN]]
     if found and stored.scenario.planner.paper:
         lines.append(

@@ -38,7 +38,8 @@ def _rows(summary: Summary) -> Iterator[tuple[str, str]]:
     if summary.time_bound is not None:
         nearest_float = math.nextafter(summary.time_bound, 0)  # the summary's is the one above it
         rounded_up = math.ceil(Decimal(repr(nearest_float)) * 1000) / 1000
-        yield "Route", f"{_parts_of_route(summary)}, at most {rounded_up} s"
+        is_timed = summary.time_bound or not summary.funnels  # else it only has to stay
+        yield "Route", _parts_of_route(summary) + (f", at most {rounded_up} s" if is_timed else "")
         if summary.period is not None:
             yield "Period", f"{summary.period:g} s; the proof holds for this period alone"
     elif summary.cells:

@@ -44,10 +44,11 @@ def to_networkx(stored: StoredResult) -> nx.DiGraph:
 
     if stored.kind == "route":
         _add_funnels(graph, stored)
-        _, target = scenario.task()
-        around_target = target.inner if target.round is None else target.outer
-        target_in_domain = scenario.space.domain.outer.cut(*around_target.rows)
-        graph.add_node(TARGET, **_corners(target_in_domain))
+        target = scenario.target
+        if target is not None and not scenario.lasts:
+            around_target = target.inner if target.round is None else target.outer
+            target_in_domain = scenario.space.domain.outer.cut(*around_target.rows)
+            graph.add_node(TARGET, **_corners(target_in_domain))
     return graph
 
 
@@ -58,25 +59,32 @@ def _corners(region: ConvexSet) -> JsonObject:
 
 
 def _add_funnels(graph: nx.DiGraph, stored: StoredResult) -> None:
-    """Each funnel is a start node above all regions, with one edge that carries its feedback."""
-    rank = 1 + max((region.rank for region in stored.regions), default=0)
+    """Each funnel is a node above all regions, whose edges carry its feedback."""
+    highest_region = max((region.rank for region in stored.regions), default=0)
     for way_out in stored.funnel_exits:
         law = way_out.law
         lower, upper = law.bounds()
         graph.add_node(
-            way_out.source, lower=lower.tolist(), upper=upper.tolist(), rank=rank, start=True
+            way_out.source,
+            lower=lower.tolist(),
+            upper=upper.tolist(),
+            rank=highest_region + law.place.rank,
+            start=law.place.takes_start,
+            due=law.place.due,
+            arrives=law.place.arrives,
         )
         if law.entry is not None:
             graph.nodes[way_out.source]["entry"] = list(_corners(law.entry).values())
-        graph.add_edge(
-            way_out.source,
-            way_out.successors[0],
+        several = {"one_of": list(way_out.successors)} if len(way_out.successors) > 1 else {}
+        graph.add_edges_from(
+            [(way_out.source, successor) for successor in way_out.successors],
             status="certified",
             time_bound=way_out.seconds,
             centres=law.centres.tolist(),
             shapes=law.factors.tolist(),
             nominal_inputs=law.inputs.tolist(),
             gains=law.gains.tolist(),
+            **several,
         )
 
 

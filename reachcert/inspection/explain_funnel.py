@@ -14,12 +14,13 @@ _READINGS_SHOWN = 6
 def explain_funnel(way_out: FunnelExit, scenario: Scenario) -> str:
     """The claim, some of its ellipsoids, and its tightest places."""
     law = way_out.law
-    (goal,) = way_out.successors
+    successors = ", ".join(map(str, way_out.successors))
     lines = [
-        f"Edge {way_out.source} -> {goal} is certified, by a funnel of {law.holds} holds "
+        f"Edge {way_out.source} -> {successors} is certified, by a funnel of {law.holds} holds "
         f"of {float(way_out.period):g} s.",
         f"{_origin(law)}, the state is in an ellipsoid at each reading, "
-        f"and has arrived after {way_out.seconds:.6g} s.",
+        f"{_outcome(way_out, scenario)}.",
+        *_hand_over_lines(way_out),
         f"The ellipsoids, as centre ± half-width in ({', '.join(scenario.states)}):",
     ]
     shown = np.unique(np.linspace(0, law.holds, _READINGS_SHOWN).round().astype(int))
@@ -34,12 +35,32 @@ def explain_funnel(way_out: FunnelExit, scenario: Scenario) -> str:
 
 
 def _origin(law: FunnelLaw) -> str:
-    """The starts for which the funnel is chosen."""
+    """The states for which the funnel is chosen."""
     if law.entry is None:
-        return "From every start"
+        return "From every start" if law.place.takes_start else "From the end of the funnel before"
     lower = vector_text(floats(law.entry.lower))
     upper = vector_text(floats(law.entry.upper))
-    return f"From a start that is read between {lower} and {upper}"
+    subject = "a start" if law.place.takes_start else "a state"
+    return f"From {subject} that is read between {lower} and {upper}"
+
+
+def _outcome(way_out: FunnelExit, scenario: Scenario) -> str:
+    """What the funnel does for the task."""
+    place = way_out.law.place
+    seconds = f"{way_out.seconds:.6g} s"
+    if place.due == len(scenario.goals):
+        return f"and stays in {'the target' if scenario.goals else 'free space'} for {seconds}"
+    goal = f"task.{scenario.goal_name(place.due)}"
+    if not place.arrives:
+        return f"for {seconds} of the way to {goal}"
+    return f"and has arrived{f' in {goal}' if place.following else ''} after {seconds}"
+
+
+def _hand_over_lines(way_out: FunnelExit) -> list[str]:
+    """How the next funnel is chosen, if there is a choice."""
+    if len(way_out.successors) < 2:
+        return []
+    return ["The last reading decides which of the funnels takes over."]
 
 
 def _moment(way_out: FunnelExit, reading: int) -> str:

@@ -6,14 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..control.clocked_controller import ClockedController
 from ..geometry.convex import Enclosure
 from ..plants.simulator import Dynamics, compile_equations
 from ..progress import Progress, silent
 from ..reach.claims import Certified
+from ..results.policy import controller_of
+from ..results.records import RouteEnd
 from ..results.stored import Exit, FunnelExit, StoredResult
 from .claim_flight import ClaimFlights, FailedFlight
 from .funnel_flight import FunnelFlights
 from .held_flight import HeldFlights
+from .task_flight import TaskFlights
+
+ROUNDS = 5  # of a cycle, in each whole flight
 
 _DECIMALS_SHOWN = 6
 _FUNNEL_FLIGHTS_PER_POINT = 4  # from the start, and as many from the first ellipsoid
@@ -23,13 +29,13 @@ _FUNNEL_FLIGHTS_PER_POINT = 4  # from the start, and as many from the first elli
 class BrokenClaim:
     """A counterexample: a certified claim, and a flight that breaks it."""
 
-    claim: Exit | FunnelExit
+    claim: Exit | FunnelExit | None  # None for the task as a whole
     flight: FailedFlight
 
     def __str__(self) -> str:
         """One line that says which claim fails, from where, and how."""
-        name = str(self.claim.source)
-        if self.claim.successors:  # a step of a mission has none
+        name = "the task" if self.claim is None else str(self.claim.source)
+        if self.claim is not None and self.claim.successors:  # a step of a mission has none
             name = f"edge {name} -> {', '.join(map(str, self.claim.successors))}"
         flight = self.flight
         start = flight.start.round(_DECIMALS_SHOWN).tolist()
@@ -43,6 +49,7 @@ class Falsification(NamedTuple):
     counterexamples: list[BrokenClaim]  # at most one for a claim
     flown: int  # the number of claims that were flown
     total: int  # the number of certified claims
+    whole_flights: int = 0  # of the controller, from the start through funnel after funnel
 
 
 def falsify(
@@ -71,7 +78,26 @@ def falsify(
         if failure is not None:
             counterexamples.append(BrokenClaim(claim, failure))
         progress("flying claims", flown, len(chosen))
-    return Falsification(counterexamples, len(chosen), total)
+
+    whole_flights = 0
+    if any(funnel.place.following for funnel in stored.funnels):
+        whole_flights = _FUNNEL_FLIGHTS_PER_POINT * max(points, 1)
+        progress("flying the whole task", 0, 0)
+        failure = _fly_task(stored, dynamics, whole_flights, seed)
+        if failure is not None:
+            counterexamples.append(BrokenClaim(None, failure))
+    return Falsification(counterexamples, len(chosen), total, whole_flights)
+
+
+def _fly_task(
+    stored: StoredResult, dynamics: Dynamics, count: int, seed: int
+) -> FailedFlight | None:
+    """A flight of the route's controller that breaks the task."""
+    controller = controller_of(stored)
+    if not isinstance(controller, ClockedController) or not isinstance(stored.end, RouteEnd):
+        raise ValueError("funnels need a period, and the end record of a route")
+    flights = TaskFlights(controller, stored.scenario, dynamics, seed)
+    return flights.first_failure(count, ROUNDS, float(stored.end.time))
 
 
 def _fly_move(
@@ -99,7 +125,8 @@ def _fly_funnel(
     points: int,
 ) -> FailedFlight | None:
     """A flight that breaks a funnel."""
-    goal = stored.scenario.task().target
+    place = claim.law.place
+    goal = stored.scenario.goals[place.due] if place.arrives else None
     if claim.law.successor is not None:
         region = stored.regions[claim.law.successor].move.region
         goal = Enclosure(region, region)

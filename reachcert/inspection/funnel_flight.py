@@ -9,11 +9,12 @@ import numpy as np
 
 from ..control.funnel_law import FunnelLaw
 from ..exact import Array, floats
-from ..geometry.convex import Enclosure
+from ..geometry.convex import ConvexSet, Enclosure
 from ..geometry.uncertainty import Uncertainty
 from ..plants.simulator import Dynamics
 from ..scenario.scenario import Scenario
 from .claim_flight import FailedFlight, runge_kutta_step
+from .task_monitor import are_admissible
 
 _STEPS_IN_SLICE = 2
 _TOLERANCE = 1e-6  # a share of an ellipsoid, or of the narrowest width of a set
@@ -45,6 +46,28 @@ class FunnelTracks:
     upsets: list[Upsets]  # of each hold
 
 
+def start_corners(
+    start: Enclosure, entry: ConvexSet | None, count: int, generator: np.random.Generator
+) -> Array:
+    """At most `count` extreme states [flight, axis] of the start, or of its part in an entry."""
+    lower = floats(start.outer.lower)
+    upper = floats(start.outer.upper)
+    if entry is not None:
+        lower = np.maximum(lower, floats(entry.lower))
+        upper = np.minimum(upper, floats(entry.upper))
+    is_upper = generator.random((count, len(lower))) < 0.5
+    states = np.where(is_upper, upper, lower)
+    if start.outer.cuts:  # a corner that is cut off gives way to a vertex
+        is_cut_off = start.outer.depths(states).min(axis=1) < 0
+        states[is_cut_off] = generator.choice(start.outer.points, is_cut_off.sum())
+    if start.round is not None:
+        centres = np.array([start.round.centre_among(state) for state in states])
+        gauges = np.maximum(start.round.gauges(states), 1)
+        states = centres + (states - centres) / gauges[:, None]
+    slack = _TOLERANCE * (upper - lower)
+    return states[((lower - slack <= states) & (states <= upper + slack)).all(axis=1)]
+
+
 class FunnelFlights:
     """Flies one funnel."""
 
@@ -65,28 +88,15 @@ class FunnelFlights:
 
     def starts(self, count: int) -> Array:
         """At most `count` extreme states [flight, axis] of this funnel's part of the start."""
-        start = self._scenario.task().start
-        lower = floats(start.outer.lower)
-        upper = floats(start.outer.upper)
-        if self._law.entry is not None:
-            lower = np.maximum(lower, floats(self._law.entry.lower))
-            upper = np.minimum(upper, floats(self._law.entry.upper))
-        is_upper = self._generator.random((count, len(lower))) < 0.5
-        states = np.where(is_upper, upper, lower)
-        if start.outer.cuts:  # a corner that is cut off gives way to a vertex
-            is_cut_off = start.outer.depths(states).min(axis=1) < 0
-            states[is_cut_off] = self._generator.choice(start.outer.points, is_cut_off.sum())
-        if start.round is not None:
-            centres = np.array([start.round.centre_among(state) for state in states])
-            gauges = np.maximum(start.round.gauges(states), 1)
-            states = centres + (states - centres) / gauges[:, None]
-        slack = _TOLERANCE * (upper - lower)
-        return states[((lower - slack <= states) & (states <= upper + slack)).all(axis=1)]
+        if not self._law.place.takes_start:
+            return np.zeros((0, self._space.dimension))
+        return start_corners(self._scenario.known_start(), self._law.entry, count, self._generator)
 
     def rim(self, count: int) -> Array:
-        """Random states [flight, axis] on the boundary of the first ellipsoid."""
+        """Random states [flight, axis] on the boundary of the first ellipsoid, in the domain."""
         directions = _units(self._generator.normal(size=(count, self._space.dimension)))
-        return self._law.centres[0] + directions @ self._law.factors[0].T
+        states = self._law.centres[0] + directions @ self._law.factors[0].T
+        return states[self._space.wall_distance(states) >= 0]
 
     def fly(self, starts: Array) -> FunnelTracks:
         """One flight from each start, with noise and disturbances of the greatest size.
@@ -105,9 +115,14 @@ class FunnelFlights:
 
         return self._fly(starts, opponent, _quick_step)
 
-    def first_failure(self, goal: Enclosure, count: int) -> FailedFlight | None:
-        """A flight that breaks the claim, and does so again under SciPy's integrator."""
+    def first_failure(self, goal: Enclosure | None, count: int) -> FailedFlight | None:
+        """A flight that breaks the claim, and does so again under SciPy's integrator.
+
+        `goal` is the set in which the funnel must end, if there is one.
+        """
         starts = np.vstack([self.starts(count), self.rim(count)])
+        if not len(starts):
+            return None
         tracks = self.fly(starts)
         for flight, start in enumerate(starts):
             if self._failure(tracks, flight, goal) is None:
@@ -147,7 +162,8 @@ class FunnelFlights:
     def _random_upsets(self, states: Array) -> Upsets:
         noise, pushes = self._generator.normal(size=(2, *states.shape))
         return Upsets(
-            _furthest(self._scenario.noise, noise), _furthest(self._scenario.disturbance, pushes)
+            furthest_upsets(self._scenario.noise, noise),
+            furthest_upsets(self._scenario.disturbance, pushes),
         )
 
     def _outward_upsets(self, hold: int, states: Array) -> Upsets:
@@ -167,11 +183,13 @@ class FunnelFlights:
                 slopes = (self._velocities(states, inputs + nudge) - velocities) / nudge.sum()
                 misleading += (slopes * outward).sum(axis=1, keepdims=True) * gain
         return Upsets(
-            _furthest(self._scenario.noise, misleading),
-            _furthest(self._scenario.disturbance, outward),
+            furthest_upsets(self._scenario.noise, misleading),
+            furthest_upsets(self._scenario.disturbance, outward),
         )
 
-    def _failure(self, tracks: FunnelTracks, flight: int, goal: Enclosure) -> FailedFlight | None:
+    def _failure(
+        self, tracks: FunnelTracks, flight: int, goal: Enclosure | None
+    ) -> FailedFlight | None:
         """The first moment at which one flight breaks the claim."""
         states = tracks.states[:, flight]
         readings = np.array(tracks.readings)
@@ -184,12 +202,16 @@ class FunnelFlights:
             samples_by_fault["has left the domain"] = np.flatnonzero(~in_domain)
             is_clear = self._space.obstacle_distance(states) >= -tolerance
             samples_by_fault["has entered an obstacle"] = np.flatnonzero(~is_clear)
-            is_admissible = self._are_admissible(tracks.inputs[:, flight])
+            is_admissible = are_admissible(self._scenario, tracks.inputs[:, flight])
             samples_by_fault["gets an input outside the set"] = readings[:-1][~is_admissible]
             in_funnel = self._are_in_ellipsoids(states[readings])
             samples_by_fault["is outside the funnel"] = readings[~in_funnel]
-            if not self._space.depth_in(goal, states[-1]) >= -tolerance:
+            if goal is not None and not self._space.depth_in(goal, states[-1]) >= -tolerance:
                 samples_by_fault["has not arrived"] = readings[-1:]
+            target = self._scenario.target
+            if target is not None and self._law.place.due == len(self._scenario.goals):
+                in_target = self._space.depth_in(target, states) >= -tolerance
+                samples_by_fault["has left the target"] = np.flatnonzero(~in_target)
 
         failures = []
         for fault, samples in samples_by_fault.items():
@@ -197,14 +219,6 @@ class FunnelFlights:
                 first = samples[0]
                 failures.append(FailedFlight(states[0], tracks.times[first], states[first], fault))
         return min(failures, key=lambda failure: failure.time, default=None)
-
-    def _are_admissible(self, inputs: Array) -> Array:
-        """Whether [hold] each of the inputs [hold, input] is in the set."""
-        if not self._scenario.inputs:
-            return np.ones(len(inputs), dtype=bool)
-        input_set = self._scenario.input_set.outer
-        widths = floats(input_set.upper) - floats(input_set.lower)
-        return input_set.depths(inputs).min(axis=-1) >= -_TOLERANCE * widths.max()
 
     def _are_in_ellipsoids(self, states: Array) -> Array:
         """Whether [reading] each of the states [reading, axis] is in its ellipsoid."""
@@ -227,7 +241,7 @@ def _units(vectors: Array) -> Array:
     return np.where(np.isfinite(units), units, 0.0)
 
 
-def _furthest(uncertainty: Uncertainty, directions: Array) -> Array:
+def furthest_upsets(uncertainty: Uncertainty, directions: Array) -> Array:
     """The members of the set that are furthest along the directions [flight, axis]."""
     return uncertainty.furthest_along(_units(directions))
 

@@ -18,6 +18,7 @@ from .funnels.float_task import FloatTask
 from .funnels.funnel_search import FULL_BUDGET, Budget, FunnelSearch, PartFunnels, Setbacks
 from .funnels.itinerary import Itinerary, Leg
 from .funnels.start_parts import StartPart
+from .funnels.time_bound import time_bound_of
 from .routes import Route, RouteNode
 
 _SHORT_BUDGET = Budget(guesses=2, misfits=6)  # for a second goal, and for trying a remedy
@@ -65,7 +66,7 @@ class FunnelRouteSearch:
         if found is None or search.period is None:
             return None
         funnels = _numbered_as_one(found)
-        time = search.period * _holds_in_longest_round(funnels, len(self._scenario.goals))
+        time = time_bound_of(funnels, self._scenario, search.period)
         return Route([], [], RouteEnd([], time), funnels, search.period)
 
     def into_regions(self, nodes: list[RouteNode], library: ModelLibrary) -> Route | None:
@@ -134,16 +135,3 @@ def _numbered_as_one(parts: Sequence[PartFunnels]) -> list[Funnel]:
             place = funnel.place._replace(following=following)
             found.append(replace(funnel, entry=entry, place=place))
     return found
-
-
-def _holds_in_longest_round(funnels: Sequence[Funnel], goal_count: int) -> int:
-    """The most holds from the beginning of any funnel to the next arrival in the target."""
-    places = [funnel.place for funnel in funnels]
-    to_go = [0] * len(funnels)
-    for number in sorted(range(len(funnels)), key=lambda k: (-places[k].due, places[k].rank)):
-        place = places[number]
-        if place.due < goal_count:
-            to_go[number] = len(funnels[number].holds)
-            if not (place.arrives and place.due == goal_count - 1):
-                to_go[number] += max(to_go[other] for other in place.following)
-    return max(to_go)
