@@ -2,8 +2,8 @@
 
 They start at extreme states, under noise and disturbances of the greatest size. Nothing here reads
 a funnel or a region, so a flight tests the proof and the controller together. A flight must
-be told ARRIVED in time, which for a noisy route that ends in regions is more than the proof says. In a
-task that lasts, it must instead keep the task for many periods and several rounds.
+be told ARRIVED in time, which for a noisy route that ends in regions is more than the proof says.
+In a task that lasts, it must instead keep the task for many periods and several rounds.
 """
 
 import copy

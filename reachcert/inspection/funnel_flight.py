@@ -18,6 +18,7 @@ from .task_monitor import are_admissible
 
 _STEPS_IN_SLICE = 2
 _TOLERANCE = 1e-6  # a share of an ellipsoid, or of the narrowest width of a set
+_FLOAT_ROUNDING = 1e-15  # a share of a coordinate
 _INPUT_NUDGE = 1e-6  # a share of an input's range, for difference quotients
 
 Integrator = Callable[[Callable[[Array], Array], Array, float], Array]
@@ -223,9 +224,13 @@ class FunnelFlights:
     def _are_in_ellipsoids(self, states: Array) -> Array:
         """Whether [reading] each of the states [reading, axis] is in its ellipsoid."""
         offsets = states - self._law.centres
-        coordinates = np.einsum("rij,rj->ri", np.linalg.pinv(self._law.factors), offsets)
-        within_box = np.abs(offsets) <= (1 + _TOLERANCE) * self._law.half_widths  # if one is flat
-        return (np.linalg.norm(coordinates, axis=1) <= 1 + _TOLERANCE) & within_box.all(axis=1)
+        inverses = np.linalg.pinv(self._law.factors)
+        rounding = _FLOAT_ROUNDING * np.abs(self._law.centres)  # it matters in a thin ellipsoid
+        gauges = np.linalg.norm(np.einsum("rij,rj->ri", inverses, offsets), axis=1)
+        doubts = np.linalg.norm(np.einsum("rij,rj->ri", np.abs(inverses), rounding), axis=1)
+        reach = (1 + _TOLERANCE) * self._law.half_widths + rounding
+        within_box = np.abs(offsets) <= reach  # in case one is flat
+        return (gauges <= 1 + _TOLERANCE + doubts) & within_box.all(axis=1)
 
 
 def _replay(tracks: FunnelTracks, flight: int, hold: int, states: Array) -> Upsets:
