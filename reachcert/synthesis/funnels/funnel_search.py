@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -29,6 +29,7 @@ MOST_PARTS = 64
 
 _FEW_STATES = 4  # up to here, simulated motions are the better first guess
 _USUAL_MARGINS = Margins(input_share=0.8, clearance=0.03)
+_SWITCHING_MARGINS = Margins(input_share=0.8, clearance=0.1)  # cells make a wide funnel
 _LEAST_INPUT_SHARE = 0.3
 _SETTLING_FACTOR = 8  # times as long as a typical motion takes to cross the start
 _SHORTEST = 0.2  # of the duration of a guess
@@ -124,14 +125,23 @@ class FunnelSearch:
                 self._progress("optimising a trajectory", 0, 0)
                 found, is_motion = optimiser.with_free_time(guess, least=_SHORTEST, most=leeway)
                 if is_motion:
-                    to_settle = self._settling_time(first) * (found.steps / found.limits[1])
-                    yield self._lasting(_Plan(found, margins), max(found.duration, to_settle))
+                    yield self._settling(_Plan(found, margins), self._settling_time(first))
+
+    def _settling(self, plan: _Plan, seconds: float) -> _Plan:
+        """The plan with its first leg slowed down, if that is shorter than so many seconds."""
+        first_leg, *others = plan.trajectory.legs()
+        slowed = replace(first_leg, duration=max(first_leg.duration, seconds))
+        trajectory = Trajectory.joined([slowed, *others], plan.trajectory.steps)
+        return self._lasting(plan._replace(trajectory=trajectory), trajectory.duration)
 
     def _settling_time(self, first: FirstStates) -> float:
         """About how long feedback needs to shrink a start that is wider than the first goal."""
         goal = self._itinerary.legs[0].goal
         extents = first.radii + first.slack
-        too_wide = goal.is_bounded & (2 * extents > goal.upper - goal.lower)
+        widths = 2 * extents
+        if len(self._itinerary.legs) > 1:  # then the first leg cannot end where it fits best
+            widths *= math.sqrt(len(extents))  # that of an ellipsoid around a box
+        too_wide = goal.is_bounded & (widths > goal.upper - goal.lower)
         travel_times = extents / self._task.widths * self._task.crossing_times
         return _SETTLING_FACTOR * float(travel_times[too_wide].max(initial=0))
 
@@ -139,10 +149,11 @@ class FunnelSearch:
         """Endless ways to guess a leg, each with its margins and the most that it may stretch."""
         geometric_first = len(self._task.lower) > _FEW_STATES
         geometric = partial(geometric_guess, self._task, generator=self._generator)
+        usual = _USUAL_MARGINS if self._task.listed is None else _SWITCHING_MARGINS
         bins = 40_000
         while True:
             for input_share in (0.8, 0.95, 0.55):
-                margins = _USUAL_MARGINS._replace(input_share=input_share)
+                margins = usual._replace(input_share=input_share)
                 simulated = partial(
                     simulated_guess,
                     self._task,
@@ -212,7 +223,8 @@ class FunnelSearch:
             if isinstance(fitted, list):
                 return fitted
             self._note(fitted)
-            if best is not None and fitted.load > 0.95 * best.misfit.load:
+            is_measure = self._task.listed is None  # layers stop at the first that is overloaded
+            if best is not None and is_measure and fitted.load > 0.95 * best.misfit.load:
                 break
             best = _Failure(plan, nominal, fitted)
             plan = self._widened(plan, fitted.limit)
