@@ -20,6 +20,7 @@ _TICK_FONT = 10
 _LONGEST_TITLE = 30  # characters
 _MARGIN = 0.06  # around the values that a scale must show, as a share of their extent
 _DOT_RADIUS = 5
+_FRAME_SLACK = 0.5  # pixels by which a place may miss a frame, through rounding
 _CIRCLE_CORNERS = 48
 
 _ANGLES = np.linspace(0, math.tau, _CIRCLE_CORNERS, endpoint=False)
@@ -71,7 +72,7 @@ class ScaledChart:
     def __init__(
         self, drawing: Drawing, frame: PixelFrame, across: ChartScale, up: ChartScale
     ) -> None:
-        self._drawing = drawing
+        self.drawing = drawing
         self.frame = frame
         self.across = across
         self.up = up
@@ -83,6 +84,20 @@ class ScaledChart:
         origin = floats([self.across.lower, self.up.lower])
         return floats([frame.left, frame.bottom]) + (points - origin) * scale
 
+    def shows(self, pixels: Array) -> Array:
+        """Whether [...] places in the drawing [..., across or down] are in the frame."""
+        frame = self.frame
+        after_corner = pixels >= floats([frame.left, frame.top]) - _FRAME_SLACK
+        before_corner = pixels <= floats([frame.right, frame.bottom]) + _FRAME_SLACK
+        return (after_corner & before_corner).all(axis=-1)
+
+    def wrapped(self, points: Array) -> Array:
+        """The points [..., across or up], moved by whole periods towards the chart."""
+        origin = floats([self.across.lower, self.up.lower])
+        periods = floats([self.across.period, self.up.period])
+        turns = np.floor((points - origin) / np.where(periods > 0, periods, np.inf))
+        return points - turns * periods
+
     def draw(self, outlines: Sequence[Array] | Array, ink: Ink) -> None:
         """Draw the outlines, and each copy of them that reaches into the chart."""
         copies = []
@@ -92,7 +107,7 @@ class ScaledChart:
         if copies:
             ends = np.cumsum([len(copy) for copy in copies])
             in_pixels = np.split(self.pixels(np.concatenate(copies)), ends[:-1])
-            self._drawing.shapes.append(InkedOutlines(in_pixels, ink, self.frame))
+            self.drawing.shapes.append(InkedOutlines(in_pixels, ink, self.frame))
 
     def band(self, lower: float, upper: float, ink: Ink) -> None:
         """Draw a range of values, all the way across."""
@@ -104,10 +119,11 @@ class ScaledChart:
             self.draw([floats([[self.across.lower, value], [self.across.upper, value]])], ink)
 
     def dot(self, point: Array, ink: Ink) -> None:
-        """Draw a ring or a disc of a fixed size at a point."""
+        """Draw a ring or a disc of a fixed size at a point, if the chart reaches it."""
         for shift in self._shifts(point[None]):
-            outline = self.pixels(point + shift) + _DOT_RADIUS * UNIT_CIRCLE
-            self._drawing.shapes.append(InkedOutlines([outline], ink))
+            pixel = self.pixels(point + shift)
+            if self.shows(pixel):
+                self.drawing.shapes.append(InkedOutlines([pixel + _DOT_RADIUS * UNIT_CIRCLE], ink))
 
     def write_title(self, title: str, remark: str = "") -> None:
         """A title above the chart, and a remark to the right of it."""
@@ -135,14 +151,14 @@ class ScaledChart:
                 self._write(Caption(f"{value:.10g}", across, end + 11, _TICK_FONT, "middle"))
             middle = frame.left + frame.width / 2
             self._write(Caption(shortened(across_name), middle, frame.bottom + 29, anchor="middle"))
-        self._drawing.shapes.append(InkedOutlines(lines, _FRAME_INK))
+        self.drawing.shapes.append(InkedOutlines(lines, _FRAME_INK))
 
     def _shifts(self, outline: Array) -> list[tuple[float, ...]]:
         """The shifts, across and up, of the copies of an outline that reach into the chart."""
         return list(product(self.across.shifts(outline[:, 0]), self.up.shifts(outline[:, 1])))
 
     def _write(self, caption: Caption) -> None:
-        self._drawing.captions.append(caption)
+        self.drawing.captions.append(caption)
 
 
 def box_outline(left: float, bottom: float, right: float, top: float) -> Array:

@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 
 from ..exact import Array, floats
 from .figure_projection import STRIP_MIDDLE, Projection
+from .style import BADGE_OFFSET
 
 LegendSamples = dict[str, Patch | Line2D]
 """A sample for each label, in the order in which the labels were first drawn."""
@@ -88,12 +89,13 @@ class Panel:
         self.plot.plot(across, up, zorder=ZOrder.MARKS, clip_on=False, **style)
 
     def write_badge(self, text: str, state: Array) -> None:
-        """Write a short text in a white disc at a state."""
+        """Write a short text in a white disc beside a state, which a marker may have."""
         across, up = self.projection.flat(state)
-        self.plot.text(
-            across,
-            up,
+        self.plot.annotate(
             text,
+            (across, up),
+            xytext=(-BADGE_OFFSET, BADGE_OFFSET),
+            textcoords="offset pixels",
             zorder=ZOrder.BADGES,
             fontweight="bold",
             horizontalalignment="center",

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +51,17 @@ class ShownFunnel:
     reading_times: Array  # [reading], in seconds
     motion: TimedBoxes
     inputs: TimedBoxes  # around all the inputs that each hold may give
-    tracks: FunnelTracks | None
+    tracks: FunnelTracks | None = None
+    in_cycle: bool = False  # whether it belongs to the part of a graph that goes on for ever
+
+    def delayed(self, seconds: float) -> "ShownFunnel":
+        """The same funnel, begun so much later. Its flights keep their times."""
+        return replace(
+            self,
+            reading_times=self.reading_times + seconds,
+            motion=self.motion._replace(times=self.motion.times + seconds),
+            inputs=self.inputs._replace(times=self.inputs.times + seconds),
+        )
 
 
 @dataclass(frozen=True)
@@ -65,12 +75,12 @@ class FunnelScene:
 
     @property
     def duration(self) -> float:
-        """That of the longest funnel, in seconds; one if there is none."""
+        """When the last funnel ends, in seconds; one if there is none."""
         return max((float(funnel.reading_times[-1]) for funnel in self.funnels), default=1.0)
 
     def reached(self, axis: int) -> list[float]:
         """The ends of the ranges, on an axis, of the start and the funnels."""
-        ends = list(range_on(self.scenario.task().start.outer, axis))
+        ends = list(range_on(self.scenario.known_start().outer, axis))
         for funnel in self.funnels:
             ends += [funnel.motion.lower[:, axis].min(), funnel.motion.upper[:, axis].max()]
         return ends
@@ -84,9 +94,9 @@ class FunnelScene:
         if not self.funnels:
             return ChartScale.around([lower, upper])
         values = self.reached(axis)
-        target = self.scenario.task().target
-        if axis in constrained_axes(target, space):
-            values += np.clip(range_on(target.outer, axis), lower, upper).tolist()
+        for goal in self.scenario.goals:
+            if axis in constrained_axes(goal, space):
+                values += np.clip(range_on(goal.outer, axis), lower, upper).tolist()
         for region in self.regions:
             values += range_on(region, axis)
         return scale_within(values, lower, upper)
@@ -94,20 +104,22 @@ class FunnelScene:
     def plane(self) -> list[int]:
         """The two most telling axes; the only one, if there is one state.
 
-        Those that most obstacles constrain come first, then those that the target constrains, and
+        Those that most obstacles constrain come first, then those that most goals constrain, and
         then those along which the funnels cover a fair share of the domain. Ties go to the earlier.
         """
         space = self.scenario.space
         by_obstacles = Counter[int]()
         for obstacle in space.obstacles:
             by_obstacles.update(constrained_axes(obstacle, space))
-        by_target = constrained_axes(self.scenario.task().target, space)
+        by_goals = Counter[int]()
+        for goal in self.scenario.goals:
+            by_goals.update(constrained_axes(goal, space))
 
-        def merit(axis: int) -> tuple[int, bool, bool]:
+        def merit(axis: int) -> tuple[int, int, bool]:
             lower, upper = range_on(space.domain.outer, axis)
             covered = np.ptp(self.reached(axis)) if self.funnels else 0
             is_travelled = bool(covered >= _LEAST_SHARE_OF_LIMITS * (upper - lower))
-            return by_obstacles[axis], axis in by_target, is_travelled
+            return by_obstacles[axis], by_goals[axis], is_travelled
 
         best_first = sorted(range(space.dimension), key=merit, reverse=True)
         return sorted(best_first[:2])
@@ -151,10 +163,14 @@ def _shown_funnels(stored: StoredResult) -> list[ShownFunnel]:
             starts = flights.starts(flights_each)
             if len(starts):
                 tracks = flights.fly(starts)
-        times = period * np.arange(law.holds + 1.0)
-        inputs = _input_boxes(law, times, scenario)
-        funnels.append(ShownFunnel(law, times, _motion_boxes(law, period), inputs, tracks))
+        funnels.append(replace(shown_funnel(law, period, scenario), tracks=tracks))
     return funnels
+
+
+def shown_funnel(law: FunnelLaw, period: float, scenario: Scenario) -> ShownFunnel:
+    """A funnel that begins at time zero, without flights."""
+    times = period * np.arange(law.holds + 1.0)
+    return ShownFunnel(law, times, _motion_boxes(law, period), _input_boxes(law, times, scenario))
 
 
 def _motion_boxes(law: FunnelLaw, period: float) -> TimedBoxes:

@@ -258,6 +258,7 @@ def _style() -> JsonObject:
         "glyphs": {status: glyph._asdict() for status, glyph in style.GLYPHS.items()},
         "colours": style.COLOURS,
         "viaLabel": style.VIA_LABEL,
+        "badgeOffset": style.BADGE_OFFSET,
         "shades": style.SHADES,
         "smallest": style.SMALLEST_CELL,
         "block": style.BLOCK,

@@ -57,3 +57,4 @@ SHADES = ["#fff1d0", "#eef5fb", "#cfe3f3", "#aacbe8", "#84b5de"]
 SMALLEST_CELL = 14  # pixels; smaller cells are shaded and have no arrows of their own
 BLOCK = 52  # pixels; the side of the squares whose small cells share their arrows
 LONGEST_ARROW = 20  # pixels
+BADGE_OFFSET = 14  # pixels up and to the left, from the middle of a goal to its number

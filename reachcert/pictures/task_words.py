@@ -17,11 +17,10 @@ def task_sentence(scenario: Scenario) -> str:
     """What the plant must do; empty if the scenario sets no task."""
     if scenario.target is None and not scenario.stay:
         return ""
-    safety = "in the domain"
-    if scenario.space.obstacles:
-        safety += " and out of the obstacles"
+    has_obstacles = bool(scenario.space.obstacles)
     if scenario.target is None:
-        return f"Stay {safety} for ever."
+        where = "in the domain and out of the obstacles" if has_obstacles else "in the domain"
+        return f"Stay {where} for ever."
 
     count = len(scenario.goals)
     if count == 1:
@@ -34,7 +33,8 @@ def task_sentence(scenario: Scenario) -> str:
         action += " and stay there for ever"
     if scenario.repeat:
         action += ", again and again for ever"
-    return f"{action}. Always keep {safety}."
+    harm = "leave the domain or enter an obstacle" if has_obstacles else "leave the domain"
+    return f"{action}. Never {harm}."
 
 
 def task_items(scenario: Scenario) -> list[str]:

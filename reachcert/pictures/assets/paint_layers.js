@@ -155,7 +155,9 @@ function paintMarkers(pen, view, result, moment) {
     pen.mark(moment.step ? "state" : "final state", pixel, SQUARE, "black");
   }
   for (const number of result.goalNumbers) {
-    pen.badge(number.text, view.pixel(view.flat(number.state)));
+    const middle = view.pixel(view.flat(number.state));
+    const beside = middle.map((pixels) => pixels - result.style.badgeOffset);
+    pen.badge(number.text, beside);
   }
 }
 
