@@ -89,7 +89,7 @@ class ScaledChart:
         frame = self.frame
         after_corner = pixels >= floats([frame.left, frame.top]) - _FRAME_SLACK
         before_corner = pixels <= floats([frame.right, frame.bottom]) + _FRAME_SLACK
-        return (after_corner & before_corner).all(axis=-1)
+        return np.asarray((after_corner & before_corner).all(axis=-1))
 
     def wrapped(self, points: Array) -> Array:
         """The points [..., across or up], moved by whole periods towards the chart."""

@@ -35,6 +35,7 @@ _MOST_ARROWS = 200  # to try
 def draw_graph_plane(chart: ScaledChart, scene: FunnelGraphScene, plane: list[int]) -> None:
     """Draw the task, the way in, the cycle over that, and the flights."""
     draw_ground(chart, scene.whole, plane)
+    draw_task_sets(chart, scene.whole, plane)
     for in_cycle in (False, True):
         funnels = [funnel for funnel in scene.whole.funnels if funnel.in_cycle == in_cycle]
         if funnels:
@@ -47,7 +48,7 @@ def draw_graph_plane(chart: ScaledChart, scene: FunnelGraphScene, plane: list[in
     if not set(plane) & set(space.periodic):
         domain = outline_on(space.domain, plane)
         chart.draw([np.vstack([domain, domain[:1]])], inks.LIMIT)
-    draw_task_sets(chart, scene.whole, plane)
+    draw_task_sets(chart, scene.whole, plane, fill_goals=False)  # a fill would muddy the funnels
 
     lead, *others = finite([flight[:, plane] for flight in scene.flights])
     chart.draw(others, inks.FLIGHT)

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..exact import floats
+import numpy as np
+
+from ..exact import Array, floats
 from . import funnel_inks as inks
 from .chart import ScaledChart, box_outline, shortened
 from .drawing import Drawing, PixelFrame
@@ -15,7 +17,7 @@ from .set_outlines import constrained_axes, range_on
 
 _ARRIVAL_SHARE = 0.02  # of a chart's width, for the bar that shows a goal when it is reached
 _SMALL_SHARE = 0.25  # a target that takes less of a state's scale is shown enlarged below
-_BADGE_OFFSET = floats([0, 13])  # in pixels, from the top of a chart
+_BADGE_INSET = 13  # pixels from the frame
 
 
 class DueGoal(NamedTuple):
@@ -43,6 +45,8 @@ class WalkCharts(TimeCharts):
         super().__init__(drawing, scene.walk)
         self._graph_scene = scene
         self._due = due_goals(scene.walk.funnels)
+        if all(tracks.states.shape[1] == 1 for _, tracks in self._flown):
+            self._flight_ink = inks.LEAD_FLIGHT._replace(label=None, width=0.9)
 
     def detail(self, frame: PixelFrame, axis: int) -> str:
         """The state around a small target in which it stays, or else its offset."""
@@ -63,9 +67,19 @@ class WalkCharts(TimeCharts):
         chart = super().state(frame, axis)
         if self._scenario.via:
             for goal in self._due:
-                top = chart.pixels(floats([(goal.begins + goal.ends) / 2, chart.up.upper]))
-                draw_badge(self._drawing, top + _BADGE_OFFSET, self._scenario, goal.number)
+                pixel = self._clear_place(chart, axis, time=(goal.begins + goal.ends) / 2)
+                draw_badge(self._drawing, pixel, self._scenario, goal.number)
         return chart
+
+    def _clear_place(self, chart: ScaledChart, axis: int, time: float) -> Array:
+        """A pixel at that time near the top; or near the bottom, if the state is high."""
+        leg = next(leg for leg in self._scene.funnels if leg.reading_times[-1] >= time)
+        value = np.interp(time, leg.reading_times, leg.law.centres[:, axis])
+        across, down = chart.pixels(chart.wrapped(floats([time, value])))
+        frame = chart.frame
+        if down < frame.top + frame.height / 3:
+            return floats([across, frame.bottom - _BADGE_INSET])
+        return floats([across, frame.top + _BADGE_INSET])
 
     def _draw_goals(self, chart: ScaledChart, axis: int) -> None:
         """Each goal's range: dashed while it is due, and filled while the state must be in it."""

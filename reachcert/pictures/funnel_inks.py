@@ -29,7 +29,7 @@ CYCLE_TUBE = Ink("cycle: bounds at all times", fill="#f9cf94", line="#f9cf94", w
 CYCLE_ELLIPSOID = Ink("cycle: ellipsoids at readings", fill="#fdebd0", line="#cf7500", width=0.8)
 CYCLE_TIME = Ink(fill="#fff7ea")
 CYCLE_DOT = Ink("cycle, if too small to see", fill="#f59b23", line="#111111", width=0.8)
-LEAD_FLIGHT = Ink("lead flight, shown over time", line="#111111", width=1.4)
+LEAD_FLIGHT = Ink("lead flight (simulated)", line="#111111", width=1.4)
 ARROWHEAD = Ink(fill="#111111", line="#ffffff", width=0.5)
 DUE = Ink(dashed=True, width=1.2)  # takes the colour of its goal
 ARRIVAL = Ink("a goal is reached by now", line="#777777", width=1)

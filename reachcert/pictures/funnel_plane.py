@@ -63,7 +63,9 @@ def draw_obstacles(chart: ScaledChart, scene: FunnelScene, plane: list[int]) -> 
         chart.draw([_cut_to_box(outline_on(obstacle, plane), domain)], ink)
 
 
-def draw_task_sets(chart: ScaledChart, scene: FunnelScene, plane: list[int]) -> None:
+def draw_task_sets(
+    chart: ScaledChart, scene: FunnelScene, plane: list[int], fill_goals: bool = True
+) -> None:
     """Draw the start and the goals, with a dot on each that is too small to see."""
     scenario = scene.scenario
     domain = outline_on(scenario.space.domain, plane)
@@ -71,7 +73,8 @@ def draw_task_sets(chart: ScaledChart, scene: FunnelScene, plane: list[int]) -> 
     inked += [(goal, goal_ink(scenario, number)) for number, goal in enumerate(scenario.goals)]
     for enclosure, ink in inked:
         outline = _cut_to_box(outline_on(enclosure, plane), domain)
-        chart.draw([outline], ink)
+        is_filled = fill_goals or ink == inks.START
+        chart.draw([outline], ink if is_filled else ink._replace(label=None, opacity=0, width=2))
         sides = np.ptp(chart.pixels(outline), axis=0)
         if sides.max() < _LEAST_VISIBLE or sides.min() < _LEAST_THICKNESS:
             chart.dot(outline.mean(axis=0), ink)
@@ -91,7 +94,7 @@ def number_goals(chart: ScaledChart, scene: FunnelScene, plane: list[int]) -> No
         pixels = chart.pixels(outline + chart.wrapped(middle) - middle)
         if chart.shows(pixels.mean(axis=0)) or chart.shows(pixels).any():
             corner = pixels[pixels.sum(axis=1).argmin()]
-            has_room = np.ptp(pixels, axis=0).min() > 6 * BADGE_RADIUS
+            has_room = np.ptp(pixels, axis=0).min() > 12 * BADGE_RADIUS
             corner = corner + (1.5 if has_room else -0.8) * BADGE_RADIUS  # inside, or outside
             least = floats([frame.left, frame.top]) + BADGE_RADIUS
             pixel_by_goal[number] = np.maximum(corner, least)

@@ -26,6 +26,7 @@ class TimeCharts:
         self._scene = scene
         self._scenario = scene.scenario
         self._time = ChartScale(0, scene.duration)
+        self._flight_ink = inks.FLIGHT
         self._flown = [
             (funnel, funnel.tracks) for funnel in scene.funnels if funnel.tracks is not None
         ]
@@ -59,7 +60,7 @@ class TimeCharts:
             offsets = tracks.states[tracks.readings, :, axis] - funnel.law.centres[:, axis, None]
             lines += _lines(funnel.reading_times, offsets)
         self._draw_events(chart)
-        chart.draw(lines, inks.FLIGHT)
+        chart.draw(lines, self._flight_ink)
         chart.finish(TIME)
         return f"{shortened(self._scenario.states[axis], longest=12)} − funnel's centre"
 
@@ -75,7 +76,7 @@ class TimeCharts:
             bands = [_stepped_band(funnel.inputs, number) for funnel in funnels]
             chart.draw(bands, inks.tube(in_cycle))
         self._draw_events(chart)
-        chart.draw(self._input_lines(number), inks.FLIGHT)
+        chart.draw(self._input_lines(number), self._flight_ink)
         listed = sorted({float(value[number]) for value in self._scenario.input_values})
         if listed:
             remark = shortened("one of " + ", ".join(f"{value:.4g}" for value in listed))
@@ -98,7 +99,7 @@ class TimeCharts:
             gauges = np.linalg.norm(offsets @ inverses.swapaxes(1, 2), axis=-1)
             lines += _lines(funnel.reading_times, gauges)
         self._draw_events(chart)
-        chart.draw(lines, inks.FLIGHT)
+        chart.draw(lines, self._flight_ink)
         chart.write_title("place in the ellipsoid", "0 centre, 1 rim")
         chart.finish(TIME)
 
@@ -129,7 +130,7 @@ class TimeCharts:
             count = len(tracks.times)
             samples = np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int)
             lines += _lines(tracks.times[samples], tracks.states[samples, :, axis])
-        chart.draw(lines, inks.FLIGHT)
+        chart.draw(lines, self._flight_ink)
 
     def _draw_backdrop(self, chart: ScaledChart) -> None:
         """What lies behind the funnels. Those that all begin at the start have nothing."""
