@@ -55,14 +55,14 @@ class PythonLoop:
     """A copy of `Result.controller` that begins at the start."""
 
     def __init__(self, controller: ClockedController) -> None:
-        self._controller = copy.copy(controller)
-        self._controller.reset()
+        self.controller = copy.copy(controller)
+        self.controller.reset()
 
     def __call__(self, reading: Array) -> Answer:
-        held = self._controller(reading)
-        if self._controller.has_arrived:
+        held = self.controller(reading)
+        if self.controller.has_arrived:
             return Answer(ARRIVED, held)
-        return Answer(FOLLOWING if self._controller.following else OUTSIDE, held)
+        return Answer(FOLLOWING if self.controller.following else OUTSIDE, held)
 
 
 class CLoop:

@@ -184,7 +184,7 @@ def test_the_problems_get_the_routes_that_they_are_named_for(routes):
 def test_a_funnel_hands_over_to_a_region(monkeypatch, tmp_path):
     from reachcert.synthesis.funnel_route import FunnelRouteSearch
 
-    monkeypatch.setattr(FunnelRouteSearch, "into_target", lambda search: None)
+    monkeypatch.setattr(FunnelRouteSearch, "for_task", lambda search: None)
     route = export(reachcert.prove(GAP), tmp_path)
     assert route.stored.funnels[0].successor is not None
     assert route.fly([route.in_both() for _ in range(6)]).faults == []
