@@ -136,6 +136,8 @@ def _ranges(problem: Problem, uses_equations: bool) -> Iterator[str]:
         )
         if problem.stated:
             yield f"the stated constants hold across the seam too, for all real {name}"
+    if problem.input_values and "max_speed" in problem.stated:
+        yield "max_speed holds for every input in the box around the listed values"
     if any(each.inner != each.outer for each in (problem.space.domain, problem.input_set)):
         yield (
             "all this holds on the domain and the input set with their irrational numbers "

@@ -96,9 +96,11 @@ def _task_done(problem: Problem, seconds: str) -> str:
         way = f"into the via set and then {way}"
     elif problem.via:
         way = f"into each of the {len(problem.via)} via sets in their order and then {way}"
+    if problem.via_points:
+        way += " (a point of via stands for its finest cell)"
     after = ""
     if problem.stay:
-        after = ", and from then on keeps it there for ever"
+        after = f", and from {seconds} s on keeps it there for ever"
     elif problem.repeat:
         after = f", and does so again and again for ever, each round within {seconds} s"
     return f"drives the plant {way} within {seconds} s{after}, without leaving the domain"
@@ -118,12 +120,18 @@ def add_trap(verdict: Verdict, trap: Trap, problem: Problem) -> None:
     sentence = f"from no {origin} can any controller reach {missed} without {unless} the domain"
     if problem.via or problem.lasts:
         sentence += ", so the task cannot be done"
+        if problem.obstacles:
+            sentence += " without touching one"
     verdict.proved.append(sentence)
 
 
 def _goal(number: int, problem: Problem) -> str:
     """A goal, by the key of the scenario that states it."""
-    return f"via[{number}]" if number < len(problem.via) else _target(problem)
+    if number == len(problem.via):
+        return _target(problem)
+    if number in problem.via_points:
+        return f"the finest cell at via[{number}]"
+    return f"via[{number}]"
 
 
 def _target(problem: Problem) -> str:

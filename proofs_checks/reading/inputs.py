@@ -30,7 +30,7 @@ def read_input_values(value: Any, input_count: int, reader: SetReader) -> list[V
         is_rational = all(entry.lower == entry.upper for entry in entries)
         sensible(is_rational, "an input value must be rational as written")
         vectors.append(tuple(entry.lower for entry in entries))
-    return vectors
+    return list(dict.fromkeys(vectors))
 
 
 def box_around(vectors: Sequence[Vector]) -> Enclosure:

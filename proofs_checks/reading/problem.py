@@ -80,6 +80,7 @@ class Problem:
     bounds: str  # "plant" or "paper"
     relax_angle: Fraction | None
     target_is_point: bool = field(compare=False)  # then `target` is the finest cell there
+    via_points: Integers = field(compare=False)  # the members of `via` of which the same is true
     seams: Mapping[int, tuple[str, str]] = field(compare=False)  # the ends of each, as written
 
     @property
@@ -193,6 +194,7 @@ def problem(value: Any, version: int, algebra: Algebra) -> Problem:
         bounds=bounds,
         relax_angle=_relax_angle(planner, reader),
         target_is_point=type(task.get("target")) is list,
+        via_points=tuple(k for k, each in enumerate(task.get("via", [])) if type(each) is list),
         seams=seams,
     )
 

@@ -49,10 +49,13 @@ class Surroundings:
         spend(10 * len(all_rows), self._bits)
         self.walls: list[_WholeRow] = []
         self.holding_start = set()  # the walls that no start is beyond
+        start = problem.space.domain.outer if problem.start is None else problem.start.outer
+        spend(10 * len(start.cuts), self._bits)
+        start_cuts = set(start.cuts)
         for number, row in enumerate(problem.space.domain.inner.rows):
             if number // 2 not in problem.space.periodic:
                 wall = _WholeRow(row.normal, absolute(row.normal), floor(row.offset * denominator))
-                if problem.start is not None and _box_within(problem.start.outer, row):
+                if row in start_cuts or _box_within(start, row):
                     self.holding_start.add(len(self.walls))
                 self.walls.append(wall)
         self.obstacles = []
@@ -67,10 +70,11 @@ class Surroundings:
 
 
 def _box_within(polytope: Polytope, row: HalfSpace) -> bool:
-    """Whether the half-space holds the polytope's box, or the half-space is one of its cuts."""
+    """Whether the half-space holds the polytope's box."""
+    spend(8 * len(row.normal), bit_length([*polytope.lower, *polytope.upper]))
     ends = zip(row.normal, polytope.lower, polytope.upper)
     furthest = sum(max(a * low, a * high) for a, low, high in ends if a != 0)
-    return furthest <= row.offset or row in polytope.cuts
+    return furthest <= row.offset
 
 
 def clearance(box: CentredBox, velocities: CentredBox, surroundings: Surroundings) -> None:

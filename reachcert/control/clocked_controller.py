@@ -17,11 +17,8 @@ from ..scenario.scenario import Scenario
 from .arrival import ArrivalTest
 from .controller import Controller
 from .depth import DomainScale
-from .funnel_law import FunnelLaw
+from .funnel_law import LARGEST_READING, FunnelLaw
 from .sampled_cells import Gate, HeldFeedback
-
-LARGEST_READING = 1e100
-"""Readings are clamped to this size, far beyond any domain, so that nothing overflows."""
 
 
 class Passage(NamedTuple):

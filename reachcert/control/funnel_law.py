@@ -1,6 +1,7 @@
 """A funnel in floats: its ellipsoids, its boxes, and the feedback of each hold."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from ..exact import Array, floats
 from ..geometry.convex import ConvexSet
 from ..geometry.space import Space
 from .funnel_record import Funnel, FunnelPlace
+
+LARGEST_READING = 1e100
+"""Readings are clamped to this size, far beyond any domain, so that nothing overflows."""
 
 
 @dataclass(frozen=True)
@@ -43,8 +47,9 @@ class FunnelLaw:
         inputs = scaled([hold.input for hold in funnel.holds])
         gains = scaled([hold.gain for hold in funnel.holds]).reshape(*inputs.shape, dimension)
         slices = [scaled(hold.slices).reshape(-1, 2, dimension) for hold in funnel.holds]
+        entry = None if funnel.entry is None else _within_readings(funnel.entry)
         return FunnelLaw(
-            centres, factors, inputs, gains, slices, funnel.entry, funnel.successor, funnel.place
+            centres, factors, inputs, gains, slices, entry, funnel.successor, funnel.place
         )
 
     @property
@@ -89,3 +94,12 @@ class FunnelLaw:
     def feedback(self, hold: int, readings: Array, space: Space) -> Array:
         """The inputs [..., input] for readings [..., axis]; admissible only in the funnel."""
         return self.inputs[hold] + self.offsets(hold, readings, space) @ self.gains[hold].T
+
+
+def _within_readings(box: ConvexSet) -> ConvexSet:
+    """The box with its corners clamped as readings are."""
+    limit = Fraction(LARGEST_READING)
+    lower, upper = (
+        tuple(min(max(end, -limit), limit) for end in corner) for corner in (box.lower, box.upper)
+    )
+    return ConvexSet(lower, upper)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..control.affine import AffineFeedback
-from ..control.clocked_controller import LARGEST_READING, ClockedController, Passage
-from ..control.funnel_law import FunnelLaw
+from ..control.clocked_controller import ClockedController, Passage
+from ..control.funnel_law import LARGEST_READING, FunnelLaw
 from ..errors import InputError
 from ..exact import Array, floats
 from ..geometry.convex import ConvexSet

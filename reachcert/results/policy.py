@@ -11,6 +11,7 @@ from ..control.clocked_controller import ClockedController, HeldRegion, Passage
 from ..control.continuous_controller import ContinuousController
 from ..control.depth import DomainScale
 from ..control.funnel_law import FunnelLaw
+from ..control.funnel_record import Funnel
 from ..control.hand_over import HandOver
 from ..control.nodes import ControlNode
 from ..control.sampled_cells import HeldFeedback, gate_from_start, gates_between
@@ -104,8 +105,22 @@ def _clocked_controller(stored: StoredResult, period: float) -> ClockedControlle
     for number in dict.fromkeys(stored.end.start):
         gate = gate_from_start(start, boxes[number], space, scenario.noise)
         first.append(Passage(gate.widened(rounding), number))
-    funnels = [FunnelLaw.of(funnel) for funnel in stored.funnels]
+    funnels = [_funnel_law(funnel, space.periodic, rounding) for funnel in stored.funnels]
     return ClockedController(scenario, period, funnels, regions, first, _idle_input(scenario))
+
+
+def _funnel_law(funnel: Funnel, periodic: Sequence[int], rounding: Array) -> FunnelLaw:
+    """The funnel in floats. A valid one may lie any number of turns away, where they fail."""
+    try:
+        law = FunnelLaw.of(funnel)
+        is_blurred = bool((np.spacing(np.abs(law.centres)) > rounding)[:, list(periodic)].any())
+    except OverflowError:
+        is_blurred = True
+    if is_blurred:
+        raise InputError(
+            "this result has no controller: a funnel's numbers are too large for floats"
+        )
+    return law
 
 
 def _continuous_controller(stored: StoredResult) -> ContinuousController:

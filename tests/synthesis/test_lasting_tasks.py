@@ -281,3 +281,29 @@ def test_a_task_that_makes_no_sense_gets_one_line(job, overrides, message):
         getattr(reachcert, job)(CART, overrides=overrides)
     assert str(error.value).startswith(message)
     assert "\n" not in str(error.value)
+
+
+def test_a_funnel_too_many_turns_away_for_floats_gets_no_controller(tamper):
+    def move_far_along(records):
+        funnel = records[2]
+        shift = 10**15 * 6 * funnel["den"]
+        funnel["centre"][0] += shift
+        for hold in funnel["holds"]:
+            hold["centre"][0] += shift
+            for centre_and_radius in hold["slices"]:
+                centre_and_radius[0] += shift
+
+    laps = reachcert.prove(RATCHET, overrides={"state.lower": [-3], "state.upper": [3]})
+    far = tamper(laps, move_far_along)
+    assert reachcert.audit(far).valid
+    with pytest.raises(reachcert.InputError, match="too large for floats"):
+        reachcert.Result(far).export("c")
+
+
+def test_an_endless_entry_is_clamped(proofs, tamper):
+    def widen_the_entry(records):
+        records[1]["entry"] = {"lower": [-(10**400)] * 2, "upper": [10**400] * 2}
+
+    controller = reachcert.Result(tamper(proofs("stay"), widen_the_entry)).controller
+    controller([0, 0])
+    assert controller.following
