@@ -23,7 +23,7 @@ _MOST_TRUE_ASPECT = 1.25
 _STRETCHED_HEIGHT = 460
 _SIDE_LEFT = LEFT + _PLANE_WIDTH + LEFT
 _LEGEND_PITCH = 21
-_LATER_INKS = 1  # that only the charts over time use
+_LATER_INKS = 2  # that the main chart may lack: the limits and the arrivals
 DEPTH_HEIGHT = 170
 
 MOST_COLUMNS = 4
