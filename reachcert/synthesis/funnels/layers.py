@@ -109,11 +109,16 @@ class LayeredGraph:
         if junction is not None:
             self._cycle_from = [layer.first for layer in self._layers].index(junction)
 
+    @property
+    def holds(self) -> int:
+        """Those of all its funnels."""
+        return sum(len(layer.nodes) * (layer.last - layer.first) for layer in self._layers)
+
     def _after(self, number: int) -> int | None:
         """The layer that follows one."""
         return number + 1 if number + 1 < len(self._layers) else self._cycle_from
 
-    def grow(self, first: FirstStates) -> Misfit | None:
+    def grow(self, first: FirstStates, most_holds: int) -> Misfit | None:
         """Add funnels until each reading that can occur has one. Returns why not, if that fails."""
         number: int | None = 0
         pending: list[Index] = [()]
@@ -138,8 +143,7 @@ class LayeredGraph:
                 )
             known = {} if number is None else self._layers[number].nodes
             pending = sorted({index for cells in following for index in cells} - known.keys())
-            holds = sum(len(each.nodes) * (each.last - each.first) for each in self._layers)
-            if len(pending) + len(known) > _MOST_CELLS or holds > MOST_HOLDS:
+            if len(pending) + len(known) > _MOST_CELLS or self.holds > most_holds:
                 return self._misfit(_TOO_MANY, "cycle")
         return None
 

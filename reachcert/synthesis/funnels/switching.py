@@ -18,7 +18,7 @@ from ...exact import Array
 from .ellipsoid_chain import FirstStates
 from .float_task import FloatTask, ListedInputs
 from .itinerary import Itinerary
-from .layers import Design, LayeredGraph
+from .layers import MOST_HOLDS, Design, LayeredGraph
 from .loads import HOPELESS, Misfit
 from .regulator import Regulators, first_weights, regulators
 from .sliced_motion import SlicedMotion, slice_motion
@@ -31,6 +31,7 @@ _MOST_GROWTH = 2.5  # of a cell, within one layer
 _STIFFNESS_PER_SLICE = 0.1
 _MOST_SLICES_PER_HOLD = 16
 _MOST_WORK = 150_000  # holds of funnels that one fit may try
+_WORK_PER_HOLD_KEPT = 10  # a smaller graph is quicker to audit, and takes less room in C
 
 
 @dataclass(frozen=True)
@@ -44,20 +45,24 @@ class SwitchingFitter:
     nominal: Trajectory
 
     def fit(self) -> list[Funnel] | Misfit:
-        """The funnels of the first design that fits."""
-        best = Misfit(HOPELESS, "cycle", 1 / self.task.widths)
+        """The funnels of a design that fits. If they are large, a few more designs are tried."""
+        nearest = Misfit(HOPELESS, "cycle", 1 / self.task.widths)
+        smallest: LayeredGraph | None = None
         work = 0
         with np.errstate(all="ignore"):
             for design in self._designs():
                 graph = LayeredGraph(self.task, self.listed, self.itinerary, self.nominal, design)
-                misfit = graph.grow(self.first)
+                misfit = graph.grow(self.first, MOST_HOLDS if smallest is None else smallest.holds)
                 if misfit is None:
-                    return graph.records()
-                best = min(best, misfit, key=lambda each: each.load)
+                    smallest = graph
+                elif misfit.load < nearest.load:
+                    nearest = misfit
                 work += graph.work
-                if work > _MOST_WORK:
+                if work > (
+                    _MOST_WORK if smallest is None else _WORK_PER_HOLD_KEPT * smallest.holds
+                ):
                     break
-        return best
+        return nearest if smallest is None else smallest.records()
 
     @cached_property
     def _motion(self) -> SlicedMotion:
