@@ -322,7 +322,7 @@ def tally_of(stored: StoredResult, cell_count: int) -> str:
                 parts += _status_counts("steps", summary.mission.steps)
     if summary is not None and summary.time_bound:
         scope = " for each round" if stored.scenario.repeat else ""
-        parts.append(f"time bound about {summary.time_bound:.4g}{scope}")
+        parts.append(f"time bound about {summary.time_bound:.4g} s{scope}")
     if stored.header.period is not None:
         parts.append(f"each input held for {float(stored.header.period):.4g} s")
     if stored.kind != "route" or stored.regions or not stored.funnels:  # funnels use no bounds

@@ -236,4 +236,6 @@ def evaluate(
             computed[node] = arithmetic[node.operator](*arguments)
         return computed[node]
 
-    return [visit(expression) for expression in expressions]
+    results = [visit(expression) for expression in expressions]
+    computed.clear()  # `visit` refers to itself, so these arrays would wait for the collector
+    return results
