@@ -6,10 +6,10 @@ import random
 from fractions import Fraction as Q
 
 import pytest
-from certificates import lowered, rule_of
+from certificates import TINY, lowered, rule_of
 
 from proofs_checks.arithmetic import expressions, vectors
-from proofs_checks.geometry import polytopes
+from proofs_checks.geometry import polytopes, round_set
 from proofs_checks.reading import problem, sets
 
 
@@ -172,3 +172,22 @@ def test_an_irrational_period_has_the_doubt_of_both_ends():
     unit = Q(1, 10**12)
     assert (space.shortest_period(0), space.longest_period(0)) == (4 - 2 * unit, 4 + 2 * unit)
     assert space.room == [row((-1,), 1 - 2 * unit), row((1,), 7 - 2 * unit)]
+
+
+def ellipse():
+    """About (1, 1), with the inner radii 2 and 4, and the outer radii 3 and 5."""
+    return round_set.RoundSet((0, 1), (Q(1), Q(1)), (Q(2), Q(4)), (Q(3), Q(5)))
+
+
+@pytest.mark.parametrize("doubt", [Q(0), Q(1, 2), Q(2)])
+def test_a_round_set_holds_a_state_only_with_all_its_doubt(doubt):
+    """The ball of doubt touches the ellipse at (3, 1), the end of its short axis."""
+    assert ellipse().holds((3 - doubt, Q(1)), doubt)
+    assert not ellipse().holds((3 - doubt + TINY, Q(1)), doubt)
+    assert not ellipse().holds((3 - doubt, Q(1)), doubt + TINY)
+
+
+def test_a_state_has_no_doubt_unless_it_is_given():
+    assert ellipse().holds((Q(3), Q(1)))
+    assert ellipse().is_near((Q(5), Q(1)), Q(1))
+    assert not ellipse().is_near((Q(5), Q(1)), Q(1), TINY)

@@ -76,6 +76,7 @@ NOISE_OF_AN_EIGHTH = ["3/40", "1/10"]
     ("the norm of the noise", VALID, clocked(trapezoid(Q(1, 7)), HALF, NOISE_OF_AN_EIGHTH)),
     ("less", "clocked-wall", clocked(trapezoid(Q(1, 7) - TINY), HALF, NOISE_OF_AN_EIGHTH)),
     ("an input out of range", "input", clocked(square(1 + TINY, -1), HALF)),
+    ("or perhaps so", "input", clocked(square(1, -1), HALF), {"@input.upper.1": "sqrt(1)"}),
 )
 def test_walls(records, expected):
     assert outcome(records) == expected
@@ -86,6 +87,9 @@ def leaking(time, period, noise=0, slope=-HALF, inputs=(1, 1), **assume):
     claim = certified([1], list(inputs), time)
     records = pair(claim, left=excused([0], "clock"), fit=model([0], A=[slope]), **assume)
     return clocked(edit(records, {"@plant.dynamics": [f"u + ({slope})*x"]}), period, noise)
+
+
+LOPSIDED = {"@input.lower": [-2]}
 
 
 # With the slope -1/2, S = 3/2 and the rate at x = 1 is 1/2 - (noise + S·T)/2.
@@ -103,6 +107,10 @@ def leaking(time, period, noise=0, slope=-HALF, inputs=(1, 1), **assume):
     ("too soon for it", "time", leaking(5 - TINY, QUARTER, disturbance="1/10")),
     ("the error of g adds to S", VALID, leaking(8, "1/7", lipschitz_g=QUARTER)),
     ("too soon for that", "time", leaking(8 - TINY, "1/7", lipschitz_g=QUARTER)),
+    ("the disturbance adds to S upward", VALID, leaking(2, HALF, slope=HALF, disturbance="1/10")),
+    ("too soon upward", "time", leaking(2 - TINY, HALF, slope=HALF, disturbance="1/10")),
+    ("the input -2 makes S = 3", VALID, leaking(8, "1/12", lipschitz_g=QUARTER), LOPSIDED),
+    ("too soon for S = 3", "time", leaking(8 - TINY, "1/12", lipschitz_g=QUARTER), LOPSIDED),
     ("the largest error", VALID, leaking(4, 1, slope=0, inputs=["3/4", 1], lipschitz_df=1)),
     ("a vertex's own", "time", leaking(4 - TINY, 1, slope=0, inputs=["3/4", 1], lipschitz_df=1)),
 )
@@ -220,6 +228,12 @@ OVER_THE_SEAM = relay(
     ("a periodic side is always tested", "start", OVER_THE_SEAM, {"3.lower": [Q(29, 10) + TINY]}),
     ("a region nearly round the circle", VALID, OVER_THE_SEAM, {"3.lower": [Q(1, 10) + TINY]}),
     ("a region round the circle", "seam", OVER_THE_SEAM, {"3.lower": ["1/10"]}),
+    (
+        "or perhaps round it",
+        "seam",
+        OVER_THE_SEAM,
+        {"3.lower": [Q(1, 10) + TINY], "@state.upper": ["sqrt(16)"]},
+    ),
 )
 def test_routes(records, expected):
     assert outcome(records) == expected

@@ -7,6 +7,7 @@ import pytest
 from certificates import HALF, TINY, VALID, Q, answer, cases, edit, outcome
 from funnel_builder import FINE, Hold, Loop, has_no_negative_minor, outer_square
 
+from proofs_checks import limits
 from proofs_checks.arithmetic import matrices
 
 EIGHTH = Q(1, 8)
@@ -222,6 +223,14 @@ def test_elimination_agrees_with_the_principal_minors():
     assert 300 < sum(BY_MINORS) < 1200
     for matrix, expected in zip(RANDOM_MATRICES, BY_MINORS):
         assert matrices.is_positive_semidefinite(matrix) == expected, matrix
+
+
+def test_elimination_keeps_its_numbers_short_enough_for_sixteen_states():
+    generator = random.Random(0)
+    columns = [[generator.randint(-FINE, FINE) for _ in range(16)] for _ in range(16)]
+    with limits.budget(1):
+        limits.spend(limits.FIXED_WORK - 5000)
+        assert matrices.is_positive_semidefinite(outer_square(columns, 16))
 
 
 @pytest.mark.parametrize(

@@ -141,6 +141,7 @@ MANY_SLICES = at_rest(slices=1 + REPEATS)
 MANY_HOLDS = at_rest(holds=1 + REPEATS)
 MANY_FUNNELS = at_rest(funnels=1 + REPEATS)
 LONG = "(1 + 1/1009)^64*(1 + 1/2003)^64"  # about 1, with 2,700 bits
+SMALL = "(1/1009)^64*(1/2003)^64"  # with 1,300 bits
 
 
 @pytest.mark.parametrize(
@@ -148,13 +149,23 @@ LONG = "(1 + 1/1009)^64*(1 + 1/2003)^64"  # about 1, with 2,700 bits
     [
         (MANY_SLICES, {"@state.constraints": ["x <= 99"] * 20}, 20),
         (MANY_SLICES, {"@state.constraints": [f"x + {LONG}*y <= 99"]}, 40),
+        (MANY_SLICES, {"@state.constraints": [f"{SMALL}*x - y <= 99"]}, 40),
         (MANY_SLICES, {"@obstacle": [box([50, 50], [60, 60])] * 5}, 20),
         (MANY_SLICES, {"@obstacle": [{"centre": [1, 1], "radius": LONG}]}, 1000),
         (MANY_HOLDS, {"@input.constraints": [f"u + {LONG}*v <= 99"]}, 200),
         (MANY_FUNNELS, {"@obstacle": [{"constraints": ["x <= -9"] * 20}]}, 200),
         (MANY_FUNNELS, {"@task.target.constraints": [f"x + {LONG}*y <= 99"]}, 400),
     ],
-    ids=["walls", "long wall", "obstacles", "long radii", "long cut", "sides", "long goal"],
+    ids=[
+        "walls",
+        "long wall",
+        "one long entry",
+        "obstacles",
+        "long radii",
+        "long cut",
+        "sides",
+        "long goal",
+    ],
 )
 def test_work_that_grows_with_the_header_is_counted_each_time(repeated, costly, least):
     """Otherwise a small file could buy the product of its header and its short records."""

@@ -12,6 +12,7 @@ from certificates import (
     UNIT,
     VALID,
     Q,
+    answer,
     audit,
     box,
     cases,
@@ -161,6 +162,12 @@ TURN = 10**13
     # The period is 96 to 98 units, so the copy 12 turns away is grown by a quarter of it.
     ("a quarter of doubt", VALID, on_a_ring(98 * 11 + 20, upper="sqrt(9.7^2)")),
     ("more doubt", "clearance", on_a_ring(98 * 12 + 20, upper="sqrt(9.7^2)")),
+    (
+        "a turn begins at the outer end",
+        "clearance",
+        on_a_ring(98 * 12, upper="sqrt(9.7^2)"),
+        {"@state.lower": ["sin(pi)"]},
+    ),
     ("a quarter of doubt, back", VALID, on_a_ring(20 - 98 * 11, upper="sqrt(9.7^2)")),
     ("more doubt, back", "clearance", on_a_ring(20 - 98 * 12, upper="sqrt(9.7^2)")),
 )
@@ -179,7 +186,9 @@ def test_the_doubt_about_a_period_grows_with_each_turn(turns):
     edge = 5 + (2 * TURNS + 5) * UNIT
     assert outcome(edit(records, {"@task.target": box([0], [edge])})) == VALID
     assert outcome(edit(records, {"@task.target": box([0], [edge - TINY])})) == "arrival"
-    assert outcome(edit(records, {"@task.target": box([10 - edge + TINY], [9])})) == "arrival"
+    # The funnel on line 3 misses this target in any case.
+    above = edit(records, {"@task.target": box([10 - edge + TINY], [9])})
+    assert answer(above).startswith("[arrival] line 2")
 
 
 def fed_back(noise):

@@ -371,6 +371,7 @@ RIM = {"@task.target": disc([3, 1], "1.1")}
 
 @table(
     ("radius 0", "a radius is not positive", NEW, obstacle(disc([3, 3], [1, 0]))),
+    ("perhaps 0", "a radius is not positive", NEW, obstacle(disc([3, 3], "sin(pi)"))),
     ("no radius", "'radius' is missing", NEW, obstacle({"centre": [3, 3]})),
     ("no centre", "'centre' is missing", NEW, obstacle({"radius": 1})),
     ("with bounds", "'lower' does not belong", NEW, obstacle(disc([3, 3], 1, lower=[0, 0]))),
@@ -382,6 +383,7 @@ RIM = {"@task.target": disc([3, 1], "1.1")}
     ("few radii", "[shape]", NEW, obstacle(disc([3, 3], [1]))),
     ("lost in doubt", "too small", NEW, obstacle(disc([3, "pi"], UNIT))),
     ("not quite lost", VALID, NEW, obstacle(disc([3, "pi"], 2 * UNIT))),
+    ("perhaps lost", "too small", NEW, obstacle(disc([3, "pi"], "sqrt(4)*1e-12"))),
     ("up to the seam", VALID, RING, obstacle(disc([3, 3], 1))),
     ("past the seam", "passes the seam", RING, obstacle(disc([3 + TINY, 3], 1))),
     ("the rim of a target", VALID, newer(BLANK), RIM),
@@ -392,6 +394,12 @@ RIM = {"@task.target": disc([3, 1], "1.1")}
         RIM | {"@task.tolerance": 1},
     ),
     ("a target elsewhere", "outside the domain", newer(BLANK), {"@task.target": disc([4, 1], 1)}),
+    (
+        "a rim that may miss the domain",
+        "outside the domain",
+        newer(BLANK),
+        {"@task.target": disc([3, 1], 1), "@state.upper.0": "sqrt(4)"},
+    ),
     ("the inner box covers", VALID, NEW, {"@task.target": disc([1, 1], Q(1000, 707))}),
     ("the inner box, less", "[start]", NEW, {"@task.target": disc([1, 1], Q(1000, 707) - TINY)}),
 )

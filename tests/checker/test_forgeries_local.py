@@ -1,6 +1,7 @@
 """Forgeries of a model's local constants and of its anchor."""
 
 from fractions import Fraction as Q
+from itertools import product
 
 from certificates import (
     DROP,
@@ -17,6 +18,7 @@ from certificates import (
     grid,
     identity,
     model,
+    models_only,
     move,
     outcome,
     own,
@@ -25,6 +27,8 @@ from certificates import (
     route,
     sampled,
 )
+
+from proofs_checks.rules import obligations
 
 VERSION_2 = {"0.version": 2, "0.name": "Forgery"}
 UNSTATED = {"@assume": DROP}
@@ -130,6 +134,28 @@ def test_local_constants(records, expected):
     assert outcome(records) == expected
 
 
+def uncited(lower, upper, curvature):
+    """A model at 0 that no claim cites. The derived curvature is 3."""
+    fit = model([0]) | local(lower, upper, curvature)
+    return with_derived(models_only(problem([CUBIC], [3]), fit), 3)
+
+
+# The right side is known to within 10⁻¹², so the domain ends between 0.9 and 1.1.
+DOUBTFUL_END = {"@state.constraints": ["x/1e11 <= sqrt(1)/1e11"]}
+
+
+@cases(
+    ("the point in its box", VALID, uncited(0, 1, 1)),
+    ("the point before its box", "local", uncited(TINY, 1, 1)),
+    ("the derived entry needs no proof", VALID, uncited(0, 4, 3)),
+    ("a smaller one does", "constant", uncited(0, 4, 3 - TINY)),
+    ("no proof beyond a constraint", VALID, uncited(0, 2, "6/5"), DOUBTFUL_END),
+    ("but as far as it may reach", "constant", uncited(0, 2, 1), DOUBTFUL_END),
+)
+def test_a_local_box_is_checked_with_its_model(records, expected):
+    assert outcome(records) == expected
+
+
 def test_a_region_below_the_box():
     at_the_top = model([1], f=["-1/6"], A=["-1/2"])
     records = edit(ROUTE, {"2.time": 3, "3.time": 3})
@@ -206,6 +232,12 @@ def refitted(**entries):
     ("too fast for 0", "time", anchored(certified([1], [2, 2], 2 - TINY), anchor=0)),
     ("below the upper end", "anchor", anchored(certified([1], [1, 1], 9), anchor=2 - TINY)),
     ("above the lower end", "anchor", anchored(certified([1], [1, 1], 9), anchor=TINY - 2)),
+    (
+        "perhaps below the upper end",
+        "anchor",
+        anchored(certified([1], [1, 1], 9)),
+        {"@input.upper": ["sqrt(4)"]},
+    ),
     ("just above 0", "anchor", anchored(certified([1], [1, 1], 9), anchor=TINY)),
     ("just below 0", "anchor", anchored(certified([1], [1, 1], 9), anchor=-TINY)),
     ("f without g·ū", "model", AT_THE_ANCHOR, refitted(f=[-1])),
@@ -221,3 +253,27 @@ def refitted(**entries):
 )
 def test_anchors(records, expected):
     assert outcome(records) == expected
+
+
+def test_an_anchor_weighs_each_column_of_g_by_its_own_input():
+    """Under (u, v) = (1, -2) the rates are -3 + x - 6·y and -10 - 11·x + 6·y."""
+    spec = problem(["(1 + x)*u + (2 + 3*y)*v", "(4 + 5*x + 6*y)*u + (7 + 8*x)*v"], [1, 1])
+    tables = {"lipschitz_df": [[0] * 4] * 2, "lipschitz_g": [[1, 0, 5, 8], [0, 3, 6, 0]]}
+    fit = model([0, 0], f=[-3, -10], A=[1, -6, -11, 6], B=[1, 2, 4, 7])
+    fit["local"] = box([0, 0], [1, 1], anchor=[1, -2], **tables)
+    records = edit(models_only(spec, fit, derived=tables), VERSION_2 | UNSTATED)
+    assert outcome(records) == VALID
+    assert outcome(edit(records, {"1.local.anchor": [-2, 1]})) == "model"
+
+
+def test_an_anchored_bound_has_the_value_of_the_first_at_the_input_less_the_anchor():
+    def value(bound, inputs):
+        sizes = [abs(entry) for entry in inputs]
+        terms = zip(bound.slopes, [*inputs, *sizes, max(sizes)], strict=True)
+        return Q(bound.constants[0] + sum(slope * entry for slope, entry in terms), bound.scale)
+
+    anchor = (Q(1), Q(-2, 3), Q(0), HALF)
+    first = obligations.Bound({0: 29}, (2, -3, 5, 7, 11, 13, 17, 19, 0), 23)
+    for inputs in product([-HALF, Q(1, 3)], repeat=4):
+        less_the_anchor = [entry - held for entry, held in zip(inputs, anchor)]
+        assert value(first.anchored(anchor), inputs) == value(first, less_the_anchor)
