@@ -9,6 +9,7 @@ from certificates import (
     TINY,
     VALID,
     Q,
+    answer,
     audit,
     box,
     cases,
@@ -351,6 +352,13 @@ STATED = edit(TOUR, {"0.kind": "undecided", "4": {"type": "end"}})[::4]
 )
 def test_the_form_of_a_task(records, expected):
     assert outcome(records) == expected
+
+
+def test_a_fault_is_named_with_its_place():
+    assert answer(edit(TOUR, {"3.next": [0]})) == (
+        "[due] line 5: funnel 2: something follows the end of the task"
+    )
+    assert answer(edit(STATED, {"1.time": 3})).startswith("[fields] line 2: ")
 
 
 def off_the_wall(rate, disturbance=0):

@@ -250,6 +250,12 @@ DOWNWARD = clocked(
     move(["9/10"], ["11/5"], [0], [-1], [-1, -1], 9, rank=1, to=[]),
     move([2], [4], [0], [-1], [-1, -1], 9, rank=2, to=[0]),
 )
+SINKING = clocked(
+    PLANE,
+    [0, 4],
+    box([0, 0], [4, 1]),
+    move([0, "9/10"], [1, 4], [2], [0, -1], [0, -1] * 4, 9, rank=1, to=[]),
+)
 # The first region is left to the right or upward. The target lies to the right.
 TWO_EXITS = clocked(
     PLANE,
@@ -267,6 +273,8 @@ TWO_EXITS = clocked(
     ("a disturbance jumps it", "cover", DOWNWARD, {"@assume.disturbance": TINY}),
     ("so does one along the axis", "cover", DOWNWARD, {"@assume.disturbance": [TINY]}),
     ("so does a doubt in the model", "cover", DOWNWARD, {"1": model([0], df=[TINY])}),
+    ("a faster axis along the exit", VALID, SINKING, {"@input.upper.0": 9}),
+    ("a faster axis across it", "cover", SINKING, {"@input.upper.1": 1 + TINY}),
     ("two exits", VALID, TWO_EXITS),
     ("the second is jumped", "cover", TWO_EXITS, {"2.lower.1": Q(9, 5) + TINY}),
     ("the second leads nowhere", "cover", TWO_EXITS, {"3.to": []}),

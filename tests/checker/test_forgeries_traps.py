@@ -9,6 +9,7 @@ from certificates import (
     TRAP,
     VALID,
     Q,
+    answer,
     audit,
     box,
     cases,
@@ -100,6 +101,12 @@ def test_a_trap_between_goals(records, expected):
     assert outcome(records) == expected
 
 
+def test_a_goal_does_not_follow_itself():
+    assert answer(edit(NO_WAY_BACK, {"5.misses": 0})) == (
+        "[trap] line 6: the goal that it misses does not follow the one that it holds"
+    )
+
+
 def rail(rates=("u", "0"), cells=(0, 3, 6), periodic=(), **assume):
     """The lowest row of a grid of 3 by 3 is the trap. The end is record 10."""
     spec = problem(list(rates), [3, 3], [1, 1], **assume)
@@ -112,12 +119,20 @@ def rail(rates=("u", "0"), cells=(0, 3, 6), periodic=(), **assume):
 RAIL = rail()
 COLUMN = [0, 1, 2]
 ON_THE_FACE = box([0, 1], [3, 1])
+TOP_ROW = {"@task.start": [3, 3], "@task.target": [0, 0]}
+# The domain's slanted wall ends this goal at y = 1.
+WEDGE = edit(
+    RAIL,
+    {"@state.constraints": ["y - 4*x <= 0"], "@task.via": [box([0, 0], ["1/4", 3])], "10.holds": 0},
+)
 
 
 @cases(
     ("a frozen axis", VALID, RAIL),
     ("the first axis", VALID, rail(["0", "v"], COLUMN)),
     ("the other axis is frozen", "trap", rail(["0", "v"])),
+    ("a lower face", VALID, rail(cells=[2, 5, 8]), TOP_ROW),
+    ("a lower face, with the other axis frozen", "trap", rail(["0", "v"], [2, 5, 8]), TOP_ROW),
     ("a face along the frozen axis", "trap", rail(cells=[0, 3])),
     ("both are frozen", VALID, rail(["0", "0"], [0])),
     ("a rate that folds to 0", VALID, rail(["u", "0*v + (1 - 1)*x"])),
@@ -143,6 +158,8 @@ ON_THE_FACE = box([0, 1], [3, 1])
     ("the start is past the face", "start", RAIL, {"@task.start": box([0, 0], [3, 1 + TINY])}),
     ("the target touches the face", "trap", RAIL, {"@task.target.lower.1": 1}),
     ("a goal on the rail", VALID, RAIL, {"@task.via": [[2, HALF]], "10.holds": 0}),
+    ("a goal that the domain cuts", VALID, WEDGE),
+    ("perhaps past the face", "start", WEDGE, {"@state.constraints": ["y - 4*x <= sin(0)"]}),
     ("a goal on the face", "trap", RAIL, {"@task.via": [ON_THE_FACE], "10.holds": 0}),
     (
         "a goal across the rail",

@@ -111,6 +111,7 @@ def test_vertex_inputs_are_mixed_so_none_is_listed(records, expected):
     ("an expression", VALID, ON, {"@input.values.2": ["4/2"]}),
     ("an irrational value", "problem", ON, {"@input.values.0": ["-pi"]}),
     ("one that does not fold", "problem", ON, {"@input.values.2": ["sqrt(4)"]}),
+    ("half of a pair", "problem", crossing(Hold([0, 1])), {"@input.values.0": [1, "pi"]}),
     ("too long a value", "shape", ON, {"@input.values.0": [-1, 0]}),
     ("a bare number", "shape", ON, {"@input.values.0": -1}),
     ("64 values", VALID, ON, {"@input.values": [[k] for k in range(64)]}),
