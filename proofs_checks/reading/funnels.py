@@ -46,7 +46,7 @@ class Funnel(NamedTuple):
     due: int  # the goal that is to be reached next
     arrives: bool  # whether it ends in that goal, or in the region
     rank: int
-    following: Integers  # the funnels that take over, which may come later in the file
+    following: Sequence[Any]  # the funnels that take over; checked once all are read
 
 
 def read_funnel(record: JsonObject, about: Problem, region_count: int) -> Funnel:
@@ -72,7 +72,7 @@ def read_funnel(record: JsonObject, about: Problem, region_count: int) -> Funnel
         due=reference(record.get("due", 0), len(about.goals) + may_stay),
         arrives=arrives,
         rank=positive(record.get("rank", 1)),
-        following=integers(record.get("next", [])),
+        following=shape(record.get("next", [])),
     )
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..arithmetic.vectors import Integers, Vector
 from ..geometry.polytopes import Polytope
+from ..rejection import Rejected
 from .claims import Certified, read_certified, read_cuts
 from .models import Model
 from .problem import Problem
@@ -159,6 +160,8 @@ def read_route_end(record: JsonObject, region_count: int) -> RouteEnd:
 def read_trap(record: JsonObject, cell_count: int, goal_count: int, version: int) -> Trap:
     """The end record of an `impossible` certificate."""
     fields(record, {"cells", "blocked"}, {"holds", "misses"} if version > 1 else set())
+    if goal_count == 0:
+        raise Rejected("task", "a trap needs a target")
     held = reference(record["holds"], goal_count) if "holds" in record else None
     missed = reference(record.get("misses", goal_count - 1), goal_count)
     cells = tuple(reference(cell, cell_count) for cell in integers(record["cells"]))

@@ -27,7 +27,7 @@ def entry(readings: Polytope, entries: Sequence[Polytope | None]) -> None:
             return
         remaining = [rest for box in remaining for rest in _box_without(box, taken)]
     if remaining:
-        raise Rejected("entry", "some first readings have no funnel")
+        raise Rejected("entry", "some readings have no funnel")
 
 
 def _box_without(box: Polytope, taken: Polytope) -> list[Polytope]:

@@ -343,7 +343,7 @@ STATED = edit(TOUR, {"0.kind": "undecided", "4": {"type": "end"}})[::4]
     ("true as a goal", "reference", TOUR, {"2.due": True}),
     ("a successor past the end", "reference", TOUR, {"2.next": [3]}),
     ("a negative successor", "reference", TOUR, {"2.next": [-1]}),
-    ("true as a successor", "number", TOUR, {"1.next": [True]}),
+    ("true as a successor", "reference", TOUR, {"1.next": [True]}),
     ("successors that are no list", "shape", TOUR, {"1.next": 1}),
     ("rank 0", "number", PARKING, {"2.rank": 0}),
     ("a fraction as a rank", "number", PARKING, {"1.rank": "3/2"}),
@@ -440,13 +440,13 @@ AGAIN = "and does so again and again for ever"
         ),
         (
             PARKING,
-            "drives the plant into the target within 2 s, and from then on keeps it there for ever",
+            "drives the plant into the target within 2 s, and from 2 s on keeps it there for ever",
             False,
         ),
         (
             edit(PARKING, {"@task.target": [10]}),
             "drives the plant into the finest cell at the target point within 2 s, "
-            "and from then on keeps it there for ever",
+            "and from 2 s on keeps it there for ever",
             False,
         ),
         (PACING, "runs the plant for ever", False),
