@@ -474,3 +474,8 @@ def test_staying_in_free_space_speaks_of_the_obstacles():
     assert sentence.endswith(
         "for ever, without leaving the domain or entering an obstacle (it may touch one)"
     )
+
+
+def test_a_point_to_visit_stands_for_its_cell():
+    (sentence,) = audit(edit(PATROL, {"@task.via": [[10]]})).proved
+    assert "(a point of via stands for its finest cell)" in sentence

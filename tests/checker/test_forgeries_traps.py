@@ -24,6 +24,7 @@ from certificates import (
     sampled,
     version_2,
 )
+from test_forgeries_tasks import fenced
 
 LOW = box(["1/4"], ["3/4"])
 HIGH = box(["5/2"], [3])
@@ -90,7 +91,7 @@ NO_SECOND_ROUND = downstream([HIGH], LOW, repeat=True, holds=1, misses=0)
     ("a target to stay in", VALID, version_2(TRAP), {"@task.stay": True}),
     (
         "staying, with no goal to miss",
-        "reference",
+        "task",
         version_2(TRAP),
         {"@task.stay": True, "@task.target": DROP},
     ),
@@ -227,3 +228,15 @@ def test_only_a_frozen_face_assumes_the_equations():
     walled = edit(RAIL, {"@obstacle": [box([1], [2], axes=["y"])]})
     assert audit(RAIL).assumed[0].startswith("the plant follows the stated equations")
     assert audit(walled).assumed[0].endswith("the stated equations are not relied on")
+
+
+def test_a_goal_may_still_be_reached_by_touching_an_obstacle():
+    """Going to 1 and back does this task, and only touches the obstacle from 1/2 to 1."""
+    changes = {"@task.via": [box(["3/4"], [1])], "4.holds": 0}
+    (sentence, *_) = audit(edit(version_2(fenced([2])), changes)).proved
+    assert sentence.endswith("so the task cannot be done without touching one")
+
+
+def test_a_missed_point_stands_for_its_cell():
+    (sentence, *_) = audit(edit(NO_WAY_UP, {"@task.via": [["11/4"]]})).proved
+    assert f"reach the finest cell at via[0] {HOPELESS}" in sentence

@@ -134,3 +134,15 @@ def test_edges_left_open_prove_nothing():
     verdict = audit(listed(EXCUSED, *SIGNS))
     assert verdict.proved == []
     assert verdict.not_proved == ["whether 2 uncertain edges can be crossed"]
+
+
+def test_a_repeated_value_counts_once():
+    (sentence,) = audit(listed(ON, [2], [-1], ["4/2"])).proved
+    assert sentence.endswith("the 2 listed values")
+
+
+def test_a_stated_speed_must_hold_between_the_values():
+    between = "max_speed holds for every input in the box around the listed values"
+    assert between in audit(edit(ON, {"@assume.max_speed": 3})).assumed
+    assert between not in audit(ON).assumed
+    assert between not in audit(edit(PARKING, {"@assume.max_speed": 100})).assumed
