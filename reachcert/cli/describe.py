@@ -37,7 +37,9 @@ def _rows(summary: Summary) -> Iterator[tuple[str, str]]:
         yield "Steps", _by_status(mission.steps)
     if summary.time_bound is not None:
         nearest_float = math.nextafter(summary.time_bound, 0)  # the summary's is the one above it
-        rounded_up = math.ceil(Decimal(repr(nearest_float)) * 1000) / 1000
+        seconds = Decimal(repr(nearest_float))
+        unit = 10 ** max(3, 2 - seconds.adjusted())  # three decimals, and at least three digits
+        rounded_up = math.ceil(seconds * unit) / unit
         is_timed = summary.time_bound or not summary.funnels  # else it only has to stay
         yield "Route", _parts_of_route(summary) + (f", at most {rounded_up} s" if is_timed else "")
         if summary.period is not None:

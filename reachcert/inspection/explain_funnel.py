@@ -71,6 +71,9 @@ def _moment(way_out: FunnelExit, reading: int) -> str:
 def _input_lines(way_out: FunnelExit, scenario: Scenario) -> list[str]:
     """The range that each input may take, beside its bounds."""
     law = way_out.law
+    if scenario.input_values:
+        held = ", ".join(map(vector_text, np.unique(law.inputs, axis=0)))
+        return [f"It holds a fixed sequence of listed inputs: {held}."]
     from_state = np.linalg.norm(law.gains @ law.factors[:-1], axis=-1)  # [hold, input]
     noise = scenario.noise
     from_noise = float(noise.radius) * np.linalg.norm(law.gains, axis=-1)

@@ -24,6 +24,7 @@ from .routes import Route, RouteNode
 _SHORT_BUDGET = Budget(guesses=2, misfits=6)  # for a second goal, and for trying a remedy
 _LISTED_BUDGET = Budget(guesses=2, misfits=8)  # each fit tries many ways to switch
 _SHORT_LISTED_BUDGET = Budget(guesses=1, misfits=1)
+_PERIOD_DIVISOR = 5
 _REGIONS_TRIED = 2
 
 
@@ -39,6 +40,7 @@ class FunnelRouteSearch:
         self._itinerary = Itinerary.of(scenario, self._task)
         self._period = scenario.period
         self._setbacks = Setbacks()
+        self._short_budget = _SHORT_BUDGET if self._task.listed is None else _SHORT_LISTED_BUDGET
 
     def _start_fault(self) -> str | None:
         """Why no funnel can begin at the start, if its place alone says so."""
@@ -63,6 +65,10 @@ class FunnelRouteSearch:
         found = search.run(StartPart(self._start))
         self._setbacks = search.setbacks
         self._period = search.period
+        if found is None and search.period is not None and self._scenario.period is None:
+            shorter = search.period / _PERIOD_DIVISOR  # the period was its own choice
+            search = self._search(self._task, self._itinerary, shorter, self._short_budget)
+            found = search.run(StartPart(self._start))
         if found is None or search.period is None:
             return None
         funnels = _numbered_as_one(found)
@@ -108,8 +114,8 @@ class FunnelRouteSearch:
             ends = zip(start.outer.lower, start.outer.upper)
             middle = tuple((lower + upper) / 2 for lower, upper in ends)
             start = Enclosure(ConvexSet(middle, middle), ConvexSet(middle, middle))
-        budget = _SHORT_BUDGET if self._task.listed is None else _SHORT_LISTED_BUDGET
-        search = self._search(remedy.task, self._itinerary, remedy.period, budget, silent)
+        period = remedy.period
+        search = self._search(remedy.task, self._itinerary, period, self._short_budget, silent)
         return search.run(StartPart(start)) is not None
 
     def _search(
@@ -131,7 +137,9 @@ def _numbered_as_one(parts: Sequence[PartFunnels]) -> list[Funnel]:
         offset = len(found)
         for funnel in funnels:
             following = [offset + number for number in funnel.place.following]
-            entry = part.entry if funnel.place.takes_start else funnel.entry
+            entry = funnel.entry
+            if entry is None and funnel.place.takes_start:
+                entry = part.entry
             place = funnel.place._replace(following=following)
             found.append(replace(funnel, entry=entry, place=place))
     return found

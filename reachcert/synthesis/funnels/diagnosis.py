@@ -15,6 +15,7 @@ _LIMITS = {
     "clearance": "the funnel would touch a wall or an obstacle",
     "goal": "the funnel would not shrink into its goal",
     "cycle": "feedback would not bring the funnel back into itself",
+    "cells": "switching would take too many funnels to keep the state near it",
 }
 
 
@@ -36,7 +37,9 @@ def diagnose(
     tried = []
     for remedy in _remedies(task, period, setbacks):
         if works(remedy):
-            return f"{remedy.cause}: {symptom}. A funnel is found with {remedy.advice}"
+            return (
+                f"{remedy.cause} for this search: {symptom}. A funnel is found with {remedy.advice}"
+            )
         tried.append(remedy.advice)
     if not tried:
         return symptom
@@ -48,7 +51,7 @@ def _symptom(setbacks: Setbacks, period: Fraction | None) -> str:
     if not setbacks.found_motion:
         return f"no trajectory that does the task was found from {setbacks.guesses} guesses"
     if setbacks.best_misfit is None:
-        return f"no trajectory was found that holds each input for {float(period or 0):g} s"
+        return f"no trajectory was found that fits a period of {float(period or 0):g} s"
     return f"a trajectory exists, but {_LIMITS[setbacks.best_misfit.limit]}"
 
 

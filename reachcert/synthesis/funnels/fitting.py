@@ -21,7 +21,7 @@ from .loads import (
     confinement_loads,
     load_of,
 )
-from .regulator import first_weights, regulators
+from .regulator import first_weights, regulators, stiffening_weights
 from .sliced_motion import SlicedMotion, slice_motion
 from .trajectory import Trajectory
 from .whole_numbers import Settled, funnel_record
@@ -31,6 +31,7 @@ MOST_SLICES = 8000  # in one funnel
 _MOST_SLICES_PER_HOLD = 128
 _STIFFNESS_PER_SLICE = 0.3
 _ESTIMATE_ROUNDS = 4
+_CYCLE_ESTIMATE_ROUNDS = 7  # the states that return add up slowly
 _MOST_ROUNDS = 25
 _TUNING_CANDIDATES = 10
 _WORTHWHILE = 0.93  # a change must lower the load to this share, to be tried again
@@ -86,7 +87,11 @@ class FunnelFitter:
         stiffness = dynamics.stiffness(nominal.states[:-1], nominal.inputs)
         slices = min(max(math.ceil(stiffness * period / _STIFFNESS_PER_SLICE), 1), most)
 
-        weights = first_weights(self.task, self.itinerary.legs[-1].goal)
+        legs = self.itinerary.legs
+        stiffening = stiffening_weights(
+            self.task, legs[0].goal, self.first.radii + self.first.slack
+        )
+        weights = np.vstack([first_weights(self.task, legs[-1].goal), stiffening])
         best = self._best_of(slice_motion(dynamics, nominal, slices), weights)
         more_slices_help = True
         tuning_rounds = 0
@@ -128,7 +133,7 @@ class FunnelFitter:
             return _Best(motion, weights[0], np.full(len(LIMITS), HOPELESS), 1 / self.task.widths)
         boxes = builder.smallest_boxes()
         curvature = builder.curvature(Boxes(boxes.states[:1], boxes.inputs[:1]))
-        for _ in range(_ESTIMATE_ROUNDS):
+        for _ in range(_ESTIMATE_ROUNDS if builder.junction is None else _CYCLE_ESTIMATE_ROUNDS):
             chain = builder.build(boxes, curvature)
             boxes = chain.needed
         loads = self._loads(builder, boxes, chain)

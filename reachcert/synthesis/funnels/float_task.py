@@ -237,7 +237,9 @@ class FloatTask:
         generator = np.random.default_rng(0)
         states = generator.uniform(self.lower, self.upper, (_SAMPLES, len(self.lower)))
         speeds = np.abs(self.dynamics.rates(states, self.random_inputs(_SAMPLES, 1, generator)))
-        typical = np.nanmedian(np.where(np.isfinite(speeds), speeds, np.nan), axis=0)
+        # Most of the listed inputs may leave an axis at rest, so then the median says nothing.
+        average = np.nanmedian if self.listed is None else np.nanmean
+        typical = average(np.where(np.isfinite(speeds), speeds, np.nan), axis=0)
         rates = typical / self.widths
         if not rates.max() > 0:
             return np.ones(len(rates))

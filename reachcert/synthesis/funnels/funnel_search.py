@@ -33,6 +33,7 @@ _SWITCHING_MARGINS = Margins(input_share=0.8, clearance=0.1)  # cells make a wid
 _LEAST_INPUT_SHARE = 0.3
 _SETTLING_FACTOR = 8  # times as long as a typical motion takes to cross the start
 _SHORTEST = 0.2  # of the duration of a guess
+_SWITCH_SHARE = 0.1  # of a goal, that a change of the input moves the state in one period
 _ADJUSTMENTS = 4  # of one trajectory, before the start is split or another is guessed
 
 
@@ -47,7 +48,7 @@ FULL_BUDGET = Budget(guesses=6, misfits=60)
 
 
 class PartFunnels(NamedTuple):
-    """A part of the start, and its funnels. The first takes the start; they count from 0."""
+    """A part of the start, and its funnels, which count from 0."""
 
     part: StartPart
     funnels: list[Funnel]
@@ -103,7 +104,9 @@ class FunnelSearch:
         """Funnels whose parts make up the start; None once the budget is spent."""
         for plan in self._plans(whole.first_states(self._task)):
             self.setbacks.found_motion = True
-            self.period = self.period or _chosen_period(self._task, plan.trajectory)
+            self.period = self.period or _chosen_period(
+                self._task, self._itinerary, plan.trajectory
+            )
             self._parts = 1
             funnels = self._cover(whole, plan, _ADJUSTMENTS)
             if funnels is not None or self.setbacks.misfits >= self._budget.misfits:
@@ -183,6 +186,8 @@ class FunnelSearch:
             return [PartFunnels(part, found)]
         if found is None or self.setbacks.misfits >= self._budget.misfits:
             return None
+        if self._task.listed is not None:  # its layers have split the start already
+            return None
         halves = part.halves(self._task.noise, found.misfit.deviation_costs)
         if not halves or self._parts >= MOST_PARTS:
             return None
@@ -251,7 +256,7 @@ class FunnelSearch:
     def _widened(self, plan: _Plan, limit: str) -> _Plan:
         """A plan that leaves more room at the limit that a funnel met. It may take longer."""
         margins = plan.margins
-        if limit in ("goal", "cycle"):
+        if limit in ("goal", "cycle", "cells"):
             return self._lasting(plan, 2 * plan.trajectory.duration)
         if limit == "inputs":
             share = max(0.75 * margins.input_share, _LEAST_INPUT_SHARE)
@@ -269,10 +274,15 @@ class FunnelSearch:
         return plan._replace(trajectory=trajectory.resampled(trajectory.steps, duration))
 
 
-def _chosen_period(task: FloatTask, motion: Trajectory) -> Fraction:
+def _chosen_period(task: FloatTask, itinerary: Itinerary, motion: Trajectory) -> Fraction:
     """1, 2 or 5 times a power of ten: short against the motion and against the plant's own pace."""
     stiffness = task.dynamics.stiffness(motion.states[:-1], motion.inputs)
     wanted = min(motion.duration / 100, 0.05 / (stiffness + 1e-300))
+    if task.listed is not None:  # a switch must move the state little, in the domain and each goal
+        _, gains = task.dynamics.jacobians(motion.states[:-1], motion.inputs)
+        speeds = np.abs(gains).max(axis=(0, 2), initial=1e-300)
+        rooms = [task.widths / 5, *(leg.goal.upper - leg.goal.lower for leg in itinerary.legs)]
+        wanted = min(wanted, _SWITCH_SHARE * float((np.min(rooms, axis=0) / speeds).min()))
     wanted = max(wanted, 5 * motion.duration / MOST_SLICES)
     power = Fraction(10) ** math.floor(math.log10(wanted))
     return max(power * factor for factor in (1, 2, 5) if power * factor <= wanted * (1 + 1e-9))

@@ -77,7 +77,7 @@ class _Layer:
     last: int
     leg: Leg
     ends_leg: bool
-    cells: _Cells | None = None  # the first layer has none, but one funnel from the start
+    cells: _Cells | None = None  # the first layer needs none if the start is small
     nodes: dict[Index, _Node] = field(default_factory=dict)
 
 
@@ -121,11 +121,13 @@ class LayeredGraph:
     def grow(self, first: FirstStates, most_holds: int) -> Misfit | None:
         """Add funnels until each reading that can occur has one. Returns why not, if that fails."""
         number: int | None = 0
-        pending: list[Index] = [()]
+        pending = self._cells_of_start(first)
+        if pending is None:
+            return self._misfit(_TOO_MANY, "cells")
         while number is not None and pending:
             layer = self._layers[number]
             if layer.cells is not None:
-                slack = layer.cells.sizes / 2 + 2 * self._overlap + self._task.noise
+                slack = layer.cells.sizes / 2 + 2 * self._overlap + self._doubt(number)
                 first = FirstStates(layer.cells.centres(pending), np.zeros_like(slack), slack)
             motion, choices = self._steered(layer, np.atleast_2d(first.centre))
             self.work += (_WORK_PER_HOLD + len(pending)) * motion.steps
@@ -136,7 +138,7 @@ class LayeredGraph:
             number = self._after(number)
             following = self._cells_reached(settled, layer, number)
             if following is None:
-                return self._misfit(_TOO_MANY, "cycle")
+                return self._misfit(_TOO_MANY, "cells")
             for candidate, index in enumerate(pending):
                 layer.nodes[index] = _Node(
                     settled, candidate, choices[candidate], following[candidate]
@@ -144,8 +146,21 @@ class LayeredGraph:
             known = {} if number is None else self._layers[number].nodes
             pending = sorted({index for cells in following for index in cells} - known.keys())
             if len(pending) + len(known) > _MOST_CELLS or self.holds > most_holds:
-                return self._misfit(_TOO_MANY, "cycle")
+                return self._misfit(_TOO_MANY, "cells")
         return None
+
+    def _cells_of_start(self, first: FirstStates) -> list[Index] | None:
+        """One nameless cell for a start that is no larger; or else those of a grid over its box."""
+        reach = first.radii + first.slack + self._overlap
+        if (2 * reach <= self._design.cell_sizes).all():
+            return [()]
+        cells = self._layers[0].cells = self._grid(0, first.centre - reach, first.centre + reach)
+        return cells.covering(first.centre - reach, first.centre + reach)
+
+    def _doubt(self, number: int) -> Array:
+        """How far [axis] the state may be outside the cell in which its reading puts it."""
+        may_be_clamped_across_seam = (self._task.periods > 0) & (number == 0)
+        return self._task.noise * np.where(may_be_clamped_across_seam, 2, 1)
 
     def _misfit(self, load: float, limit: str) -> Misfit:
         return Misfit(load, limit, np.sqrt(np.diagonal(self._design.metrics[0])))
@@ -234,7 +249,7 @@ class LayeredGraph:
         return _Cells(lower - self._overlap, extents / np.ceil(extents / sizes))
 
     def records(self) -> list[Funnel]:
-        """The funnels of a graph that has grown to its end, the one from the start first."""
+        """The funnels of a graph that has grown to its end, those from the start first."""
         numbers: dict[tuple[int, Index], int] = {}
         for number, layer in enumerate(self._layers):
             for index in layer.nodes:

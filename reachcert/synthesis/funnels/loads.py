@@ -17,7 +17,7 @@ class Misfit(NamedTuple):
     """The best funnel that was found, which does not fit."""
 
     load: float
-    limit: str  # of LIMITS
+    limit: str  # of LIMITS; or "cells", if a plant with listed inputs needs too many
     deviation_costs: Array  # [axis]: how much a unit of doubt about the start matters
 
 

@@ -324,6 +324,8 @@ class _Program:
             lbg=_flat(defects, np.full(len(cut_limits), -np.inf)),
             ubg=_flat(defects, cut_limits),
         )
+        if self._solver.stats()["return_status"] == "NonIpopt_Exception_Thrown":
+            raise KeyboardInterrupt  # CasADi catches the user's, and reports it so
 
         values = found["x"].full().ravel()
         stretch, new_states, new_inputs = np.split(values, np.cumsum([len(stretch), states.size]))

@@ -11,6 +11,7 @@ from .itinerary import Itinerary
 from .sliced_motion import SlicedMotion
 
 _USUAL_DEVIATION = 0.05  # of the domain
+_STIFFENING = 3  # beyond the ratio of the start to the goal
 _CYCLE_SWEEPS = 3  # after which the costs round a cycle have all but settled
 
 
@@ -22,17 +23,29 @@ class Regulators(NamedTuple):
 
 
 def first_weights(task: FloatTask, goal: Goal) -> Array:
-    """Candidates [candidate, weight]: the logarithms of a factor on each state, input and the end.
+    """Candidates [candidate, weight]: logarithms of factors on the costs.
 
-    They range from timid to stiff feedback, with the states weighed by the domain or by the goal.
+    There is one for each state, for each input and for the goals, and then one that all costs of
+    the states lose at the start. The candidates range from timid to stiff feedback, with the states
+    weighed by the domain or by the goal.
     """
     by_goal = 2 * np.log(_USUAL_DEVIATION / _goal_radii(task, goal))
     candidates = []
     for state_weights in (np.zeros_like(by_goal), by_goal):
         for input_weight in np.log([1e-3, 1e-2, 1e-1, 1, 1e1, 1e2]):
             input_weights = np.full(len(task.input_middle), input_weight)
-            candidates.append([*state_weights, *input_weights, 0.0])
+            candidates.append([*state_weights, *input_weights, 0.0, 0.0])
     return np.array(candidates)
+
+
+def stiffening_weights(task: FloatTask, goal: Goal, start_radii: Array) -> Array:
+    """Candidates that begin timid, as a wide start would saturate the inputs, and end stiff."""
+    weights = first_weights(task, goal)
+    shrinkage = (start_radii / task.widths / _goal_radii(task, goal)).max()
+    if shrinkage < 1:
+        return weights[:0]
+    weights[:, -1] = 2 * np.log(_STIFFENING * shrinkage)
+    return weights
 
 
 def _goal_radii(task: FloatTask, goal: Goal) -> Array:
@@ -48,7 +61,7 @@ def regulators(
     n = len(task.lower)
     factors = np.exp(weights)
     headroom = np.minimum(motion.inputs - task.input_lower, task.input_upper - motion.inputs)
-    input_costs = factors[:, None, n:-1] * (task.input_widths / headroom) ** 2
+    input_costs = factors[:, None, n:-2] * (task.input_widths / headroom) ** 2
     input_costs = input_costs[..., None] * np.eye(len(task.input_middle))
     state_costs = _state_costs(task, itinerary, motion, factors)[..., None] * np.eye(n)
 
@@ -87,10 +100,13 @@ def _state_costs(
     """What a deviation costs [candidate, reading, axis]: more where it must be in a goal."""
     usual = factors[:, None, : len(task.lower)] / _USUAL_DEVIATION**2
     costs = np.repeat(usual, motion.holds + 1, axis=1)
-    for leg, (first, last) in zip(itinerary.legs, pairwise(motion.limits)):
-        in_goal = factors[:, -1:] * _goal_radii(task, leg.goal) ** -2.0
+    first_leg = motion.limits[1]
+    costs[:, :first_leg] /= (factors[:, -1:] ** np.linspace(1, 0, first_leg))[..., None]
+    is_held_there = [leg.is_confined for leg in itinerary.legs[1:]] + [False]
+    for leg, (first, last), is_held in zip(itinerary.legs, pairwise(motion.limits), is_held_there):
+        in_goal = factors[:, -2:-1] * _goal_radii(task, leg.goal) ** -2.0
         if leg.is_confined:
             costs[:, first : last + 1] += in_goal[:, None]
-        else:
+        elif not is_held:
             costs[:, last] += (last - first) * in_goal
     return costs

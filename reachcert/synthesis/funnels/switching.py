@@ -46,7 +46,7 @@ class SwitchingFitter:
 
     def fit(self) -> list[Funnel] | Misfit:
         """The funnels of a design that fits. If they are large, a few more designs are tried."""
-        nearest = Misfit(HOPELESS, "cycle", 1 / self.task.widths)
+        nearest = Misfit(HOPELESS, "cells", 1 / self.task.widths)
         smallest: LayeredGraph | None = None
         work = 0
         with np.errstate(all="ignore"):
