@@ -17,7 +17,7 @@ from ..arithmetic.matrices import (
 )
 from ..arithmetic.spelling import rounded_up
 from ..arithmetic.vectors import Integers, Vector, divide_up, dot
-from ..geometry.polytopes import Rows
+from ..geometry.polytopes import Polytope, Rows
 from ..limits import spend
 from ..reading.funnels import CentredBox, Ellipsoid, Funnel, Hold
 from ..reading.problem import Problem
@@ -111,14 +111,19 @@ class FunnelCheck:
     """Checks the holds of one funnel."""
 
     def __init__(
-        self, funnel: Funnel, problem: Problem, plant: SmoothPlant, period: Fraction
+        self,
+        funnel: Funnel,
+        start: Polytope,
+        problem: Problem,
+        plant: SmoothPlant,
+        period: Fraction,
     ) -> None:
         self._funnel = funnel
         self._denominator = funnel.denominator
         self._problem = problem
         self._plant = plant
         self._period = period
-        self._surroundings = Surroundings(problem, funnel.denominator)
+        self._surroundings = Surroundings(problem, start, funnel.denominator)
         self._noise_is_round = problem.noise.radius > 0
         self._noise: Matrix = [[]] * problem.state_count
         if any(problem.noise.along_axes):

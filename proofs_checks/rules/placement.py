@@ -38,7 +38,7 @@ def longest_normal(rows: Rows) -> int:
 class Surroundings:
     """The domain and the obstacles, in the units of one funnel."""
 
-    def __init__(self, problem: Problem, denominator: int) -> None:
+    def __init__(self, problem: Problem, start: Polytope, denominator: int) -> None:
         self.space = problem.space
         self.denominator = denominator
         all_rows = list(problem.space.domain.inner.rows)
@@ -49,7 +49,6 @@ class Surroundings:
         spend(10 * len(all_rows), self._bits)
         self.walls: list[_WholeRow] = []
         self.holding_start = set()  # the walls that no start is beyond
-        start = problem.space.domain.outer if problem.start is None else problem.start.outer
         spend(10 * len(start.cuts), self._bits)
         start_cuts = set(start.cuts)
         for number, row in enumerate(problem.space.domain.inner.rows):
@@ -73,7 +72,7 @@ def _box_within(polytope: Polytope, row: HalfSpace) -> bool:
     """Whether the half-space holds the polytope's box."""
     spend(8 * len(row.normal), bit_length([*polytope.lower, *polytope.upper]))
     ends = zip(row.normal, polytope.lower, polytope.upper)
-    furthest = sum(max(a * low, a * high) for a, low, high in ends if a != 0)
+    furthest = sum(max(a * low, a * high) for a, low, high in ends)
     return furthest <= row.offset
 
 

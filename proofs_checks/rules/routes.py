@@ -150,7 +150,8 @@ class RouteCheck:
         to_stay_in = None
         if is_staying(funnel, problem) and problem.target is not None:
             to_stay_in = problem.target.inner.rows
-        FunnelCheck(funnel, problem, self._smooth_plant, self._period).run(to_stay_in)
+        check = FunnelCheck(funnel, self._start.outer, problem, self._smooth_plant, self._period)
+        check.run(to_stay_in)
         if funnel.arrives:
             goal: Rows = problem.goals[funnel.due].inner.rows
             if funnel.successor is not None:

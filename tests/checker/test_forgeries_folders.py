@@ -183,6 +183,12 @@ def test_a_target_point_is_the_same_problem_as_its_cell():
     assert answer(aimed, SCENARIO + "task = { target = { lower = [1], upper = [2] } }") == VALID
 
 
+def test_a_point_to_visit_is_the_same_problem_as_its_cell():
+    touring = edit(version_2(GRAPH), {"@task.target": ["1/2"], "@task.via": [["3/2"]]})
+    task = "task = { target = [0.5], via = [{ lower = [1], upper = [2] }] }"
+    assert answer(touring, SCENARIO + task) == VALID
+
+
 def test_a_period_may_be_written_differently():
     text = SCENARIO.replace("upper = [2.0]", 'upper = ["6/2"], periodic = ["x"]')
     assert answer(RING, text) == VALID

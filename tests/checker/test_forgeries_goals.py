@@ -384,6 +384,10 @@ STEP = Q(1, 1024)
 THERE_AND_BACK = edit(graph({"target": near(0)}, 2, leg(0, 5, -HALF)), {"@state.lower": [0]})
 
 
+# The start is [-1, 1], with room to spare in the first ellipsoid.
+DOWNWARD = edit(Loop([{"": -1}]).route([0], [2], Hold()), {"@task.start": box([-1], [1])})
+
+
 @cases(
     ("moves away", VALID, off_the_wall({"": STEP})),
     ("rests on it", "clearance", off_the_wall({})),
@@ -406,6 +410,14 @@ THERE_AND_BACK = edit(graph({"target": near(0)}, 2, leg(0, 5, -HALF)), {"@state.
     ),
     ("a later hold goes through it", "clearance", THERE_AND_BACK),
     ("starts beyond it", "clearance", off_the_wall({"": 1}), {"@state.lower": [TINY]}),
+    ("a start that reaches the upper wall", VALID, DOWNWARD, {"@state.upper": [1]}),
+    ("a start that reaches beyond it", "clearance", DOWNWARD, {"@state.upper": [1 - TINY]}),
+    (
+        "a start that may reach beyond it",
+        "clearance",
+        DOWNWARD,
+        {"@state.upper": [1], "@task.start.upper": ["sqrt(1)"]},
+    ),
     ("starts perhaps beyond it", "clearance", off_the_wall({"": 1}), {"@state.lower": ["sin(0)"]}),
     (
         "no such excuse at an obstacle",

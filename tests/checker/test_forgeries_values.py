@@ -146,3 +146,7 @@ def test_a_stated_speed_must_hold_between_the_values():
     assert between in audit(edit(ON, {"@assume.max_speed": 3})).assumed
     assert between not in audit(ON).assumed
     assert between not in audit(edit(PARKING, {"@assume.max_speed": 100})).assumed
+
+
+def test_a_value_counts_only_if_all_its_entries_are_whole_units():
+    assert outcome(listed(PLANE.route([0, 0], [0, 0], Hold([1, 1])), [1, "1/3"])) == "value"

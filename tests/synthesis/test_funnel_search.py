@@ -3,6 +3,8 @@
 import copy
 import json
 import re
+import signal
+import threading
 
 import pytest
 
@@ -174,3 +176,27 @@ def test_falsify_breaks_a_false_funnel(cart, tamper, cli, table, key, value, fau
     code, out, _ = cli("falsify", tamper(cart, change))
     assert code == 1
     assert fault in out
+
+
+def test_an_interrupt_inside_the_optimiser_ends_the_search():
+    """CasADi catches the interrupt itself. The timer counts only while the process computes."""
+    in_solver = threading.Event()
+
+    def arm(stage, done, total):
+        if stage == "optimising a trajectory":
+            in_solver.set()
+
+    def interrupt(number, frame):
+        if in_solver.is_set() and frame.f_code.co_name == "call":
+            in_solver.clear()
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+            raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGVTALRM, interrupt)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.002, 0.002)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            reachcert.prove("quadrotor", progress=arm)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)

@@ -39,7 +39,7 @@ THERMOSTAT = {
     "input": {"names": ["heat"], "values": [[0], ["2/9"]]},
     "plant": {"dynamics": ["(10 - T)/100 + heat"]},
     "assume": {"noise": 0.05, "disturbance": 0.02},
-    "task": {"start": box([16], [17]), "target": box([19], [21]), "stay": True},
+    "task": {"start": box([15], [17]), "target": box([19], [21]), "stay": True},
     "controller": {"period": 1},
 }
 
@@ -140,6 +140,13 @@ def test_switched_feedback_is_a_choice_among_funnels(proofs):
     assert any("one_of" in edge for edge in graph.edges.values())
     held = {value for edge in graph.edges.values() for (value,) in edge["nominal_inputs"]}
     assert held == {0, 2 / 9}
+
+
+def test_a_wide_switched_start_is_sorted_into_cells(proofs):
+    graph = proofs("switched").graph
+    starts = [node for node in graph.nodes.values() if node["start"]]
+    assert len(starts) > 1
+    assert all("entry" in node for node in starts)
 
 
 def test_the_graph_of_a_patrol_has_its_cycle_through_both_goals(proofs):
