@@ -19,7 +19,8 @@ from .guesses import geometric_guess, simulated_guess
 from .itinerary import Itinerary
 from .itinerary_guesses import LegGuesser, whole_guesses
 from .loads import Misfit
-from .optimiser import Margins, TrajectoryOptimiser
+from .optimiser import TrajectoryOptimiser
+from .shooting import Margins
 from .sliced_motion import at_readings
 from .start_parts import StartPart
 from .switching import SwitchingFitter
