@@ -10,7 +10,7 @@ demo: .venv/installed
 	@$(BIN)/reachcert run mecanum --out results/demo
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n 2
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -31,6 +31,7 @@ bench: .venv/installed-dev
 campaign: .venv/installed-dev
 	$(BIN)/reachcert theory --examples 1000
 	REACHCERT_CAMPAIGN=1 $(BIN)/python -m pytest -q tests/checker/test_checker_fuzz.py
+	$(BIN)/python -m pytest -q -m campaign
 
 mutation: .venv/installed-dev
 	$(BIN)/python tests/mutation/run.py

@@ -31,6 +31,15 @@ def cli(capsys):
     return call
 
 
+@pytest.fixture
+def brief_funnel_search(monkeypatch):
+    """For a hopeless task: the search for funnels gives up at its first misfit."""
+    from reachcert.synthesis import funnel_route
+
+    for budget in ("FULL_BUDGET", "_SHORT_BUDGET"):
+        monkeypatch.setattr(funnel_route, budget, funnel_route.Budget(guesses=1, misfits=1))
+
+
 @pytest.fixture(scope="session")
 def grid():
     return reachcert.certify("mecanum", overrides={"partition.kind": "uniform"})

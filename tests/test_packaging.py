@@ -12,7 +12,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", pytest.param("git", marks=pytest.mark.campaign)])
 def test_an_install_runs_outside_the_checkout_with_no_compiler(source, tmp_path):
     """The dependencies are borrowed from this environment, which keeps the test short."""
 

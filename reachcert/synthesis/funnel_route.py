@@ -25,6 +25,7 @@ _SHORT_BUDGET = Budget(guesses=2, misfits=6)  # for a second goal, and for tryin
 _LISTED_BUDGET = Budget(guesses=2, misfits=8)  # each fit tries many ways to switch
 _SHORT_LISTED_BUDGET = Budget(guesses=1, misfits=1)
 _PERIOD_DIVISOR = 5
+_NEAR_MISS = 2  # a load that a shorter period may bring under 1
 _REGIONS_TRIED = 2
 
 
@@ -65,7 +66,9 @@ class FunnelRouteSearch:
         found = search.run(StartPart(self._start))
         self._setbacks = search.setbacks
         self._period = search.period
-        if found is None and search.period is not None and self._scenario.period is None:
+        misfit = search.setbacks.best_misfit
+        may_help = self._scenario.period is None and (misfit is None or misfit.load < _NEAR_MISS)
+        if found is None and search.period is not None and may_help:
             shorter = search.period / _PERIOD_DIVISOR  # the period was its own choice
             search = self._search(self._task, self._itinerary, shorter, self._short_budget)
             found = search.run(StartPart(self._start))

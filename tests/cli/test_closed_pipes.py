@@ -64,7 +64,8 @@ def test_a_job_goes_on_without_its_progress(closed_pipe, tmp_path):
 
 
 def test_a_task_that_is_not_achieved_stays_so(closed_pipe, tmp_path):
-    job = ["prove", "parking_lot", "--set", "task.deadline=0.1", "--no-report"]
+    wall = "obstacle=[{lower = [1.125, 0], upper = [1.875, 2]}]"
+    job = ["prove", "parking_lot", "--set", wall, "--no-report"]
     done = command(*job, "--out", tmp_path, stdout=closed_pipe, stderr=closed_pipe)
     assert done.returncode == 3
 

@@ -58,7 +58,8 @@ def test_the_mecanum_grid(clocked_grid):
     certified = clocked_grid.verdict.edges["certified"]
     assert certified >= 530
     assert clocked_grid.summary["edges"] == clocked_grid.verdict.edges
-    assert falsify(StoredResult(clocked_grid.folder), limit=60, points=1) == ([], 60, certified)
+    search = falsify(StoredResult(clocked_grid.folder), limit=60, points=1)
+    assert (search.counterexamples, search.flown, search.total) == ([], 60, certified)
 
 
 def test_only_certified_edges_change(grid, clocked_grid):

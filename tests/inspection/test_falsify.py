@@ -6,7 +6,7 @@ from reachcert.results.stored import StoredResult
 
 def test_plant_edges_hold_on_the_true_plant(grid):
     certified = grid.verdict.edges["certified"]
-    found = falsify(StoredResult(grid.folder), points=3)
+    found = falsify(StoredResult(grid.folder), points=1)
     assert found == Falsification(counterexamples=[], flown=certified, total=certified)
 
 

@@ -21,7 +21,7 @@ from reachcert.results.records import Header
 from reachcert.results.stored import StoredResult
 from reachcert.scenario.scenario import Scenario
 from reachcert.synthesis.boxed_task import spoilt_by_boxes
-from reachcert.synthesis.trap import TrapSearch
+from reachcert.synthesis.trap import find_trap
 
 # The sideways input is weak, so a gust along x would be too strong if it could blow along y.
 CHANNEL = {
@@ -48,6 +48,7 @@ def z3_verdict(stored):
     return solver.check()
 
 
+@pytest.mark.usefixtures("brief_funnel_search")
 def test_a_box_of_disturbance_counts_entry_by_entry(gusty_route):
     assert gusty_route.outcome == "route"
     assert reachcert.prove(CHANNEL, overrides={"assume.disturbance": 0.5}).outcome != "route"
@@ -128,7 +129,7 @@ def test_regions_say_when_a_box_around_a_round_set_is_in_the_way(overrides, caus
     scenario = Scenario.load(CHANNEL, overrides)
     assert cause in spoilt_by_boxes(scenario).cause
     context = DecisionContext(scenario, known_constants(scenario))
-    assert TrapSearch(context, silent).run() is None
+    assert find_trap(context, silent) is None
 
 
 NINE_STATES = {

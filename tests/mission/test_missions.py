@@ -70,10 +70,10 @@ def test_the_mecanum_robot_reaches_its_target(name, target):
     ("name", "keys"),
     [
         ("LINE", {}),
-        ("SWIRL", {"assume.noise": 1e-6}),
+        pytest.param("SWIRL", {"assume.noise": 1e-6}, marks=pytest.mark.campaign),
         ("CUT", {"assume.noise": 1e-5, "simulation.seed": 3}),
         ("WALL", {}),
-        ("FOUR", {}),
+        pytest.param("FOUR", {}, marks=pytest.mark.campaign),
         ("PENDULUM", {}),
     ],
 )

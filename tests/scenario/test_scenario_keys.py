@@ -73,7 +73,7 @@ def test_both_sides_read_a_bundled_scenario_alike(name):
         ({"controller.period": 1, "planner.bounds": "paper"}, 'period: planner.bounds = "paper"'),
         ({"planner.period": 1}, "did you mean controller.period?"),
         ({"task.deadline": -1}, "task.deadline: must be positive"),
-        ({"task.stay": True}, "task.stay: unknown key"),
+        ({"task.hover": True}, "task.hover: unknown key"),
         ({"parameters": 3}, "parameters: expected a table"),
         ({"parameters.x": 1}, "parameters.x: 'x' is already the name of a state"),
         ({"parameters.v": 1}, "parameters.v: 'v' is already the name of an input"),

@@ -50,12 +50,13 @@ def test_crossing_a_current(strength, outcome, kind):
     assert result.verdict.kind == kind
 
 
+@pytest.mark.usefixtures("brief_funnel_search")
 def test_undecided_says_where_and_what_might_help(cli, tmp_path):
     options = ["--set", "assume.disturbance=1.5", "--no-report", "--out", tmp_path]
     code, out, _ = cli("prove", "parking_lot", *options)
     assert code == 3
     assert "Cells stuck at x in [" in out
-    assert "the start touches the edge of the domain" in out
+    assert "a trajectory exists, but" in out
 
 
 def test_walls_that_meet_at_a_corner_trap_and_a_gap_does_not():

@@ -32,7 +32,13 @@ WESTWARD = problems.unicycle(
 
 
 @pytest.mark.parametrize(
-    "scenario", ["unicycle", DEGREES, SKEWED], ids=["bundled", "degrees", "skewed"]
+    "scenario",
+    [
+        "unicycle",
+        pytest.param(DEGREES, marks=pytest.mark.campaign),
+        pytest.param(SKEWED, marks=pytest.mark.campaign),
+    ],
+    ids=["bundled", "degrees", "skewed"],
 )
 def test_every_step_is_certified(scenario):
     result = reachcert.run(scenario)
