@@ -107,7 +107,7 @@ def to_c(stored: StoredResult) -> str:
     if stored.kind != "route":
         raise InputError(
             "--format c: only a route from `reachcert prove` can be exported; "
-            f"this is a {stored.kind}"
+            f"this certificate is of the kind {stored.kind!r}"
         )
     if not isinstance(stored.end, RouteEnd):
         raise ValueError("the certificate does not end like a route")
