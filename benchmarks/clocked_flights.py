@@ -187,7 +187,11 @@ class ClockedFlights:
             statuses[flight] = answer.status
             inputs[flight] = answer.input
 
-        self._fail(~are_admissible(self._scenario, inputs), "got an input that is not admissible")
+        if self._scenario.input_values:
+            self._fail(~are_admissible(self._scenario, inputs), "got an input that is not listed")
+        elif self._scenario.inputs:  # held to _ROUNDING, which is stricter than `falsify`
+            depths = self._scenario.input_set.outer.depths(inputs).min(axis=1)
+            self._fail(~(depths >= -_ROUNDING), "got an input that is not admissible")
         self._fail(statuses == OUTSIDE, "was told OUTSIDE")
 
         has_arrived = statuses == ARRIVED
