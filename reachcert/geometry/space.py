@@ -103,6 +103,12 @@ class Space:
         rows = self.domain.outer.rows
         return [rows[number] for number in self._wall_numbers]
 
+    @cached_property
+    def inner_walls(self) -> list[HalfSpace]:
+        """The same rows of the inner domain."""
+        rows = self.domain.inner.rows
+        return [rows[number] for number in self._wall_numbers]
+
     def obstructed(self, convex: ConvexSet) -> bool:
         """Whether the set meets the inside of an obstacle. It may err only towards True."""
         return any(convex.overlaps(obstacle) for obstacle in self.obstacle_images)

@@ -18,15 +18,7 @@ from ..models.linearise import linearise
 from ..models.model import Model, ModelLibrary
 from ..parallel import Mapper
 from ..progress import Progress
-from ..reach.claims import (
-    LISTED_INPUTS,
-    NO_MODEL,
-    OWN_MODEL,
-    Claim,
-    Evidence,
-    Uncertain,
-    Unexamined,
-)
+from ..reach.claims import NO_MODEL, OWN_MODEL, Claim, Evidence, Uncertain, Unexamined
 from ..reach.context import DecisionContext
 from ..results import encoding
 from ..results.records import Cell, count_edges
@@ -92,14 +84,8 @@ class _Chunk:
         # An edge is open until a model certifies or refutes it. It has no claim until one is tried.
         self._claims: list[list[Claim | None]] = [[None] * len(row) for row in self._successors]
         self._open = np.array([list(map(bool, row)) for row in self._successors])
-        if context.scenario.space.obstacles or context.paper:
+        if context.scenario.space.obstacles or context.paper or context.scenario.input_values:
             self._rule_out(partition, numbers)
-        if context.scenario.input_values:
-            for place, side in np.argwhere(self._open).tolist():
-                self._claims[place][side] = Claim(
-                    LISTED_INPUTS, None, self._successors[place][side]
-                )
-            self._open[:] = False
 
     def _rule_out(self, partition: Partition, numbers: Array) -> None:
         """Close the edges that no model can certify."""
@@ -112,7 +98,7 @@ class _Chunk:
         for place, side in np.argwhere(self._open).tolist():
             successors = self._successors[place][side]
             blocked = numbers[place] in obstructed or not obstructed.isdisjoint(successors)
-            reason = ruled_out(blocked, len(successors), self._context.paper)
+            reason = ruled_out(blocked, len(successors), self._context.scenario)
             if reason is not None:
                 self._claims[place][side] = Claim(reason, None, successors)
                 self._open[place, side] = False

@@ -9,6 +9,7 @@ from ..exact import Array, Point
 from ..geometry.lattice import Lattice, as_box
 from ..models.model import ModelLibrary
 from ..reach.claims import (
+    LISTED_INPUTS,
     OBSTRUCTED,
     ONLY_WITHOUT_CLOCK,
     SEVERAL_SUCCESSORS,
@@ -23,14 +24,17 @@ from ..reach.context import DecisionContext
 from ..reach.edges import WALL_MARGIN, EdgeBatch
 from ..reach.regions import RegionBatch
 from ..reach.relaxed import relax
+from ..scenario.scenario import Scenario
 
 
-def ruled_out(obstructed: bool, successors: int, paper: bool) -> Unexamined | None:
-    """Why no model can certify an edge, if the geometry alone says so."""
+def ruled_out(obstructed: bool, successors: int, scenario: Scenario) -> Unexamined | None:
+    """Why no model can certify an edge, if the geometry or the scenario alone says so."""
     if obstructed:
         return OBSTRUCTED
-    if paper and successors > 1:
+    if scenario.planner.paper and successors > 1:
         return SEVERAL_SUCCESSORS
+    if scenario.input_values:
+        return LISTED_INPUTS
     return None
 
 

@@ -80,7 +80,7 @@ def falsify(
         progress("flying claims", flown, len(chosen))
 
     whole_flights = 0
-    if any(funnel.place.following for funnel in stored.funnels):
+    if stored.has_funnel_graph:
         whole_flights = _FUNNEL_FLIGHTS_PER_POINT * max(points, 1)
         progress("flying the whole task", 0, 0)
         failure = _fly_task(stored, dynamics, whole_flights, seed)

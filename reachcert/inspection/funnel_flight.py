@@ -16,7 +16,8 @@ from ..scenario.scenario import Scenario
 from .claim_flight import FailedFlight, runge_kutta_step
 from .task_monitor import are_admissible
 
-_STEPS_IN_SLICE = 2
+STEPS_IN_SLICE = 2
+
 _TOLERANCE = 1e-6  # a share of an ellipsoid, or of the narrowest width of a set
 _FLOAT_ROUNDING = 1e-15  # a share of a coordinate
 _INPUT_NUDGE = 1e-6  # a share of an input's range, for difference quotients
@@ -114,7 +115,7 @@ class FunnelFlights:
             pushes = np.choose(styles, [choice.pushes for choice in choices])
             return Upsets(noise, pushes)
 
-        return self._fly(starts, opponent, _quick_step)
+        return self._fly(starts, opponent, quick_step)
 
     def first_failure(self, goal: Enclosure | None, count: int) -> FailedFlight | None:
         """A flight that breaks the claim, and does so again under SciPy's integrator.
@@ -144,8 +145,10 @@ class FunnelFlights:
             for hold, slices in enumerate(self._law.slices):
                 upsets = opponent(hold, samples[-1])
                 inputs = self._law.feedback(hold, samples[-1] + upsets.noise, self._space)
-                velocity = partial(self._velocities, inputs=inputs, pushes=upsets.pushes)
-                steps = _STEPS_IN_SLICE * len(slices)
+                velocity = partial(
+                    velocities_of, self._dynamics, inputs=inputs, pushes=upsets.pushes
+                )
+                steps = STEPS_IN_SLICE * len(slices)
                 for step in range(1, steps + 1):
                     samples.append(integrate(velocity, samples[-1], self._period / steps))
                     times.append((hold + step / steps) * self._period)
@@ -155,10 +158,6 @@ class FunnelFlights:
         return FunnelTracks(
             np.array(times), np.array(samples), readings, np.array(all_inputs), all_upsets
         )
-
-    def _velocities(self, states: Array, inputs: Array, pushes: Array | float = 0.0) -> Array:
-        """dx/dt [flight, axis]."""
-        return self._dynamics(states.T, inputs.T).T + pushes
 
     def _random_upsets(self, states: Array) -> Upsets:
         noise, pushes = self._generator.normal(size=(2, *states.shape))
@@ -175,13 +174,15 @@ class FunnelFlights:
 
         # A misreading acts through the gain, and then through the slope of dx/dt in each input.
         inputs = law.feedback(hold, states, self._space)
-        velocities = self._velocities(states, inputs)
+        velocities = velocities_of(self._dynamics, states, inputs)
         input_set = self._scenario.input_set.outer
         nudges = _INPUT_NUDGE * (floats(input_set.upper) - floats(input_set.lower))
         misleading = np.zeros_like(states)
         for nudge, gain in zip(np.diag(nudges), law.gains[hold]):
             if nudge.any():
-                slopes = (self._velocities(states, inputs + nudge) - velocities) / nudge.sum()
+                slopes = (
+                    velocities_of(self._dynamics, states, inputs + nudge) - velocities
+                ) / nudge.sum()
                 misleading += (slopes * outward).sum(axis=1, keepdims=True) * gain
         return Upsets(
             furthest_upsets(self._scenario.noise, misleading),
@@ -251,7 +252,14 @@ def furthest_upsets(uncertainty: Uncertainty, directions: Array) -> Array:
     return uncertainty.furthest_along(_units(directions))
 
 
-def _quick_step(velocity: Callable[[Array], Array], states: Array, duration: float) -> Array:
+def velocities_of(
+    dynamics: Dynamics, states: Array, inputs: Array, pushes: Array | float = 0.0
+) -> Array:
+    """dx/dt [flight, axis]."""
+    return dynamics(states.T, inputs.T).T + pushes
+
+
+def quick_step(velocity: Callable[[Array], Array], states: Array, duration: float) -> Array:
     """One step of Runge and Kutta."""
     return runge_kutta_step(velocity, states, velocity(states), duration)
 

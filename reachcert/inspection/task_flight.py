@@ -11,11 +11,10 @@ from ..control.clocked_controller import ClockedController
 from ..exact import Array
 from ..plants.simulator import Dynamics
 from ..scenario.scenario import Scenario
-from .claim_flight import FailedFlight, runge_kutta_step
-from .funnel_flight import furthest_upsets, start_corners
+from .claim_flight import FailedFlight
+from .funnel_flight import STEPS_IN_SLICE, furthest_upsets, quick_step, start_corners, velocities_of
 from .task_monitor import TaskMonitor, are_admissible
 
-_STEPS_IN_SLICE = 2
 _CONFIRMING_STEPS = 16  # in each slice, when a failure is flown again
 _SWITCHING_CHANCES = (0.0, 0.1, 1.0)  # that the upsets turn at a reading; flights take them in turn
 
@@ -29,7 +28,6 @@ class TaskTracks:
     readings: list[int]  # the sample at each reading
     inputs: Array  # [hold, flight, input]
     funnels: Array  # [hold, flight]: the one that the controller followed
-    due: Array  # [hold, flight]: the goal that was due
 
 
 class TaskFlights:
@@ -62,7 +60,7 @@ class TaskFlights:
             holds = max(holds, now + (rounds - 1) * cycle)
         return holds
 
-    def fly(self, count: int, holds: int, steps_in_slice: int = _STEPS_IN_SLICE) -> TaskTracks:
+    def fly(self, count: int, holds: int, steps_in_slice: int = STEPS_IN_SLICE) -> TaskTracks:
         """That many flights of that many periods. The same arguments give the same upsets."""
         scenario = self._scenario
         generator = np.random.default_rng(self._seed)
@@ -76,22 +74,17 @@ class TaskFlights:
 
         all_inputs = []
         funnels = []
-        due = []
         with np.errstate(all="ignore"):  # a false proof may let the state overflow
             for _ in range(holds):
                 noise = furthest_upsets(scenario.noise, directions[0])
                 readings = np.nan_to_num(scenario.space.wrap(samples[-1] + noise))
                 inputs = np.array([pilot(reading) for pilot, reading in zip(pilots, readings)])
                 pushes = furthest_upsets(scenario.disturbance, directions[1])
-                velocity = partial(self._velocities, inputs=inputs, pushes=pushes)
+                velocity = partial(velocities_of, self._dynamics, inputs=inputs, pushes=pushes)
                 for _ in range(steps):
-                    now = samples[-1]
-                    samples.append(
-                        runge_kutta_step(velocity, now, velocity(now), self._period / steps)
-                    )
+                    samples.append(quick_step(velocity, samples[-1], self._period / steps))
                 all_inputs.append(inputs)
                 funnels.append([pilot.funnel for pilot in pilots])
-                due.append([pilot.due for pilot in pilots])
                 turns = generator.random(chances.shape) < chances
                 directions = np.where(turns, generator.normal(size=directions.shape), directions)
         return TaskTracks(
@@ -100,12 +93,7 @@ class TaskFlights:
             readings=list(range(0, len(samples), steps)),
             inputs=np.array(all_inputs),
             funnels=np.array(funnels),
-            due=np.array(due),
         )
-
-    def _velocities(self, states: Array, inputs: Array, pushes: Array) -> Array:
-        """dx/dt [flight, axis]."""
-        return self._dynamics(states.T, inputs.T).T + pushes
 
     def first_failure(self, count: int, rounds: int, time_bound: float) -> FailedFlight | None:
         """A flight that breaks the task, and does so again with much finer steps."""

@@ -49,7 +49,7 @@ class Roadmap:
     def claim(self, box: Box, facet: int) -> Claim:
         others = self.neighbours[box][facet]
         blocked = box in self.obstructed or not self.obstructed.isdisjoint(others)
-        reason = ruled_out(blocked, len(others), self.context.paper)
+        reason = ruled_out(blocked, len(others), self.context.scenario)
         if reason is not None:
             return Claim(reason)
         return self._claims.get((box, facet), _NOT_TRIED)

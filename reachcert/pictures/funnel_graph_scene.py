@@ -69,11 +69,6 @@ class FunnelGraphScene:
         return scale if scale.extent < period else self.scale(axis)
 
 
-def has_funnel_graph(stored: StoredResult) -> bool:
-    """Whether some funnel of the result hands over to another."""
-    return any(funnel.place.following for funnel in stored.funnels)
-
-
 def funnel_graph_scene_of(stored: StoredResult) -> FunnelGraphScene:
     """The scene of a route whose funnels hand over to each other."""
     scenario = stored.scenario

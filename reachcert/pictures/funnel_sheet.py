@@ -11,7 +11,7 @@ from ..exact import floats
 from ..results.stored import StoredResult
 from . import funnel_layout as layout
 from .drawing import Caption, Drawing, InkedOutlines
-from .funnel_graph_scene import funnel_graph_scene_of, has_funnel_graph
+from .funnel_graph_scene import funnel_graph_scene_of
 from .funnel_graph_sheet import lay_out_graph
 from .funnel_layout import LEFT, NOTE_COLUMNS, NOTE_PITCH
 from .funnel_plane import draw_plane
@@ -34,7 +34,7 @@ def needs_funnel_sheet(stored: StoredResult) -> bool:
 @lru_cache(maxsize=1)  # the figure and the report share the flights
 def funnel_drawing(stored: StoredResult) -> Drawing:
     """The picture without a heading. Callers must not change it."""
-    if has_funnel_graph(stored):
+    if stored.has_funnel_graph:
         drawing = lay_out_graph(funnel_graph_scene_of(stored))
     else:
         drawing = _lay_out(funnel_scene_of(stored))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ..exact import Array
 from ..inspection.claim_flight import runge_kutta_step
 from ..scenario.scenario import Scenario
-from ..synthesis.funnels.ellipsoid_chain import Boxes, Chain, ChainBuilder, FirstStates
+from ..synthesis.funnels.ellipsoid_chain import Chain, ChainBuilder, FirstStates
 from ..synthesis.funnels.float_task import FloatTask
 from ..synthesis.funnels.regulator import Regulators
 from ..synthesis.funnels.sliced_motion import slice_motion
@@ -21,7 +21,7 @@ _HOLDS = 2
 _FLIGHTS = 64
 _STEPS_IN_SLICE = 8
 _MOST_ROUNDS = 25
-_BOX_GROWTH = 1.03  # beyond what is needed, so that the rounds come to an end
+
 _LARGEST_BOX = 2.0  # a funnel with a larger radius has burst
 _DOMAIN_RADIUS = 10
 _INTEGRATION_ERROR = 1e-6
@@ -93,10 +93,10 @@ def check_funnel(
         needed = chain.needed
         if needed.states.max() > _LARGEST_BOX:
             return False
-        if (needed.together() <= boxes.together()).all():
+        if chain.is_settled(boxes, _HOLDS):
             _fly(case, builder, chain)
             return True
-        boxes = Boxes(_BOX_GROWTH * needed.states, _BOX_GROWTH * needed.inputs)
+        boxes = needed.grown()
     return False
 
 

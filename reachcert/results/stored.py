@@ -180,6 +180,11 @@ class StoredResult:
         """The funnels of a route. As nodes of its graph, they are numbered after the regions."""
         return list(decoding.read_funnels(self.file))
 
+    @property
+    def has_funnel_graph(self) -> bool:
+        """Whether some funnel hands over to another."""
+        return any(funnel.place.following for funnel in self.funnels)
+
     @cached_property
     def steps(self) -> list[Step]:
         """The steps of a mission."""

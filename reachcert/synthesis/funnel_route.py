@@ -46,16 +46,13 @@ class FunnelRouteSearch:
     def _start_fault(self) -> str | None:
         """Why no funnel can begin at the start, if its place alone says so."""
         start = self._start.outer
-        space = self._scenario.space
-        rows = enumerate(space.domain.inner.rows)
-        walls = [row for number, row in rows if number // 2 not in space.periodic]
-        for wall in walls:
-            if wall not in start.cuts and not ConvexSet(start.lower, start.upper).within([wall]):
-                return (
-                    "the box around the start reaches past the edge of the domain, and a funnel "
-                    "needs it inside; widen the domain there"
-                )
-        return None
+        walls = [wall for wall in self._scenario.space.inner_walls if wall not in start.cuts]
+        if ConvexSet(start.lower, start.upper).within(walls):
+            return None
+        return (
+            "the box around the start reaches past the edge of the domain, and a funnel "
+            "needs it inside; widen the domain there"
+        )
 
     def for_task(self) -> Route | None:
         """Funnels that do the whole task, from the whole start."""

@@ -17,7 +17,6 @@ LegGuesser = Callable[[Array, Goal], Trajectory | None]
 _LEAST_SHARE = 0.3  # of the mean duration, that each leg gets
 _LOOP_SHARE = 0.5  # of the leg before, that a loop at rest lasts
 _LOOP_STEPS = 20
-_TURN_SLOWNESS = 1.0  # of a loop round a periodic axis, against a typical motion
 
 
 def whole_guesses(
@@ -66,7 +65,7 @@ def _loops(task: FloatTask, before: Trajectory, goal: Goal) -> Iterator[Trajecto
     yield Trajectory(at_rest, inputs, duration)
     for axis in np.flatnonzero((task.periods > 0) & ~goal.is_bounded):
         turn = task.periods * (np.arange(len(state)) == axis)
-        loop = Trajectory(at_rest, inputs, _TURN_SLOWNESS * task.crossing_times[axis])
+        loop = Trajectory(at_rest, inputs, task.crossing_times[axis])
         yield loop.ending_at(state + turn)
         yield loop.ending_at(state - turn)
 

@@ -38,14 +38,7 @@ class TrajectoryOptimiser:
         steps = min(max(guess.steps, _FEWEST_STEPS * legs), most_steps)
         guess = guess.resampled(steps, guess.duration)
         longest = min(most, 0.98 * self._longest_duration(guess) / guess.duration)
-        program = ShootingProgram(
-            self.task,
-            self.itinerary,
-            self.margins,
-            guess.limits,
-            self._substeps(guess, 2),
-            steps_per_input=1,
-        )
+        program = self._program(guess, coarseness=2, steps_per_input=1)
         return program.solve(guess, (min(least, longest), longest), _CORRIDOR_ROUNDS)
 
     def on_clock(self, guess: Trajectory, period: float) -> tuple[Optimised, Clock]:
@@ -60,15 +53,17 @@ class TrajectoryOptimiser:
         inputs = int(max(min(inputs, self._longest_duration(guess) / input_length + 1e-9), legs))
         steps = inputs * clock.steps_per_period
         guess = guess.resampled(steps, inputs * input_length, clock.steps_per_period)
-        program = ShootingProgram(
-            self.task,
-            self.itinerary,
-            self.margins,
-            guess.limits,
-            self._substeps(guess, 1),
-            clock.steps_per_period,
-        )
+        program = self._program(guess, coarseness=1, steps_per_input=clock.steps_per_period)
         return program.solve(guess, (1, 1), rounds=1), clock
+
+    def _program(
+        self, guess: Trajectory, coarseness: float, steps_per_input: int
+    ) -> ShootingProgram:
+        """The program for the steps and the legs of the guess."""
+        substeps = self._substeps(guess, coarseness)
+        return ShootingProgram(
+            self.task, self.itinerary, self.margins, guess.limits, substeps, steps_per_input
+        )
 
     def _longest_duration(self, guess: Trajectory) -> float:
         return self.itinerary.longest_duration(guess, self.task.deadline)

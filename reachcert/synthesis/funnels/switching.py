@@ -82,10 +82,11 @@ class SwitchingFitter:
             return
         if self.itinerary.cycle_from is None:  # inputs that never react may do
             yield Design(feedback.metrics[0], motion.holds, self.task.widths, motion.slices)
+        lengths = [self._holds_in_layer(feedback, number) for number in range(len(weights))]
         for shortening in (1, 4):
             for factor in _CELL_FACTORS:
-                for candidate, metrics in enumerate(feedback.metrics):
-                    holds = math.ceil(self._holds_in_layer(feedback, candidate) / shortening)
+                for metrics, length in zip(feedback.metrics, lengths):
+                    holds = math.ceil(length / shortening)
                     sizes = factor * self._cell_sizes(metrics, holds)
                     yield Design(metrics, holds, sizes, motion.slices)
 
