@@ -7,13 +7,17 @@ TESTS ?= -n 2 --dist worksteal
 export OPENBLAS_NUM_THREADS := 1
 export OMP_NUM_THREADS := 1
 
-.PHONY: demo test lowest lint bench campaign mutation
+.PHONY: demo test proofs lowest lint bench campaign mutation
 
 demo: .venv/installed
 	@$(BIN)/reachcert run mecanum --out results/demo
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+proofs:
+	cd proofs_checks/coq && coq_makefile -Q . Reachcert *.v -o CoqMakefile
+	$(MAKE) --no-print-directory -C proofs_checks/coq -f CoqMakefile -j 2
 
 lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/python -m pytest -q $(TESTS)
