@@ -16,7 +16,7 @@ test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 proofs:
-	cd proofs_checks/coq && coq_makefile -Q . Reachcert *.v -o CoqMakefile
+	cd proofs_checks/coq && coq_makefile -Q . Reachcert -arg '-w -ambiguous-paths' *.v -o CoqMakefile
 	$(MAKE) --no-print-directory -C proofs_checks/coq -f CoqMakefile -j 2
 
 lowest: $(LOWEST)/installed
