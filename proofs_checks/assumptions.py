@@ -23,13 +23,19 @@ _CONTINUOUS_FEEDBACK = (
     "its vertex inputs on a triangulation: "
     "held inputs, delays and noise in the loop are not covered"
 )
+_UNIQUE_MOTION = (
+    "the motion is unique at the edge of the domain too, "
+    "as it is if the dynamics are Lipschitz a little beyond it"
+)
 _PAPER = (
     "the paper's bounds: a model taken inside a region's bounding box stands for that region, "
     "whatever its error, and claims are about affine models near it"
 )
 
 
-def assumptions(premises: Premises, uses_equations: bool, uses_readings: bool) -> list[str]:
+def assumptions(
+    premises: Premises, uses_equations: bool, uses_walls: bool, uses_readings: bool
+) -> list[str]:
     """The sentences under "Assumed"."""
     problem = premises.problem
     sentences = [_plant(problem, uses_equations), _disturbance(problem.disturbance)]
@@ -54,6 +60,8 @@ def assumptions(premises: Premises, uses_equations: bool, uses_readings: bool) -
         sentences.append(f"each recorded state is the robot's, right to within {noise}")
     if problem.paper:
         sentences.append(_PAPER)
+    elif uses_walls:
+        sentences.append(_UNIQUE_MOTION)
     sentences += _feedback(premises)
     return list(map(printable, sentences))
 

@@ -185,6 +185,7 @@ class _Audit:
         self._header = self._premises.header
         self._problem = self._premises.problem
         self._rests_on_equations = False  # by a funnel, or by a frozen axis
+        self._rests_on_walls = False  # by a certified edge or move
         self._verdict = Verdict(
             valid=True,
             kind=self._header.kind,
@@ -211,6 +212,7 @@ class _Audit:
         else:
             if self._header.partition is not None:
                 tally = self._check_cells()
+                self._rests_on_walls = tally["certified"] > 0
             if kind == "mission":
                 self._check_mission()
             else:
@@ -224,7 +226,9 @@ class _Audit:
         uses_equations = self._uses_equations(tally)
         if uses_equations:
             self._check_samples_against_equations()
-        self._verdict.assumed = assumptions(self._premises, uses_equations, kind == "mission")
+        self._verdict.assumed = assumptions(
+            self._premises, uses_equations, self._rests_on_walls, uses_readings=kind == "mission"
+        )
         return self._verdict
 
     def _compare_with(self, scenarios: Mapping[str, str | None]) -> None:
@@ -297,6 +301,7 @@ class _Audit:
                 else:
                     models = self._premises.models
                     route.add_region(read_route_region(record, self._problem, models, count))
+                    self._rests_on_walls = True
         conclusions.add_route(self._verdict, route.size, end.time, self._header)
 
     def _check_mission(self) -> None:
@@ -319,7 +324,10 @@ class _Audit:
                         read_funnel_step(record, self._problem, count, estimates.denominator)
                     )
                 else:
-                    mission.add(read_step(record, version, self._problem, self._premises.models))
+                    step = read_step(record, version, self._problem, self._premises.models)
+                    mission.add(step)
+                    if step.move is not None:
+                        self._rests_on_walls = True
         if version == 1:
             conclusions.add_untimed_steps(self._verdict, mission.flight, self._problem)
         else:

@@ -391,5 +391,6 @@ def test_a_funnel_is_part_of_a_route(records, expected):
 def test_the_verdict_assumes_the_equations_and_counts_each_funnel():
     verdict = audit(SHORT_AND_LONG)
     assert verdict.assumed[0].startswith("the plant follows the stated equations")
+    assert "the motion is unique" not in str(verdict)
     assert verdict.edges["certified"] == 3
     assert (verdict.period, verdict.time_bound) == ("1/3", "2/3")

@@ -49,7 +49,7 @@ CERTIFIED = (
     "feedback drives the plant from anywhere in the cell out through the edge's side, "
     "within the edge's time bound"
 )
-
+WITHOUT_CERTIFIED_EDGES = {"relaxed", "blank", "ring", "tree", "sampled", "derived"}
 
 PHRASES = [
     ("from every start, feedback drives", {"route", "route 2"}),
@@ -72,8 +72,9 @@ PHRASES = [
     ("lipschitz_g <= 0 (stated)", HONEST.keys() - {"derived"}),
     (EQUATIONS, HONEST.keys() - {"sampled", "blank", "ring", "tree"}),
     ("the stated equations are not relied on", {"blank", "ring", "tree"}),
-    ("Proved: nothing", {"relaxed", "blank", "ring", "tree", "sampled", "derived"}),
+    ("Proved: nothing", WITHOUT_CERTIFIED_EDGES),
     (ROUNDED, set()),
+    ("the motion is unique", HONEST.keys() - WITHOUT_CERTIFIED_EDGES - {"paper", "pyramid"}),
     (FEEDBACK, HONEST.keys()),
 ]
 
