@@ -54,6 +54,10 @@ Definition cart_move := {|
   corner_inputs := [[1; 1]; [1; 1]; [1; -1]; [1; -1]];
   models := [cart_model]; time_bound := 1.1; heading := [1; 0]; pairs := repeat (O, O) 5 |}.
 
+Definition cart_route := {|
+  stages := [{| stage_move := cart_move; successors := []; stage_rank := 1; time_to_go := 1.1 |}];
+  first_stages := [0%nat]; target := [Row [-1; 0] (-1)]; route_time := 1.1 |}.
+
 Definition cart_start := {|
   centre := [0; 0.5]; factor := [[0.05; 0]; [0; 0.05]]; weights := [1; 10; 10] |}.
 
