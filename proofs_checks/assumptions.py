@@ -42,6 +42,8 @@ def assumptions(
     for name, value in problem.stated.items():
         sentences.append(_stated(name, value, problem))
     sentences += _ranges(problem, uses_equations)
+    if uses_walls and not problem.paper:
+        sentences.append(_UNIQUE_MOTION)
 
     noise = _noise(problem.noise, premises.header.resolution)
     has_samples = any(model.identification is not None for model in premises.models)
@@ -60,8 +62,6 @@ def assumptions(
         sentences.append(f"each recorded state is the robot's, right to within {noise}")
     if problem.paper:
         sentences.append(_PAPER)
-    elif uses_walls:
-        sentences.append(_UNIQUE_MOTION)
     sentences += _feedback(premises)
     return list(map(printable, sentences))
 

@@ -33,7 +33,8 @@ Definition excess (l : limit) (t : R) :=
 Lemma keeps_limits :
   (forall l, In l family -> 0 < limit_unit l /\ excess l t0 <= 0) ->
   (forall l, In l family -> up_to_first_order (fun e slack => forall t, t0 <= t < t1 ->
-    (forall l', In l' family -> excess l' t <= e * limit_unit l') -> excess l t = e * limit_unit l ->
+    (forall l', In l' family -> excess l' t <= e * limit_unit l') ->
+    excess l t = e * limit_unit l ->
     dot n (limit_normal l) (v t) <= limit_speed l + slack * limit_unit l)) ->
   forall t l, t0 <= t <= t1 -> In l family -> excess l t <= 0.
 Proof.
@@ -48,7 +49,8 @@ Proof.
     assert (excess l t - limit_unit l * e t <= 0);
       [|destruct (Start l Hl); specialize (E t (proj2 Ht)); nra].
     apply (strict_barrier family (fun l t => excess l t - limit_unit l * e t)
-      (fun l t => dot n (limit_normal l) (v t) - limit_speed l - limit_unit l * (growth * e t)) t0 t1);
+      (fun l t => dot n (limit_normal l) (v t) - limit_speed l - limit_unit l * (growth * e t))
+      t0 t1);
       [| |assumption..].
     - intros k Hk. destruct (Start k Hk). split; [|specialize (E t0 ltac:(lra)); nra].
       apply slopes_sub; [apply slopes_sub|apply slopes_scale].
@@ -58,7 +60,8 @@ Proof.
         * intros. cbv beta. ring.
       + apply slopes_of_derive. intros t'. auto_derive; [exact I|ring].
       + apply slopes_of_derive. intros t'. unfold e. auto_derive; [exact I|unfold Rminus; ring].
-    - intros k t' Hk Ht' Others Here. destruct (Start k Hk) as [Unit _]. specialize (E t' ltac:(lra)).
+    - intros k t' Hk Ht' Others Here. destruct (Start k Hk) as [Unit _].
+      specialize (E t' ltac:(lra)).
       assert (dot n (limit_normal k) (v t') <= limit_speed k + K * e t' * limit_unit k).
       + apply (Speeds (e t')); try assumption; try lra. intros l' L%Others. lra.
       + assert (0 < limit_unit k * e t') by nra. nra. }
@@ -66,7 +69,8 @@ Proof.
   set (ratio := excess l t / limit_unit l).
   assert (0 < ratio) by now apply Rdiv_lt_0_compat.
   assert (ratio * limit_unit l = excess l t) by (unfold ratio; field; lra).
-  pose proof (Rmin_l ratio delta). pose proof (Rmin_r ratio delta). pose proof (Rmin_pos ratio delta).
+  pose proof (Rmin_l ratio delta). pose proof (Rmin_r ratio delta).
+  pose proof (Rmin_pos ratio delta).
   specialize (Small (Rmin ratio delta / 2) ltac:(lra)). nra.
 Qed.
 End Limits.

@@ -96,7 +96,8 @@ Proof.
     split; [apply cond_pos|]. intros t' Ht. replace t' with (t + (t' - t)) at 1 by ring.
     apply Q; [lra|]. apply D; [|lra]. change (Rabs (t' - t - 0) < delta). apply Rabs_def1; lra.
   - intros L eps. destruct (L eps (cond_pos eps)) as (delta & P & D). exists (mkposreal _ P).
-    intros h B Hh. change R in h. change (Rabs (h - 0) < delta) in B. apply Rabs_def2 in B. apply Q; [assumption|].
+    intros h B Hh. change R in h. change (Rabs (h - 0) < delta) in B. apply Rabs_def2 in B.
+    apply Q; [assumption|].
     specialize (D (t + h)). replace (t + h - t) with h in D by ring. apply D. lra.
 Qed.
 
@@ -107,7 +108,8 @@ Proof.
   change (Rabs (h - 0) < delta) in B. rewrite Rminus_0_r in B. apply N; lra.
 Qed.
 
-Lemma right_slope_eq f g t v w : right_slope f t v -> (forall t, f t = g t) -> v = w -> right_slope g t w.
+Lemma right_slope_eq f g t v w : right_slope f t v -> (forall t, f t = g t) -> v = w ->
+  right_slope g t w.
 Proof. intros S E <-. eapply filterlim_ext; [|exact S]. intros h. cbv beta. now rewrite !E. Qed.
 
 Lemma right_slope_add f g t v w :
@@ -120,7 +122,8 @@ Qed.
 
 Lemma right_slope_scale c f t v : right_slope f t v -> right_slope (fun t => c * f t) t (c * v).
 Proof.
-  intros F. apply (filterlim_ext (fun h => c * ((f (t + h) - f t) / h))); [intros; unfold Rdiv; ring|].
+  intros F. apply (filterlim_ext (fun h => c * ((f (t + h) - f t) / h)));
+    [intros; unfold Rdiv; ring|].
   eapply filterlim_comp; [exact F|apply (filterlim_scal_r c v)].
 Qed.
 
@@ -143,7 +146,8 @@ Proof.
   - intros t Ht. apply (right_slope_eq f g t (v t)); auto.
 Qed.
 
-Lemma slopes_part f v t0 t1 t0' t1' : slopes f v t0 t1 -> t0 <= t0' -> t1' <= t1 -> slopes f v t0' t1'.
+Lemma slopes_part f v t0 t1 t0' t1' : slopes f v t0 t1 -> t0 <= t0' -> t1' <= t1 ->
+  slopes f v t0' t1'.
 Proof. intros [C S] A B. split; [assumption|]. intros t Ht. apply S. lra. Qed.
 
 Lemma slopes_of_derive f v t0 t1 : (forall t, is_derive f t (v t)) -> slopes f v t0 t1.
@@ -161,7 +165,8 @@ Proof.
   intros [C S] [C' S']. split; [now apply unbroken_add|]. intros. apply right_slope_add; auto.
 Qed.
 
-Lemma slopes_scale c f v t0 t1 : slopes f v t0 t1 -> slopes (fun t => c * f t) (fun t => c * v t) t0 t1.
+Lemma slopes_scale c f v t0 t1 : slopes f v t0 t1 ->
+  slopes (fun t => c * f t) (fun t => c * v t) t0 t1.
 Proof.
   intros [C S]. split; [apply unbroken_mul; [apply unbroken_const|assumption]|].
   intros. apply right_slope_scale; auto.
@@ -192,7 +197,8 @@ Proof.
   intros Limit Onward goal Hgoal.
   set (good t := t0 <= t <= t1 /\ forall t', t0 <= t' < t -> P t').
   assert (G0 : good t0) by (split; intros; lra).
-  destruct (completeness good) as [top [Upper Least]]; [exists t1; intros t G; apply G|now exists t0|].
+  destruct (completeness good) as [top [Upper Least]];
+    [exists t1; intros t G; apply G|now exists t0|].
   assert (Htop : t0 <= top <= t1) by (split; [now apply Upper|apply Least; intros t G; apply G]).
   assert (Before : forall t, t0 <= t < top -> P t).
   { intros t Ht. apply NNPP. intros N. assert (top <= t); [|lra].
@@ -247,7 +253,8 @@ Lemma changes_at_most f g v w t0 t1 : t0 <= t1 -> slopes f v t0 t1 -> slopes g w
 Proof.
   intros L F G V.
   assert (Up := grows_at_most _ _ 0 t0 t1 L (slopes_sub _ _ _ _ _ _ F G)).
-  assert (Down := grows_at_most _ _ 0 t0 t1 L (slopes_sub _ _ _ _ _ _ (slopes_scale (-1) _ _ _ _ F) G)).
+  assert (Down :=
+    grows_at_most _ _ 0 t0 t1 L (slopes_sub _ _ _ _ _ _ (slopes_scale (-1) _ _ _ _ F) G)).
   cbv beta in Up, Down. apply Rabs_le.
   lapply Up; [lapply Down; [lra|]|]; intros t Ht; apply V, Rabs_le_between in Ht; lra.
 Qed.

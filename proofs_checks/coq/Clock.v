@@ -1,6 +1,7 @@
 (** The edge theorem under a clock and noise (docs/soundness.md, section 12). *)
 
-From Reachcert Require Import Statements Vectors Calculus Mixtures Obligations Barriers Regions Readings.
+From Reachcert Require Import Statements Vectors Calculus Mixtures Obligations Barriers Regions.
+From Reachcert Require Import Readings.
 From Coq Require Import Lra Lia.
 
 Section Clocked.
@@ -33,18 +34,20 @@ Lemma speed_by_pairs o a (part : vector -> R) (b : vector) y :
 Proof.
   intros [Cites Corners] (_ & share' & Shares' & Y & _)%Spanned Convex Pairs.
   assert (Reaches := reaches_mixture s o _ _ _ _ Shares' Y (fun j Hj _ => Corners j Hj)).
-  pose proof (convex_pairs _ _ _ _ _ _ _ _ _ _ _ b Convex (convex_input_part s o a _ y Cites Reaches)
-    Shares Shares' Y Input Pairs) as Mixed.
+  pose proof (convex_pairs _ _ _ _ _ _ _ _ _ _ _ b Convex
+    (convex_input_part s o a _ y Cites Reaches) Shares Shares' Y Input Pairs) as Mixed.
   destruct (obligation_bounds_speed s F _ o a y u d Fits Cites Reaches Disturbance) as [_ Speed].
   unfold robust in Speed. rewrite nominal_parts, error_parts in Speed. cbv beta in Mixed. lra.
 Qed.
 
 Lemma top_speed_holds o a top y : sees_region s mv o -> inside n (region mv) y ->
-  (each i < count, each j < count, robust s o a (v i) (inputs j) <= top) -> dot n a (F y u +v d) <= top.
+  (each i < count, each j < count, robust s o a (v i) (inputs j) <= top) ->
+    dot n a (F y u +v d) <= top.
 Proof.
   intros Sees Inside Pairs. eapply Rle_trans.
-  - apply (speed_by_pairs o a (fun x => state_nominal s o a x + state_error s o a x) (fun _ => top));
-      [assumption..|apply convex_add; [apply convex_state_nominal|eapply convex_state_error, Sees]|].
+  - apply (speed_by_pairs o a (fun x => state_nominal s o a x + state_error s o a x)
+      (fun _ => top)); [assumption..| |].
+    { apply convex_add; [apply convex_state_nominal|eapply convex_state_error, Sees]. }
     intros i Hi j Hj. specialize (Pairs i Hi j Hj). unfold robust in Pairs.
     rewrite nominal_parts, error_parts in Pairs. lra.
   - rewrite (mean_const _ _ Shares). lra.
@@ -60,7 +63,8 @@ Proof.
   apply sum_same. intros k _. unfold slope_sizes, sizes. do 2 f_equal. apply dot_comm.
 Qed.
 
-Lemma held_bound_holds o a reach extra (b : vector) y : sees_region s mv o -> inside n (region mv) y ->
+Lemma held_bound_holds o a reach extra (b : vector) y : sees_region s mv o ->
+  inside n (region mv) y ->
   (each k < n, Rabs (y k - p k) <= reach k + extra) ->
   (each i < count, each j < count, held s mv o a reach i j <= b j) ->
   dot n a (F y u +v d) <= \sum_(j < count) share j * b j + sum n (slope_sizes o a) * extra.
@@ -93,7 +97,8 @@ Hypothesis Period : 0 < T.
 Hypothesis TopSpeeds : exists o, sees_region s mv o /\ each k < n, each i < count, each j < count,
   robust s o (axis k) (v i) (inputs j) <= top_speed k /\
   robust s o (scaled (-1) (axis k)) (v i) (inputs j) <= top_speed k.
-Hypothesis Walls : forall r, is_wall mv r -> exists o mu, sees_region s mv o /\ 0 <= mu /\ mu * T <= 1 /\
+Hypothesis Walls : forall r, is_wall mv r ->
+  exists o mu, sees_region s mv o /\ 0 <= mu /\ mu * T <= 1 /\
   each i < count, each j < count, held s mv o (normal r) reach i j
     <= mu * (offset r - dot n (normal r) (v j) - dot n (sizes (normal r)) misreading).
 
@@ -112,8 +117,10 @@ Hypothesis Lipschitz : lipschitz_near s (region mv) (fun x => F x u).
 Lemma axis_speed y t k : inside n (region mv) y -> (k < n)%nat ->
   Rabs ((F y u +v disturbance z t) k) <= top_speed k.
 Proof.
-  intros Inside Hk. destruct TopSpeeds as (o & Sees & Pairs). destruct Solves as (_ & Disturbance & _).
-  pose proof (fun a => top_speed_holds u share _ Shares Input (Disturbance t) o a (top_speed k) y Sees Inside) as B.
+  intros Inside Hk. destruct TopSpeeds as (o & Sees & Pairs).
+  destruct Solves as (_ & Disturbance & _).
+  pose proof (fun a =>
+    top_speed_holds u share _ Shares Input (Disturbance t) o a (top_speed k) y Sees Inside) as B.
   pose proof (B _ (fun i Hi j Hj => proj1 (Pairs k Hk i Hi j Hj))) as Up.
   pose proof (B _ (fun i Hi j Hj => proj2 (Pairs k Hk i Hi j Hj))) as Down.
   rewrite dot_scaled_left in Down. rewrite dot_axis in Up, Down by assumption. apply Rabs_le. lra.
@@ -140,7 +147,8 @@ Proof.
       (fun j => mu * room + - mu * dot n (normal r) (v j)) y Sees Inside Near).
     intros i Hi j Hj. specialize (Pairs i Hi j Hj). unfold room. lra.
   - rewrite (mean_affine _ _ Shares), <- (dot_mix _ _ _ _ _ _ Point). apply Rplus_le_compat_r.
-    pose proof (dot_in_box n (normal r) (p -v x0) _ Misread) as Off%Rabs_le_between. rewrite dot_sub in Off.
+    pose proof (dot_in_box n (normal r) (p -v x0) _ Misread) as Off%Rabs_le_between.
+    rewrite dot_sub in Off.
     pose proof (Starts r (wall_is_row mv r Wall)) as Gap.
     apply Rle_trans with (mu * (offset r - dot n (normal r) x0)); [unfold room; nra|].
     apply (Rle_div_r _ _ _ Period). nra.
@@ -154,15 +162,18 @@ Definition wall_limit (r : row) :=
 Definition travel_limit (sign : R) (k : nat) :=
   Limit (scaled sign (axis k)) (sign * x0 k) (top_speed k) 1.
 Definition hold_limits :=
-  map wall_limit (map snd (walls_of mv)) ++ map (travel_limit 1) (seq 0 n) ++ map (travel_limit (-1)) (seq 0 n).
+  map wall_limit (map snd (walls_of mv))
+  ++ map (travel_limit 1) (seq 0 n) ++ map (travel_limit (-1)) (seq 0 n).
 
 Lemma in_hold_limits l : In l hold_limits <-> (exists r, is_wall mv r /\ l = wall_limit r) \/
   exists k sign, (k < n)%nat /\ (sign = 1 \/ sign = -1) /\ l = travel_limit sign k.
 Proof.
   unfold hold_limits. rewrite map_map, !in_app_iff, !in_map_iff. split.
-  - intros [([k r] & <- & W)|[(k & <- & [_ Hk]%in_seq)|(k & <- & [_ Hk]%in_seq)]]; [left|right; eauto 6..].
+  - intros [([k r] & <- & W)|[(k & <- & [_ Hk]%in_seq)|(k & <- & [_ Hk]%in_seq)]];
+      [left|right; eauto 6..].
     exists r. rewrite in_walls. eauto.
-  - intros [(r & [k W]%in_walls & ->)|(k & sign & Hk & [->| ->] & ->)]; [left; now exists (k, r)|..];
+  - intros [(r & [k W]%in_walls & ->)|(k & sign & Hk & [->| ->] & ->)];
+      [left; now exists (k, r)|..];
       right; [left|right]; exists k; (split; [reflexivity|apply in_seq; lia]).
 Qed.
 
@@ -174,7 +185,8 @@ Proof.
   intros Ht He Limits. split.
   - intros r Hr. destruct (wall_or_exit mv r Hr) as [Wall|Exit].
     + specialize (Limits (wall_limit r) ltac:(apply in_hold_limits; eauto)).
-      unfold excess in Limits. cbn [wall_limit limit_normal limit_offset limit_speed limit_unit] in Limits.
+      unfold excess in Limits.
+      cbn [wall_limit limit_normal limit_offset limit_speed limit_unit] in Limits.
       specialize (Starts r Hr). set (speed := _ / T) in Limits.
       assert (speed * T = offset r - dot n (normal r) x0) by (unfold speed; field; lra).
       assert (0 <= speed) by nra. nra.
@@ -182,13 +194,16 @@ Proof.
       specialize (Middle r Hr). unfold depth. nra.
   - intros k Hk. pose proof (Limits (travel_limit 1 k) ltac:(apply in_hold_limits; eauto 7)) as Up.
     pose proof (Limits (travel_limit (-1) k) ltac:(apply in_hold_limits; eauto 7)) as Down.
-    unfold excess in Up, Down. cbn [travel_limit limit_normal limit_offset limit_speed limit_unit] in Up, Down.
+    unfold excess in Up, Down.
+    cbn [travel_limit limit_normal limit_offset limit_speed limit_unit] in Up, Down.
     rewrite dot_scaled_left, dot_axis in Up, Down by assumption. apply Rabs_le. lra.
 Qed.
 
 (** Each limit is respected at the points of the region that the hold can reach, or nearly. *)
-Lemma hold_limit_speed l : In l hold_limits -> 0 < limit_unit l /\ excess n (state z) ta l ta <= 0 /\
-  exists C, forall y t extra, inside n (region mv) y -> (each k < n, Rabs (y k - p k) <= reach k + extra) ->
+Lemma hold_limit_speed l : In l hold_limits ->
+  0 < limit_unit l /\ excess n (state z) ta l ta <= 0 /\
+  exists C, forall y t extra, inside n (region mv) y ->
+    (each k < n, Rabs (y k - p k) <= reach k + extra) ->
   dot n (limit_normal l) (F y u +v disturbance z t) <= limit_speed l + C * extra.
 Proof.
   intros [(r & Wall & ->)|(k & sign & Hk & Sign & ->)]%in_hold_limits; unfold excess;
@@ -197,7 +212,8 @@ Proof.
     now apply wall_speed.
   - rewrite dot_scaled_left, dot_axis by assumption. split; [lra|]. split; [lra|]. exists 0.
     intros y t extra Inside _. rewrite dot_scaled_left, dot_axis by assumption.
-    pose proof (axis_speed y t k Inside Hk) as Speed%Rabs_le_between. destruct Sign as [->| ->]; lra.
+    pose proof (axis_speed y t k Inside Hk) as Speed%Rabs_le_between.
+    destruct Sign as [->| ->]; lra.
 Qed.
 
 Lemma hold_keeps_limits t l : ta <= t <= tb -> In l hold_limits -> excess n (state z) ta l t <= 0.
@@ -211,7 +227,8 @@ Proof.
     eapply just_after_weaken; [exact Nearby|]. intros e He Near slack Slack t Ht Others _.
     destruct (within_hold_limits t e ltac:(lra) ltac:(lra) Others) as [Rows Travel].
     destruct (Near _ Rows) as (y & Inside & CloseState & CloseSpeed & _).
-    assert (AtY : dot n (limit_normal l) (F y u +v disturbance z t) <= limit_speed l + C * ((K + 1) * e)).
+    assert (AtY : dot n (limit_normal l) (F y u +v disturbance z t)
+      <= limit_speed l + C * ((K + 1) * e)).
     { apply Speed; [assumption|]. intros k Hk. apply (travel_is_in_reach y t); [lra|assumption|].
       apply (Rle_trans _ _ _ (entry_le_norm n _ k Hk)) in CloseState. specialize (Travel k Hk).
       apply Rabs_le_between in CloseState, Travel. unfold sub in CloseState. apply Rabs_le. lra. }
@@ -254,13 +271,16 @@ Proof.
   destruct (Controller k) as (p & u & Nearest & Interpolates & Holds);
     [apply (is_before_exit s mv z t0 t1 First); fold ta; lra|]. fold ta in Nearest, Holds.
   assert (Allowed := mixture_is_allowed s mv p u Formed Interpolates).
-  destruct Interpolates as (share & Shares & Point & Input). pose proof Formed as [[middle Middle] _].
+  destruct Interpolates as (share & Shares & Point & Input).
+  pose proof Formed as [[middle Middle] _].
   assert (Holds' : forall t, ta <= t -> t < ta + T -> t < t1 -> input z t = u).
   { intros t' A B C. apply Holds; [lra|]. apply (is_before_exit s mv z t0 t1 First). lra. }
   assert (Within : t <= ta + T) by (unfold ta; lra).
-  destruct (hold_stays ta t p u share) with (middle := middle) (t := t) as [Inside Near]; auto; try lra.
+  destruct (hold_stays ta t p u share) with (middle := middle) (t := t) as [Inside Near]; auto;
+    try lra.
   { intros t' Ht'. apply Holds'; lra. }
-  split; [assumption|]. intros Soon Sooner. unfold velocity. rewrite Holds' by (unfold ta in *; lra).
+  split; [assumption|]. intros Soon Sooner. unfold velocity.
+  rewrite Holds' by (unfold ta in *; lra).
   split; [assumption|]. destruct Progress as (o & Sees & Pairs).
   pose proof (held_bound_holds p u share _ Shares Point Input (proj1 (proj2 Solves) t) o _ _ 0 _ _
     Sees Inside Near Pairs) as Bound.
@@ -270,8 +290,8 @@ End Clocked.
 
 Theorem clocked_edge_theorem s mv : clocked_edge_statement s mv.
 Proof.
-  intros (Formed & Period & misreading & top_speed & Noise & TopSpeeds & Walls & o & speed & Sees & Suffices & Progress)
-    F z t0 Fits Solves Begins Steers.
+  intros (Formed & Period & misreading & top_speed & Noise & TopSpeeds & Walls & o & speed & Sees &
+    Suffices & Progress) F z t0 Fits Solves Begins Steers.
   destruct (first_exit_exists s mv F z t0 Solves Begins) as [t1 First].
   destruct (nfloor_ex ((t1 - t0) / period s)) as (k & _ & Late).
   { apply (Rle_div_r _ _ _ Period). destruct First. lra. }
@@ -285,8 +305,8 @@ Proof.
       now apply (within_entry _ _ _ _ l Reading).
     - eapply Rle_trans; [apply (entry_le_norm _ (p -v state z t) l Hl)|].
       eapply Rle_trans; [now apply (nearest_is_nearer s _ _ _ Nearest)|now apply within_norm]. }
-  pose proof (holds_stay s mv F Fits (proj1 Steers) z t0 t1 _ _ Solves Begins First Formed Period TopSpeeds
-    Walls speed (ex_intro _ o (conj Sees Progress)) Misreading Steers (S k)) as Stays.
+  pose proof (holds_stay s mv F Fits (proj1 Steers) z t0 t1 _ _ Solves Begins First Formed Period
+    TopSpeeds Walls speed (ex_intro _ o (conj Sees Progress)) Misreading Steers (S k)) as Stays.
   apply (crosses_in_time s mv F z t0 Solves Begins t1 First speed _ (proj1 Steers) Suffices);
     intros t Ht; apply Stays; lra.
 Qed.

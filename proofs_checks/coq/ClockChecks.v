@@ -1,12 +1,15 @@
 (** The Boolean check of a certified edge or move, under a clock. *)
 
-From Reachcert Require Import Statements Vectors Numbers Obligations Regions Clock ObligationChecks MoveChecks.
+From Reachcert Require Import Statements Vectors Numbers Obligations Regions Clock.
+From Reachcert Require Import ObligationChecks MoveChecks.
 From Coq Require Import Lra Lia Bool FunctionalExtensionality.
 
 Definition xaxis (sign : Z) (k : nat) : xvector := fun l => if Nat.eqb k l then whole sign else 0%X.
 
 Lemma vals_axis sign k : vals (xaxis sign k) = scaled (IZR sign) (axis k).
-Proof. extensionality l. unfold vals, xaxis, scaled, axis. destruct (k =? l); rewrite val_whole; ring. Qed.
+Proof.
+  extensionality l. unfold vals, xaxis, scaled, axis. destruct (k =? l); rewrite val_whole; ring.
+Qed.
 
 Section ClockedMove.
 Variables (s : setting) (mv : move).
@@ -22,7 +25,8 @@ Lemma check_box_sound : check_box = true -> is_box s mv.
 Proof.
   unfold check_box. rewrite forallb_forall. intros All r (k & _ & Zeros)%All%existsb_exists.
   exists k, (normal r k). intros l Hl. apply (all_below_sound _ _ Zeros) in Hl. unfold scaled, axis.
-  destruct (Nat.eqb_spec k l) as [->|_]; [ring|]. apply xeqb_sound in Hl. autorewrite with values in Hl. lra.
+  destruct (Nat.eqb_spec k l) as [->|_]; [ring|]. apply xeqb_sound in Hl.
+  autorewrite with values in Hl. lra.
 Qed.
 
 Definition xmisreading : xvector :=
@@ -35,7 +39,8 @@ Lemma xmisreading_is_above : let noise := noise_bound s in
   (is_box s mv /\ each k < n, radius noise + sides noise k <= vals xmisreading k) \/
   (each k < n, radius noise + norm n (sides noise) <= vals xmisreading k).
 Proof.
-  unfold xmisreading, vals. destruct check_box eqn:IsBox; [left; split; [now apply check_box_sound|]|right];
+  unfold xmisreading, vals.
+  destruct check_box eqn:IsBox; [left; split; [now apply check_box_sound|]|right];
     intros k _; rewrite ?memo_eq; autorewrite with values; [apply Rle_refl|].
   rewrite <- vals_read_vector. apply Rplus_le_compat_l, xnorm_le.
 Qed.
@@ -43,10 +48,12 @@ Qed.
 (** ** S_k, over the corners and their inputs, and b_j *)
 
 Definition top_robust (v u : xmatrix) (ob : xobligation) :=
-  (xtop count (fun i => nominal_at ob (v i) + error_at ob (v i)) + xtop count (fun j => input_part s ob (u j)))%X.
+  (xtop count (fun i => nominal_at ob (v i) + error_at ob (v i))
+    + xtop count (fun j => input_part s ob (u j)))%X.
 
 Definition xheld (v u : xmatrix) (reach : xvector) (ob : xobligation) : xvector :=
-  let shared := (xtop count (fun i => error_at ob (v i)) + xdot n (xsizes (state_slopes ob)) reach)%X in
+  let shared :=
+    (xtop count (fun i => error_at ob (v i)) + xdot n (xsizes (state_slopes ob)) reach)%X in
   memo count (fun j => nominal_at ob (v j) + input_part s ob (u j) + shared)%X.
 
 Notation v := (read_matrix (corners mv)).
@@ -57,7 +64,8 @@ Lemma top_robust_is_above ob o a : describes s ob o a -> each i < count, each j 
 Proof.
   intros D i Hi j Hj. rewrite <- !vals_read_matrix. eapply Rle_trans; [apply xrobust_is_above, D|].
   unfold xrobust, top_robust. rewrite val_add, (val_add (xtop _ _)).
-  apply Rplus_le_compat; (eapply Rle_trans; [|apply xtop_le]); [|exact Hi| |exact Hj]; apply Rle_refl.
+  apply Rplus_le_compat; (eapply Rle_trans; [|apply xtop_le]); [|exact Hi| |exact Hj];
+    apply Rle_refl.
 Qed.
 
 Lemma xheld_is_above ob o a reach : describes s ob o a ->
@@ -66,7 +74,8 @@ Proof.
   intros D i Hi j Hj. unfold xheld. rewrite memo_eq, held_parts, !val_add, val_dot, vals_sizes.
   rewrite (nominal_is _ _ _ _ D), (state_slopes_are _ _ _ _ D), <- !vals_read_matrix.
   pose proof (input_part_is_above s ob o a (u j) D). pose proof (error_is_above _ _ _ _ D (v i)).
-  pose proof (xtop_le count (fun i => error_at ob (v i)) i Hi). unfold slope_sizes. cbv beta in *. lra.
+  pose proof (xtop_le count (fun i => error_at ob (v i)) i Hi). unfold slope_sizes. cbv beta in *.
+  lra.
 Qed.
 
 (** ** The rule [clocked-wall] *)
@@ -98,7 +107,8 @@ Qed.
 Definition check_clocked_wall (v u : xmatrix) (misreading reach : xvector) (r : row) make :=
   let a := read_vector (normal r) in
   let usable := (read (offset r) - xdot n (xsizes a) misreading)%X in
-  check_mu (xheld v u reach (make (corner_list mv) a)) (memo count (fun j => usable - xdot n a (v j))%X).
+  check_mu (xheld v u reach (make (corner_list mv) a))
+    (memo count (fun j => usable - xdot n a (v j))%X).
 
 Definition check_clocked_edge :=
   let v := read_matrix (corners mv) in
@@ -108,32 +118,40 @@ Definition check_clocked_edge :=
   let misreading := xmisreading in
   check_models s mv && check_well_formed s mv v u && (0 <? read (period s))%X
   && with_obligations s mv known (length (region mv)) (fun make =>
-    let top_speed k := xmax (top_robust v u (make all (xaxis 1 k))) (top_robust v u (make all (xaxis (-1) k))) in
+    let top_speed k :=
+      xmax (top_robust v u (make all (xaxis 1 k))) (top_robust v u (make all (xaxis (-1) k))) in
     let reach := memo n (fun k => misreading k + read (period s) * top_speed k)%X in
-    forallb (fun '(k, r) => with_obligations s mv known k (check_clocked_wall v u misreading reach r))
-      (walls_of mv)
+    let check_row k r :=
+      with_obligations s mv known k (check_clocked_wall v u misreading reach r) in
+    forallb (fun '(k, r) => check_row k r) (walls_of mv)
     && check_progress s mv v (xheld v u reach (make all (backward s mv)))).
 
 Lemma honest_sees_region make : is_honest s mv make ->
   exists o, sees_region s mv o /\ forall a, describes s (make (corner_list mv) a) o (vals a).
 Proof.
   intros Honest. destruct (Honest (corner_list mv)) as (o & Cites & Describes & Reaches).
-  exists o. split; [split; [assumption|]|assumption]. intros j Hj. now apply Reaches, corner_is_listed.
+  exists o. split; [split; [assumption|]|assumption]. intros j Hj.
+  now apply Reaches, corner_is_listed.
 Qed.
 
 Lemma check_clocked_edge_conditions : check_clocked_edge = true -> clocked_conditions s mv.
 Proof.
-  intros [[[Models Formed%check_well_formed_sound]%andb_prop Period%xltb_sound]%andb_prop Rest]%andb_prop.
+  intros [[[Models Formed%check_well_formed_sound]%andb_prop Period%xltb_sound]%andb_prop
+    Rest]%andb_prop.
   autorewrite with values in Period. do 2 (split; [assumption|]).
-  destruct (with_obligations_sound _ _ _ _ Models Rest) as (make & (o & Sees & Describes)%honest_sees_region & Test).
-  clear Rest. cbv zeta in Test. rewrite memo_eq in Test. apply andb_prop in Test as [Walls Progress].
+  destruct (with_obligations_sound _ _ _ _ Models Rest)
+    as (make & (o & Sees & Describes)%honest_sees_region & Test).
+  clear Rest. cbv zeta in Test. rewrite memo_eq in Test.
+  apply andb_prop in Test as [Walls Progress].
   set (top_speed k := xmax (top_robust v u (make (corner_list mv) (xaxis 1 k)))
     (top_robust v u (make (corner_list mv) (xaxis (-1) k)))).
   exists (vals xmisreading), (vals top_speed). cbv zeta.
-  replace (vals xmisreading +v _) with (vals (fun k => xmisreading k + read (period s) * top_speed k)%X)
+  replace (vals xmisreading +v _)
+    with (vals (fun k => xmisreading k + read (period s) * top_speed k)%X)
     by (extensionality k; unfold vals at 1; now rewrite val_add, val_mul, val_read).
   split; [apply xmisreading_is_above|]. split; [|split].
-  - exists o. split; [assumption|]. intros k _ i Hi j Hj. unfold vals, top_speed. rewrite val_max. split.
+  - exists o. split; [assumption|]. intros k _ i Hi j Hj. unfold vals, top_speed. rewrite val_max.
+    split.
     + eapply Rle_trans; [|apply Rmax_l]. apply top_robust_is_above; [|assumption..].
       replace (axis k) with (vals (xaxis 1 k)); [apply Describes|].
       rewrite vals_axis. extensionality l. apply Rmult_1_l.
@@ -141,14 +159,17 @@ Proof.
       rewrite <- vals_axis. apply Describes.
   - intros r [k Wall]%in_walls. rewrite forallb_forall in Walls.
     destruct (with_obligations_sound _ _ _ _ Models (Walls _ Wall))
-      as (make' & (o' & Sees' & Describes')%honest_sees_region & (mu & Mu & Quick & Corners)%check_mu_sound).
+      as (make' & (o' & Sees' & Describes')%honest_sees_region &
+        (mu & Mu & Quick & Corners)%check_mu_sound).
     exists o', mu. do 3 (split; [assumption|]). intros i Hi j Hj. specialize (Corners j Hj).
-    rewrite memo_eq, !val_sub, !val_dot, vals_sizes, val_read, vals_read_vector, vals_read_matrix in Corners.
+    rewrite memo_eq, !val_sub, !val_dot, vals_sizes, val_read, vals_read_vector,
+      vals_read_matrix in Corners.
     specialize (Describes' (read_vector (normal r))). rewrite vals_read_vector in Describes'.
     eapply Rle_trans; [apply xheld_is_above; eassumption|]. eapply Rle_trans; [exact Corners|lra].
   - apply check_progress_sound in Progress as (speed & Suffices & Bounds).
     exists o, speed. do 2 (split; [assumption|]). intros i Hi j Hj.
-    eapply Rle_trans; [|now apply (Bounds j)]. rewrite <- (vals_backward s). now apply xheld_is_above.
+    eapply Rle_trans; [|now apply (Bounds j)]. rewrite <- (vals_backward s).
+    now apply xheld_is_above.
 Qed.
 
 Theorem check_clocked_edge_sound : check_clocked_edge = true -> clocked_edge_claim s mv.

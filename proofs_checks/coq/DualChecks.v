@@ -1,9 +1,11 @@
 (** The Boolean check of a refuted edge: the rules [dual] and [orthants]. *)
 
-From Reachcert Require Import Statements Vectors Numbers Obligations Regions Duals ObligationChecks MoveChecks.
+From Reachcert Require Import Statements Vectors Numbers Obligations Regions Duals.
+From Reachcert Require Import ObligationChecks MoveChecks.
 From Coq Require Import Lra Lia Bool FunctionalExtensionality.
 
-(** A function of the input that separates by entry: base + slopes.du - drops.|du|, with du = u - origin. *)
+(** A function of the input that separates by entry. With du = u - origin, it is
+    base + slopes.du - drops.|du|. *)
 Record tent := { tent_base : exact; tent_slopes : xvector; tent_drops : xvector }.
 
 Section Tents.
@@ -21,10 +23,12 @@ Definition add_tent (y : exact) (t rest : tent) := {|
 
 Lemma add_tent_at y t rest u : tent_at (add_tent y t rest) u = val y * tent_at t u + tent_at rest u.
 Proof.
-  assert (E : forall a b x, dot m (vals (fun k => y * a k + b k)%X) x = val y * dot m (vals a) x + dot m (vals b) x).
+  assert (E : forall a b x, dot m (vals (fun k => y * a k + b k)%X) x
+    = val y * dot m (vals a) x + dot m (vals b) x).
   { intros a b x. unfold dot, vals. rewrite <- sum_scale, <- sum_add. apply sum_same. intros k _.
     rewrite val_add, val_mul. ring. }
-  unfold tent_at. cbn [add_tent tent_base tent_slopes tent_drops]. rewrite !memo_eq, !E, val_add, val_mul. ring.
+  unfold tent_at. cbn [add_tent tent_base tent_slopes tent_drops].
+  rewrite !memo_eq, !E, val_add, val_mul. ring.
 Qed.
 
 Lemma flat_tent_at u : tent_at flat_tent u = 0.
@@ -35,7 +39,8 @@ Qed.
 
 (** Each entry's term is concave, so it is least at an end of its range. *)
 Definition tent_least (t : tent) (low high : xvector) :=
-  let loss k x := let du := (x - origin k)%X in (tent_drops t k * xabs du - tent_slopes t k * du)%X in
+  let loss k x :=
+    let du := (x - origin k)%X in (tent_drops t k * xabs du - tent_slopes t k * du)%X in
   (tent_base t - xsum m (fun k => xmax (loss k (low k)) (loss k (high k))))%X.
 
 Lemma tent_least_is_below t low high (u : vector) : (each k < m, 0 <= val (tent_drops t k)) ->
@@ -55,24 +60,30 @@ Proof.
   assert (Sizes : forall d, drop * d <= drop * Rabs d /\ - drop * d <= drop * Rabs d)
     by (intros d; unfold Rabs; destruct (Rcase_abs d); nra).
   apply Rmax_Rle. destruct (Sizes (a - p)), (Sizes (b - p)). unfold Rabs at 1 3.
-  destruct (Rcase_abs (x - p)); [destruct (Ends (- drop - slope))|destruct (Ends (drop - slope))]; lra.
+  destruct (Rcase_abs (x - p)); [destruct (Ends (- drop - slope))|destruct (Ends (drop - slope))];
+    lra.
 Qed.
 
-(** Tests one dual on the whole box, or halves the box at 0 along its last k axes and the duals with it. *)
-Fixpoint on_orthants {A : Type} (test : A -> xvector -> xvector -> bool) k (duals : list A) (low high : xvector) :=
+(** Tests one dual on the whole box, or halves the box at 0 along its last k axes and the duals
+    with it. *)
+Fixpoint on_orthants {A : Type} (test : A -> xvector -> xvector -> bool) k
+    (duals : list A) (low high : xvector) :=
   match duals, k with
   | [dual], _ => test dual low high
   | _, O => false
   | _, S l =>
-      on_orthants test l (firstn (2 ^ l) duals) (fun i => if Nat.eqb i l then xmax (low i) 0 else low i) high
-      && on_orthants test l (skipn (2 ^ l) duals) low (fun i => if Nat.eqb i l then - xmax (- high i) 0 else high i)%X
+      let from_zero i := if Nat.eqb i l then xmax (low i) 0 else low i in
+      let up_to_zero i := if Nat.eqb i l then (- xmax (- high i) 0)%X else high i in
+      on_orthants test l (firstn (2 ^ l) duals) from_zero high
+      && on_orthants test l (skipn (2 ^ l) duals) low up_to_zero
   end.
 
 Lemma on_orthants_sound {A : Type} (test : A -> _) (u : vector) k : forall duals low high,
   on_orthants test k duals low high = true -> (each i < m, val (low i) <= u i <= val (high i)) ->
   exists dual low high, test dual low high = true /\ each i < m, val (low i) <= u i <= val (high i).
 Proof.
-  induction k as [|l IH]; intros [|dual [|other rest]] low high Test InBox; try discriminate Test; eauto.
+  induction k as [|l IH]; intros [|dual [|other rest]] low high Test InBox; try discriminate Test;
+    eauto.
   all: apply andb_prop in Test as [Up Down].
   all: destruct (Rle_dec 0 (u l)); [apply (IH _ _ _ Up)|apply (IH _ _ _ Down)]; intros i Hi%InBox.
   all: destruct (Nat.eqb_spec i l) as [->|_]; [|assumption].
@@ -103,33 +114,41 @@ Proof.
   specialize (Error x). specialize (InputError u _ (norm_le_sizes _ _)).
   set (du := u -v anchor (of_f o)) in *.
   replace (dot m (vals (fun k => _ + _)%X) (sizes du))
-    with (val (per_input_norm ob) * (\sum_(k < m) Rabs (du k)) + dot m (vals (per_input_size ob)) (sizes du)).
+    with (val (per_input_norm ob) * (\sum_(k < m) Rabs (du k))
+      + dot m (vals (per_input_size ob)) (sizes du)).
   - unfold input_nominal. fold du. lra.
-  - unfold dot, vals, sizes. rewrite <- sum_scale, <- sum_add. apply sum_same. intros. rewrite val_add. ring.
+  - unfold dot, vals, sizes. rewrite <- sum_scale, <- sum_add. apply sum_same. intros.
+    rewrite val_add. ring.
 Qed.
 
-Lemma cut_tent_at origin r u : tent_at m origin (cut_tent origin r) u = dot m (normal r) u - offset r.
+Lemma cut_tent_at origin r u :
+  tent_at m origin (cut_tent origin r) u = dot m (normal r) u - offset r.
 Proof.
   unfold tent_at. cbn [cut_tent tent_base tent_slopes tent_drops]. autorewrite with values.
-  rewrite dot_sub. unfold dot at 4. rewrite sum_zero; [ring|]. intros. unfold vals. rewrite val_whole. ring.
+  rewrite dot_sub. unfold dot at 4. rewrite sum_zero; [ring|]. intros. unfold vals.
+  rewrite val_whole. ring.
 Qed.
 
 Definition add_all (tent_of : row -> tent) (terms : list (number * row)) (rest : tent) :=
   fold_right (fun '(y, r) => add_tent m (read y) (tent_of r)) rest terms.
 
 (** The weights are those of the walls at the corner, of progress, and of the input set's cuts. *)
-Definition check_dual (walls : list row) (along : xvector -> tent) origin (dual : numbers) (low high : xvector) :=
+Definition check_dual (walls : list row) (along : xvector -> tent) origin (dual : numbers)
+    (low high : xvector) :=
   let y := read_vector dual (length walls) in
-  let of_cuts := add_all (cut_tent origin) (combine (skipn (S (length walls)) dual) (input_cuts s)) flat_tent in
+  let of_cuts :=
+    add_all (cut_tent origin) (combine (skipn (S (length walls)) dual) (input_cuts s)) flat_tent in
   let of_walls := add_all (fun r => along (read_vector (normal r))) (combine dual walls) of_cuts in
   let total := add_tent m y (along (backward s mv)) of_walls in
   let least := tent_least m origin total low high in
   forallb is_nonneg dual && (existsb (fun k => high k <? low k)%X (seq 0 m)
-    || all_below m (fun k => 0 <=? tent_drops total k)%X && ((0 <? least) || (0 <=? least) && (0 <? y))%X).
+    || all_below m (fun k => 0 <=? tent_drops total k)%X
+      && ((0 <? least) || (0 <=? least) && (0 <? y))%X).
 
 Definition check_refutation :=
   let x := read_matrix (corners mv) (vertex e) in
-  let walls := filter (fun r => xdot n (read_vector (normal r)) x =? read (offset r))%X (map snd (walls_of mv)) in
+  let walls := filter (fun r => xdot n (read_vector (normal r)) x =? read (offset r))%X
+    (map snd (walls_of mv)) in
   check_models s mv && (vertex e <? length (corners mv))%nat
   && ((length (duals e) =? 1) || (length (duals e) =? 2 ^ m))%nat
   && with_obligations s mv (map read_model (models mv)) (length (region mv)) (fun make =>
@@ -137,9 +156,12 @@ Definition check_refutation :=
     on_orthants (check_dual walls (fun a => expanded_tent (make [x] a) x) origin) m (duals e)
       (read_vector (lower (input_box s))) (read_vector (upper (input_box s)))).
 
-Lemma add_all_is_below {I : Type} origin u tent_of (term_of : number * row -> I) (step : I -> R -> R) terms rest :
-  (forall y r total, In (y, r) terms -> value y * tent_at m origin (tent_of r) u + total <= step (term_of (y, r)) total) ->
-  tent_at m origin (add_all tent_of terms rest) u <= fold_right step 0 (map term_of terms) + tent_at m origin rest u.
+Lemma add_all_is_below {I : Type} origin u tent_of (term_of : number * row -> I)
+    (step : I -> R -> R) terms rest :
+  (forall y r total, In (y, r) terms -> value y * tent_at m origin (tent_of r) u + total
+    <= step (term_of (y, r)) total) ->
+  tent_at m origin (add_all tent_of terms rest) u
+    <= fold_right step 0 (map term_of terms) + tent_at m origin rest u.
 Proof.
   induction terms as [|[y r] others IH]; intros Below; cbn [add_all fold_right map]; [lra|].
   fold (add_all tent_of others rest). rewrite add_tent_at, val_read.
@@ -152,25 +174,33 @@ Proof.
   unfold check_refutation. set (x := read_matrix _ _). set (walls := filter _ _).
   intros [[[Models Vertex%Nat.ltb_lt]%andb_prop _]%andb_prop Test]%andb_prop.
   apply (with_obligations_sound _ _ _ _ Models) in Test as (make & Honest & Test).
-  destruct (Honest [x]) as (o & Cites & Describes & Reaches). specialize (Reaches _ Vertex (or_introl eq_refl)).
-  set (origin := input_origin _) in Test. apply (dual_theorem s mv (vertex e) (duals e)). intros u InBox.
+  destruct (Honest [x]) as (o & Cites & Describes & Reaches).
+  specialize (Reaches _ Vertex (or_introl eq_refl)).
+  set (origin := input_origin _) in Test. apply (dual_theorem s mv (vertex e) (duals e)).
+  intros u InBox.
   assert (Below : forall a, tent_at m origin (expanded_tent (make [x] a) x) u
     <= expanded s o (vals a) (corners mv (vertex e)) u).
-  { intros a. rewrite <- vals_read_matrix. eapply Rle_trans; [|apply expanded_tent_is_below, (Describes a)].
+  { intros a. rewrite <- vals_read_matrix.
+    eapply Rle_trans; [|apply expanded_tent_is_below, (Describes a)].
     unfold tent_at, origin. rewrite !(input_origin_is _ _ _ _ (Describes _)). apply Rle_refl. }
-  apply (on_orthants_sound m _ u) in Test as (dual & low & high & [Signs Test]%andb_prop & InOrthant);
+  apply (on_orthants_sound m _ u) in Test
+    as (dual & low & high & [Signs Test]%andb_prop & InOrthant);
     [|intros k Hk; autorewrite with values; now apply InBox].
-  assert (Weights : forall y, In y dual -> 0 <= y) by (intros y Hy; apply is_nonneg_sound; revert y Hy; now apply forallb_forall).
-  apply orb_prop in Test as [(k & [_ Hk%InOrthant]%in_seq & Empty%xltb_sound)%existsb_exists|[Drops Least]%andb_prop]; [lra|].
+  assert (Weights : forall y, In y dual -> 0 <= y)
+    by (intros y Hy; apply is_nonneg_sound; revert y Hy; now apply forallb_forall).
+  apply orb_prop in Test as [(k & [_ Hk%InOrthant]%in_seq & Empty%xltb_sound)%existsb_exists|
+    [Drops Least]%andb_prop]; [lra|].
   set (cuts := combine (skipn _ dual) _) in *. set (y := dual (length walls)).
   assert (Y : 0 <= y) by now apply is_nonneg_sound, forallb_nth.
   assert (Cuts : forall y r, In (y, r) cuts -> 0 <= y /\ In r (input_cuts s)).
   { intros y' r Term. split; [|now apply in_combine_r in Term]. apply in_combine_l in Term.
     apply Weights. rewrite <- (firstn_skipn (S (length walls)) dual). apply in_or_app. now right. }
-  exists (map (fun '(y, r) => (value y, r, o)) (combine dual walls)), (map (fun '(y, r) => (value y, r)) cuts), y, o.
+  exists (map (fun '(y, r) => (value y, r, o)) (combine dual walls)),
+    (map (fun '(y, r) => (value y, r)) cuts), y, o.
   split; [|split; [|do 3 (split; [assumption|])]].
   - intros y' r o' ([y'' r'] & [= <- <- <-] & Term)%in_map_iff.
-    pose proof (in_combine_r _ _ _ _ Term) as [([k wall] & <- & Wall)%in_map_iff On%xeqb_sound]%filter_In.
+    pose proof (in_combine_r _ _ _ _ Term)
+      as [([k wall] & <- & Wall)%in_map_iff On%xeqb_sound]%filter_In.
     unfold x in On. autorewrite with values in On. rewrite in_walls. apply in_combine_l in Term.
     split; [auto|]. split; [now exists k|auto].
   - intros y' r ([y'' r'] & [= <- <-] & Term)%in_map_iff. now apply Cuts.

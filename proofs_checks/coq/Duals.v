@@ -20,7 +20,9 @@ Qed.
 
 Lemma weighted_total_nonpos {I : Type} (term : I -> R -> R) (terms : list I) :
   (forall i rest, In i terms -> rest <= 0 -> term i rest <= 0) -> fold_right term 0 terms <= 0.
-Proof. induction terms as [|i others IH]; intros L; simpl; [lra|]. apply L; auto with datatypes. Qed.
+Proof.
+  induction terms as [|i others IH]; intros L; simpl; [lra|]. apply L; auto with datatypes.
+Qed.
 
 Theorem dual_theorem s mv : dual_statement s mv.
 Proof.
@@ -40,5 +42,6 @@ Proof.
     apply no_speed_across; auto. now rewrite (dot_same _ _ _ _ Corner). }
   assert (of_cuts <= 0).
   { apply weighted_total_nonpos. intros [y' r] rest [Y' Cut%InCuts]%Cuts Rest. nra. }
-  specialize (Least o (scaled (-1) (heading mv)) Cites Reaches). rewrite dot_scaled_left in Least. nra.
+  specialize (Least o (scaled (-1) (heading mv)) Cites Reaches). rewrite dot_scaled_left in Least.
+  nra.
 Qed.

@@ -15,9 +15,9 @@ Definition check_edge (s : setting) (mv : move) :=
   let v := read_matrix (corners mv) in
   let u := read_matrix (corner_inputs mv) in
   let known := map read_model (models mv) in
+  let check_row k r := with_obligations s mv known k (check_wall s (length (corners mv)) v u r) in
   check_models s mv && check_well_formed s mv v u
-  && forallb (fun '(k, r) => with_obligations s mv known k (check_wall s (length (corners mv)) v u r))
-       (walls_of mv)
+  && forallb (fun '(k, r) => check_row k r) (walls_of mv)
   && with_obligations s mv known (length (region mv)) (fun make =>
        let ob := make (corner_list mv) (backward s mv) in
        check_progress s mv v (fun j => xrobust s ob (v j) (u j))).
@@ -34,7 +34,8 @@ Proof.
     assert (OnFace : In j face).
     { apply filter_In. split; [apply in_seq; lia|]. apply negb_true_iff, not_true_is_false.
       intros L%xltb_sound. autorewrite with values in L. unfold lies_on in On. lra. }
-    split; [now apply Reaches, in_map|]. apply Test, xleb_sound in OnFace. rewrite val_whole in OnFace.
+    split; [now apply Reaches, in_map|]. apply Test, xleb_sound in OnFace.
+    rewrite val_whole in OnFace.
     eapply Rle_trans; [|exact OnFace]. rewrite <- !vals_read_matrix, <- vals_read_vector.
     apply xrobust_is_above, Describes.
   - destruct (with_obligations_sound _ _ _ _ Models Progress) as (make & Honest & Test).

@@ -31,7 +31,8 @@ Proof.
   assert (Kept : forall t l, t0 <= t <= t1 -> In l (map limit_of (region mv)) ->
     excess n (state z) t0 l t <= 0).
   { apply (keeps_limits n _ _ _ _ _ _ (proj1 Solves)); [split; [apply Begins|apply First]|..];
-      intros l (r & <- & Hr)%in_map_iff; unfold excess; cbn [limit_of limit_normal limit_offset limit_speed limit_unit].
+      intros l (r & <- & Hr)%in_map_iff; unfold excess;
+        cbn [limit_of limit_normal limit_offset limit_speed limit_unit].
     - split; [auto|]. pose proof (proj2 Begins r Hr). lra.
     - destruct (nearby_point s mv middle _ Spanned Lipschitz) as [K Nearby].
       specialize (Depth r Hr). exists (norm n (normal r) * K / depth s middle r).
@@ -54,25 +55,29 @@ Proof.
     cbn in Kept. lra. }
   apply (crosses_in_time s mv F z t0 Solves Begins t1 First speed); try assumption.
   intros t Ht. unfold velocity. rewrite (Feedback t Ht).
-  specialize (Interpolates _ (Inside t ltac:(lra))). split; [eapply mixture_is_allowed; eassumption|].
+  specialize (Interpolates _ (Inside t ltac:(lra))).
+  split; [eapply mixture_is_allowed; eassumption|].
   destruct Interpolates as (share & S & X & U). now apply (Speeds t _ _ share).
 Qed.
 
 Theorem edge_theorem : edge_statement s mv.
 Proof.
-  intros (Formed & Walls & progress & speed & Cites & Suffices & Progress) F z t0 Fits Solves Begins Steers.
+  intros (Formed & Walls & progress & speed & Cites & Suffices & Progress).
+  intros F z t0 Fits Solves Begins Steers.
   apply (crossing F z t0 speed); try assumption. intros t x u share S X U.
   assert (Bound : forall o a c, cites (models mv) o ->
     (each j < count, share j <> 0 ->
       reaches s o (corners mv j) /\ robust s o a (corners mv j) (corner_inputs mv j) <= c) ->
     dot n a (F x u +v disturbance z t) <= c).
   { intros o a c C Corners.
-    destruct (obligation_convexity s _ o a _ _ _ _ x u C S (fun j Hj N => proj1 (Corners j Hj N)) X U)
-      as [Reaches Convex].
+    destruct (obligation_convexity s _ o a _ _ _ _ x u C S
+      (fun j Hj N => proj1 (Corners j Hj N)) X U) as [Reaches Convex].
     eapply Rle_trans; [apply (obligation_bounds_speed s F _ o a x u _ Fits C Reaches), Solves|].
-    eapply Rle_trans; [exact Convex|]. apply (mean_at_most _ _ S). intros j Hj N. now apply Corners. }
+    eapply Rle_trans; [exact Convex|]. apply (mean_at_most _ _ S).
+    intros j Hj N. now apply Corners. }
   split.
-  - specialize (Bound _ _ _ Cites (fun j Hj _ => Progress j Hj)). rewrite dot_scaled_left in Bound. lra.
+  - specialize (Bound _ _ _ Cites (fun j Hj _ => Progress j Hj)). rewrite dot_scaled_left in Bound.
+    lra.
   - intros r (o & C & Wall)%Walls On. apply (Bound o); auto.
 Qed.
 End Continuous.

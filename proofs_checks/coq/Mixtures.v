@@ -91,7 +91,8 @@ Lemma convex_by_tangents n f :
   (forall x, exists a b, f x <= b + dot n a x /\ forall y, b + dot n a y <= f y) -> convex n f.
 Proof.
   intros Tangent count share xs x S E. destruct (Tangent x) as (a & b & At & Below).
-  eapply Rle_trans; [exact At|]. rewrite (dot_mix _ _ _ _ _ _ E), <- (mean_const _ _ S b), <- mean_add.
+  eapply Rle_trans; [exact At|].
+  rewrite (dot_mix _ _ _ _ _ _ E), <- (mean_const _ _ S b), <- mean_add.
   now apply mean_le.
 Qed.
 
@@ -103,7 +104,8 @@ Qed.
 Lemma convex_size n p k : (k < n)%nat -> convex n (fun x => Rabs (x k - p k)).
 Proof.
   intros Hk. apply convex_by_tangents. intros x.
-  destruct (Rle_dec (p k) (x k)); [exists (scaled 1 (axis k)), (- p k)|exists (scaled (-1) (axis k)), (p k)];
+  destruct (Rle_dec (p k) (x k));
+    [exists (scaled 1 (axis k)), (- p k)|exists (scaled (-1) (axis k)), (p k)];
     split; intros; rewrite dot_scaled_left, dot_axis by assumption; by_signs.
 Qed.
 
@@ -124,7 +126,8 @@ Qed.
 Lemma convex_square n p : convex n (fun x => dot n (x -v p) (x -v p)).
 Proof.
   apply (convex_sum n n (fun k x => (x k - p k) * (x k - p k))). intros k Hk.
-  apply convex_by_tangents. intros x. exists (scaled (2 * (x k - p k)) (axis k)), (p k * p k - x k * x k).
+  apply convex_by_tangents. intros x.
+  exists (scaled (2 * (x k - p k)) (axis k)), (p k * p k - x k * x k).
   split; intros; rewrite dot_scaled_left, dot_axis by assumption; [lra|].
   pose proof (Rle_0_sqr (y k - x k)) as P. unfold Rsqr in P. lra.
 Qed.
@@ -139,6 +142,7 @@ Proof.
   intros F G S S' X U B. specialize (G count share us u S U).
   assert (L : \sum_(j < count) share j * (f x + g (us j)) <= \sum_(j < count) share j * b j).
   { apply (mean_le _ _ S). intros j Hj _. assert (f x <= b j - g (us j)); [|lra].
-    apply (convex_at_most n f count share' xs); auto. intros i Hi _. specialize (B i Hi j Hj). lra. }
+    apply (convex_at_most n f count share' xs); auto.
+    intros i Hi _. specialize (B i Hi j Hj). lra. }
   rewrite mean_add, (mean_const _ _ S) in L. lra.
 Qed.

@@ -36,7 +36,8 @@ Lemma with_obligations_sound k test : check_models = true ->
   with_obligations (map read_model (models mv)) k test = true ->
   exists make, is_honest make /\ test make = true.
 Proof.
-  unfold with_obligations. intros [W%is_nonneg_sound Models]%andb_prop. rewrite forallb_forall in Models.
+  unfold with_obligations. intros [W%is_nonneg_sound Models]%andb_prop.
+  rewrite forallb_forall in Models.
   destruct (nth k (pairs mv) _) as [i j]. rewrite !nth_error_map.
   destruct (nth_error (models mv) i) as [M|] eqn:InM; [apply nth_error_In in InM|easy].
   destruct (nth_error (models mv) j) as [N|] eqn:InN; [apply nth_error_In in InN|easy].
@@ -49,11 +50,13 @@ Proof.
     apply view_reaches; [assumption|apply xinside_sound; auto..].
 Qed.
 
-Definition backward : xvector := let heading := read_vector (heading mv) in memo n (fun k => - heading k)%X.
+Definition backward : xvector :=
+  let heading := read_vector (heading mv) in memo n (fun k => - heading k)%X.
 
 Lemma vals_backward : vals backward = scaled (-1) (heading mv).
 Proof.
-  unfold backward. rewrite memo_eq. extensionality k. unfold vals, scaled. autorewrite with values. ring.
+  unfold backward. rewrite memo_eq. extensionality k. unfold vals, scaled. autorewrite with values.
+  ring.
 Qed.
 
 (** ** The rule [input], and a region with an inside *)
@@ -103,7 +106,8 @@ Proof.
   unfold check_progress. rewrite memo_eq.
   intros [[Speed%xltb_sound Time%is_nonneg_sound]%andb_prop Span%xleb_sound]%andb_prop.
   autorewrite with values in Speed, Span. exists (- val (xtop count bound)). split.
-  - repeat split; [assumption..|]. intros i Hi j Hj. eapply Rle_trans; [|exact Span]. rewrite dot_sub.
+  - repeat split; [assumption..|]. intros i Hi j Hj. eapply Rle_trans; [|exact Span].
+    rewrite dot_sub.
     apply Rplus_le_compat; (eapply Rle_trans; [|apply xtop_le]); [|exact Hi| |exact Hj];
       cbv beta; autorewrite with values; apply Rle_refl.
   - intros j Hj. rewrite Ropp_involutive. now apply xtop_le.

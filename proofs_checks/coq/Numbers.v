@@ -64,12 +64,17 @@ Definition xover (x : exact) (q : positive) : exact :=
 
 Definition xsign (x : exact) : option comparison :=
   match x with Fraction a _ _ => Some (a ?= 0)%Z | Unknown _ => None end.
-Definition xleb (x y : exact) := match xsign (xsub x y) with Some (Lt | Eq) => true | _ => false end.
+Definition xleb (x y : exact) :=
+  match xsign (xsub x y) with Some (Lt | Eq) => true | _ => false end.
 Definition xltb (x y : exact) := match xsign (xsub x y) with Some Lt => true | _ => false end.
 Definition xeqb (x y : exact) := match xsign (xsub x y) with Some Eq => true | _ => false end.
 
 Definition xmax (x y : exact) : exact :=
-  match xsign (xsub x y) with Some Gt => x | Some _ => y | None => Unknown (Rmax (val x) (val y)) end.
+  match xsign (xsub x y) with
+  | Some Gt => x
+  | Some _ => y
+  | None => Unknown (Rmax (val x) (val y))
+  end.
 
 Declare Scope exact_scope.
 Delimit Scope exact_scope with X.
@@ -185,7 +190,8 @@ Proof. unfold xeqb. pose proof (xsign_sound x y). now destruct (xsign _) as [[]|
 Lemma val_max x y : val (xmax x y) = Rmax (val x) (val y).
 Proof.
   unfold xmax. pose proof (xsign_sound x y).
-  destruct (xsign _) as [[]|]; [rewrite Rmax_right|rewrite Rmax_right|rewrite Rmax_left|]; easy || lra.
+  destruct (xsign _) as [[]|]; [rewrite Rmax_right|rewrite Rmax_right|rewrite Rmax_left|];
+    easy || lra.
 Qed.
 
 (** ** Square roots, rounded up to a multiple of 10^-12 as the checker rounds them *)
@@ -267,7 +273,8 @@ Proof. now rewrite <- vals_read_matrix. Qed.
 
 (** The same function, whose first n values are computed once. *)
 Definition memo {A : Type} (n : nat) (f : nat -> A) : nat -> A :=
-  let known := map f (seq 0 n) in fun k => match nth_error known k with Some y => y | None => f k end.
+  let known := map f (seq 0 n) in
+  fun k => match nth_error known k with Some y => y | None => f k end.
 
 Lemma memo_eq {A : Type} n (f : nat -> A) : memo n f = f.
 Proof.

@@ -29,7 +29,8 @@ Lemma norm_le_size_bound m u : norm m (vals u) <= val (size_bound m u).
 Proof.
   unfold size_bound. autorewrite with values.
   assert (G : let total := val (xsum m (xsizes u)) in let peak := val (xlargest m (xsizes u)) in
-    0 <= peak <= total /\ 4900 * dot m (vals u) (vals u) <= (29 * total + 41 * peak) * (29 * total + 41 * peak)).
+    0 <= peak <= total /\
+      4900 * dot m (vals u) (vals u) <= (29 * total + 41 * peak) * (29 * total + 41 * peak)).
   { induction m as [|m IH]; cbn [xsum xlargest]; cbv zeta in *; autorewrite with values.
     - unfold dot. simpl. lra.
     - change (dot (S m) ?x ?x) with (dot m x x + Rsqr (x m)). rewrite Rsqr_abs. unfold Rsqr.
@@ -41,7 +42,8 @@ Qed.
 (** ** Models *)
 
 Record xmodel := {
-  source : model; xpoint : xvector; xanchor : xvector; xdrift : xvector; xslope : xmatrix; xgain : xmatrix;
+  source : model; xpoint : xvector; xanchor : xvector;
+  xdrift : xvector; xslope : xmatrix; xgain : xmatrix;
   xdrift_error : xvector; xslope_error : xmatrix; xgain_error : xmatrix;
   xtable_df : nat -> xmatrix; xtable_g : nat -> xmatrix }.
 
@@ -118,7 +120,8 @@ Proof.
   destruct (b i) as [[| |] j p|r]; try apply val_mul. rewrite val_whole. unfold val at 1. lra.
 Qed.
 
-Definition xalong columns (M : xmatrix) (b : xvector) := memo columns (fun k => xweigh b (fun i => M i k)).
+Definition xalong columns (M : xmatrix) (b : xvector) :=
+  memo columns (fun k => xweigh b (fun i => M i k)).
 
 Lemma vals_along columns M b (M' : matrix) :
   (forall i k, val (M i k) = M' i k) -> vals (xalong columns M b) = along s M' (vals b).
@@ -148,10 +151,12 @@ Definition view_of (M N : model) (face : list xvector) := {|
   distance_g := val (xroot (furthest_square face (read_vector (point N)))) |}.
 
 Lemma view_reaches M N face x : In x face ->
-  inside n (scope M) (vals x) -> inside n (scope N) (vals x) -> reaches s (view_of M N face) (vals x).
+  inside n (scope M) (vals x) -> inside n (scope N) (vals x) ->
+    reaches s (view_of M N face) (vals x).
 Proof.
   intros I InM InN.
-  assert (Reach : forall (p : numbers) k, Rabs (vals x k - p k) <= vals (xreach face (read_vector p)) k).
+  assert (Reach :
+    forall (p : numbers) k, Rabs (vals x k - p k) <= vals (xreach face (read_vector p)) k).
   { intros p k. unfold xreach. rewrite memo_eq. eapply Rle_trans; [|apply largest_on_le, I].
     cbv beta. autorewrite with values. apply Rle_refl. }
   repeat split; cbn [view_of of_f of_g reach_f reach_g distance_g]; auto.
@@ -180,11 +185,13 @@ Definition obligation (M N : xmodel) (face : list xvector) (a : xvector) : xobli
      error_at x :=
        let d := xoffset n x (xpoint M) in
        let square := xdot n d d in
-       (fixed + (times_root per_distance square + per_square * square + xdot n per_size (xsizes d)))%X;
+       (fixed + (times_root per_distance square + per_square * square
+         + xdot n per_size (xsizes d)))%X;
      state_slopes := slopes;
      input_slopes := xalong m (xgain N) a;
      input_origin := xanchor M;
-     per_input_size := xalong m (fun i j => xgain_error N i j + xdot n (xtable_g N i j) Rk)%X weights;
+     per_input_size :=
+       xalong m (fun i j => xgain_error N i j + xdot n (xtable_g N i j) Rk)%X weights;
      per_input_norm := (length * (read (gain_radius of_g)
        + times_root (read (lipschitz_g of_g)) (furthest_square face (xpoint N))))%X |}.
 
@@ -196,7 +203,8 @@ Record describes (ob : xobligation) (o : view) (a : vector) := {
   input_slopes_are : vals (input_slopes ob) = along s (gain (of_g o)) a;
   input_origin_is : vals (input_origin ob) = anchor (of_f o);
   input_error_is_above : forall u size, let du := u -v anchor (of_f o) in norm m du <= size ->
-    input_error s o a u <= val (per_input_norm ob) * size + dot m (vals (per_input_size ob)) (sizes du) }.
+    input_error s o a u
+      <= val (per_input_norm ob) * size + dot m (vals (per_input_size ob)) (sizes du) }.
 
 Lemma obligation_describes M N face a :
   has_no_negative_bound M -> has_no_negative_bound N -> 0 <= radius (disturbance_bound s) ->
@@ -206,20 +214,25 @@ Proof.
   pose proof (xnorm_le n a) as Length. pose proof (norm_nonneg n (vals a)) as Positive.
   assert (Half : val (Fraction 5 1 1) = / 2) by (simpl; lra).
   unfold obligation. rewrite memo_eq.
-  split; cbn [nominal_at error_at state_slopes input_slopes input_origin per_input_size per_input_norm
-    read_model source xpoint xanchor xdrift xslope xgain xdrift_error xslope_error xgain_error
-    xtable_df xtable_g view_of of_f of_g].
-  - intros x. rewrite val_add, !val_weigh, (vals_along _ _ _ _ (val_read_matrix _)), vals_read_vector.
-    unfold state_nominal. f_equal. apply dot_same. intros k _. unfold vals. now autorewrite with values.
-  - intros x. rewrite !val_add, val_times_root, !val_mul, val_add, !val_read, Half, val_weigh, !val_dot.
+  split; cbn [nominal_at error_at state_slopes input_slopes input_origin per_input_size
+    per_input_norm read_model source xpoint xanchor xdrift xslope xgain xdrift_error xslope_error
+    xgain_error xtable_df xtable_g view_of of_f of_g].
+  - intros x. rewrite val_add, !val_weigh, (vals_along _ _ _ _ (val_read_matrix _)),
+      vals_read_vector.
+    unfold state_nominal. f_equal. apply dot_same. intros k _. unfold vals.
+    now autorewrite with values.
+  - intros x. rewrite !val_add, val_times_root, !val_mul, val_add, !val_read, Half, val_weigh,
+      !val_dot.
     rewrite (vals_along _ _ _ _ (val_read_matrix _)), !vals_sizes.
-    pose proof (xnorm_le n (xoffset n x (read_vector (point M)))) as Distance. unfold xnorm in Distance.
+    pose proof (xnorm_le n (xoffset n x (read_vector (point M)))) as Distance.
+    unfold xnorm in Distance.
     rewrite vals_offset, vals_read_vector in *. set (d := vals x -v point M) in *.
     unfold state_error, fixed_error, growing. cbn [view_of of_f reach_f]. fold d.
     repeat apply Rplus_le_compat; [apply Rmult_le_compat_r; lra| | | |apply Rle_refl].
     + right. apply dot_same. intros i _. unfold vals at 2, add, bend. cbn [view_of of_f].
       rewrite !val_add, val_mul, Half, !val_read_vector, val_weigh. unfold Rdiv. do 2 f_equal.
-      apply dot_same. intros k _. unfold vals at 2. now rewrite val_dot, read_tables_nth, vals_read_matrix.
+      apply dot_same. intros k _. unfold vals at 2.
+      now rewrite val_dot, read_tables_nth, vals_read_matrix.
     + apply Rmult_le_compat; [now apply Rmult_le_pos|apply norm_nonneg| |assumption].
       now apply Rmult_le_compat_r.
     + repeat apply Rmult_le_compat_r; [apply dot_self_nonneg|lra|assumption..].
@@ -227,7 +240,8 @@ Proof.
   - apply vals_along, val_read_matrix.
   - apply vals_read_vector.
   - intros u size Size. unfold input_error, growing. rewrite Rmult_0_l, Rplus_0_r.
-    rewrite (vals_along _ _ _ (gain_doubt s (view_of M N face) (reach_g (view_of M N face)))), vals_sizes.
+    rewrite (vals_along _ _ _ (gain_doubt s (view_of M N face) (reach_g (view_of M N face)))),
+      vals_sizes.
     + apply Rplus_le_compat_r. rewrite val_mul, val_add, val_times_root, !val_read.
       cbn [view_of of_f of_g distance_g]. set (far := val (xroot _)).
       assert (0 <= far) by (eapply Rle_trans; [apply sqrt_pos|apply root_le]).
@@ -252,7 +266,8 @@ Proof.
   specialize (Error _ _ Size). unfold input_nominal. lra.
 Qed.
 
-Definition xrobust (ob : xobligation) (x u : xvector) := (nominal_at ob x + error_at ob x + input_part ob u)%X.
+Definition xrobust (ob : xobligation) (x u : xvector) :=
+  (nominal_at ob x + error_at ob x + input_part ob u)%X.
 
 Lemma xrobust_is_above ob o a x u :
   describes ob o a -> robust s o a (vals x) (vals u) <= val (xrobust ob x u).

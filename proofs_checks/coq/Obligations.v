@@ -19,7 +19,8 @@ Proof.
 Qed.
 
 Lemma growing_same n per_norm per_square per_size d d' :
-  same n d d' -> growing n per_norm per_square per_size d = growing n per_norm per_square per_size d'.
+  same n d d' ->
+    growing n per_norm per_square per_size d = growing n per_norm per_square per_size d'.
 Proof.
   intros E. unfold growing. rewrite <- !norm_squared, (norm_same n d d' E). f_equal.
   apply dot_same. intros k Hk. unfold sizes. now rewrite E.
@@ -105,7 +106,8 @@ Qed.
 
 Lemma expanded_same x y u : same n x y -> expanded s o a x u = expanded s o a y u.
 Proof.
-  intros E. apply (same_sub _ _ _ (point M)) in E. unfold expanded. rewrite !nominal_parts, !error_parts.
+  intros E. apply (same_sub _ _ _ (point M)) in E. unfold expanded.
+  rewrite !nominal_parts, !error_parts.
   unfold state_nominal, state_error. now rewrite (dot_same _ _ _ _ E), (growing_same _ _ _ _ _ _ E).
 Qed.
 End Parts.
@@ -113,7 +115,8 @@ End Parts.
 (** ** The two theorems *)
 
 Lemma reaches_mixture o count share (xs : matrix) x : are_shares count share ->
-  same n x (mix count share xs) -> (each j < count, share j <> 0 -> reaches s o (xs j)) -> reaches s o x.
+  same n x (mix count share xs) -> (each j < count, share j <> 0 -> reaches s o (xs j)) ->
+    reaches s o x.
 Proof.
   intros S E R. repeat split.
   1-2: apply (mix_inside _ _ S _ _ _ _ E); intros j Hj Z; now apply R.
@@ -124,7 +127,8 @@ Qed.
 
 Lemma reaches_same o x y : same n x y -> reaches s o y -> reaches s o x.
 Proof.
-  intros E R. apply (reaches_mixture o 1 (fun _ => 1) (fun _ => y)); [split; intros; simpl; lra| |auto].
+  intros E R. apply (reaches_mixture o 1 (fun _ => 1) (fun _ => y));
+    [split; intros; simpl; lra| |auto].
   intros k Hk. unfold mix. simpl. rewrite E by assumption. ring.
 Qed.
 
@@ -153,7 +157,8 @@ Proof.
 Qed.
 
 Lemma gain_box_le known o x w : cites known o -> reaches s o x ->
-  each i < n, gain_box s (of_g o) (sizes (x -v point (of_g o))) w i <= gain_box s (of_g o) (reach_g o) w i.
+  each i < n, gain_box s (of_g o) (sizes (x -v point (of_g o))) w i
+    <= gain_box s (of_g o) (reach_g o) w i.
 Proof.
   intros (_ & _ & _ & (_ & _ & _ & _ & _ & Tables)) (_ & _ & _ & D & _) i _.
   apply sum_le. intros j _. apply Rmult_le_compat_r; [apply sizes_nonneg|].
@@ -170,7 +175,8 @@ Proof.
   destruct (Fits _ CitesF x u u InF) as [Drift _].
   destruct (Fits _ CitesG x u (anchor (of_f o)) InG) as [_ Gain].
   apply (within_dot _ _ _ _ a), Rabs_le_between in Drift, Gain, Disturbance.
-  assert (GainBall : norm n a * gain_ball s (of_g o) (norm n (x -v point (of_g o))) (u -v anchor (of_f o))
+  assert (GainBall :
+    norm n a * gain_ball s (of_g o) (norm n (x -v point (of_g o))) (u -v anchor (of_f o))
     <= norm n a * gain_ball s (of_g o) (distance_g o) (u -v anchor (of_f o))).
   { apply Rmult_le_compat_l, Rmult_le_compat_r; [apply norm_nonneg..|].
     now apply Rplus_le_compat_l, Rmult_le_compat_l. }

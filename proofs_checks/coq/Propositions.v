@@ -12,11 +12,14 @@ Notation v := (cells (corners mv)).
 Notation u := (cells (corner_inputs mv)).
 
 Lemma affine_speed P a x w : dot n a (affine_plant s P x w) =
-  dot n (times n (transposed (A_of P)) a) x + dot m (times n (transposed (B_of P)) a) w + dot n a (c_of P).
+  dot n (times n (transposed (A_of P)) a) x + dot m (times n (transposed (B_of P)) a) w
+    + dot n a (c_of P).
 Proof. unfold affine_plant. now rewrite !dot_add, !dot_times. Qed.
 
 Lemma undisturbed P z t a y : follows s P z -> dot n a (y +v disturbance z t) = dot n a y.
-Proof. intros [_ Zero]. apply dot_same. intros k Hk. unfold add. rewrite Zero by assumption. ring. Qed.
+Proof.
+  intros [_ Zero]. apply dot_same. intros k Hk. unfold add. rewrite Zero by assumption. ring.
+Qed.
 
 Lemma near_speeds P Q eA eB ec a x w : near s P Q eA eB ec ->
   Rabs (dot n a (affine_plant s Q x w) - dot n a (affine_plant s P x w)) <= margin s eA eB ec a x w.
@@ -51,7 +54,8 @@ Proof.
   split; [|intros r Wall On]; rewrite Mixed; [apply mean_at_least|apply mean_at_most]; auto.
 Qed.
 
-Lemma negatives_have_a_gap k (f : vector) : (each j < k, f j < 0) -> exists c, 0 < c /\ each j < k, f j <= - c.
+Lemma negatives_have_a_gap k (f : vector) : (each j < k, f j < 0) ->
+  exists c, 0 < c /\ each j < k, f j <= - c.
 Proof.
   induction k as [|k IH]; intros Negative; [exists 1; split; [lra|lia]|].
   destruct IH as (c & C & Below); [auto|]. specialize (Negative k ltac:(lia)).
@@ -66,10 +70,13 @@ Proof.
   set (size j := Rabs (dot n (heading mv) (v j))).
   assert (Size : each j < count, 0 <= size j) by (intros; apply Rabs_pos).
   exists (2 * sum count size / speed). intros Q z t0 Near.
-  pose proof (fun a j => proj1 (Rabs_le_between _ _) (near_speeds P Q _ _ _ a (v j) (u j) Near)) as Close.
+  pose proof (fun a j => proj1 (Rabs_le_between _ _) (near_speeds P Q _ _ _ a (v j) (u j) Near))
+    as Close.
   apply (affine_crossing Q z t0 speed); [assumption|..].
-  - pose proof (sum_nonneg _ _ Size). split; [assumption|]. split; [apply (Rle_div_r _ _ _ Speed); lra|].
-    intros i Hi j Hj. replace (speed * _) with (2 * sum count size) by (field; lra). rewrite dot_sub.
+  - pose proof (sum_nonneg _ _ Size). split; [assumption|].
+    split; [apply (Rle_div_r _ _ _ Speed); lra|].
+    intros i Hi j Hj. replace (speed * _) with (2 * sum count size) by (field; lra).
+    rewrite dot_sub.
     apply (term_le_sum _ _ _ Size), Rabs_le_between in Hi, Hj. lra.
   - intros r Wall j Hj On. specialize (Walls r Wall j Hj On). specialize (Close (normal r) j).
     unfold most in Walls. lra.
@@ -96,8 +103,10 @@ Proof.
   intros P alpha beta c1 z t0 Formed speed Walls C1 Corners Follows Begins Steers.
   apply (affine_crossing P z t0 c1); try assumption; [|intros j Hj; now apply Corners].
   split; [assumption|]. split.
-  - destruct Steers as (feedback & Interpolates & _), (Interpolates _ (proj2 Begins)) as (share & Shares & _).
-    apply (Rle_div_r _ _ _ C1). enough (alpha <= beta) by lra. rewrite <- (mean_const _ _ Shares alpha).
+  - destruct Steers as (feedback & Interpolates & _), (Interpolates _ (proj2 Begins))
+      as (share & Shares & _).
+    apply (Rle_div_r _ _ _ C1). enough (alpha <= beta) by lra.
+    rewrite <- (mean_const _ _ Shares alpha).
     apply (mean_at_most _ _ Shares). intros j [Between _]%Corners _. lra.
   - intros i [I _]%Corners j [J _]%Corners. rewrite dot_sub.
     replace (c1 * _) with (beta - alpha) by (field; lra). lra.

@@ -1,4 +1,5 @@
-(** How far the nearest point to a noisy reading is from the state (docs/soundness.md, section 12). *)
+(** How far the nearest point to a noisy reading is from the state
+    (docs/soundness.md, section 12). *)
 
 From Reachcert Require Import Statements Vectors.
 From Coq Require Import Lra Lia.

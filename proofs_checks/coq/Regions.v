@@ -16,7 +16,8 @@ Definition walls_of (mv : move) := walls_from 0 (region mv) (exits mv).
 Lemma in_walls_from rows ways_out k r : forall from, In (k, r) (walls_from from rows ways_out) <->
   exists j, k = (from + j)%nat /\ ~ In k ways_out /\ nth_error rows j = Some r.
 Proof.
-  induction rows as [|q rest IH]; intros from; simpl; [split; [easy|now intros ([|j] & _ & _ & E)]|].
+  induction rows as [|q rest IH]; intros from; simpl;
+    [split; [easy|now intros ([|j] & _ & _ & E)]|].
   destruct (in_dec _ _ _) as [Exit|Wall]; simpl; rewrite IH; split.
   - intros (j & -> & W). exists (S j). split; [lia|assumption].
   - intros ([|j] & -> & W); [now rewrite Nat.add_0_r in W|]. exists j. split; [lia|assumption].
@@ -52,7 +53,8 @@ Lemma mixture_is_allowed x u : is_well_formed s mv -> interpolates s mv x u -> a
 Proof.
   intros (_ & Values & Corners) (share & S & _ & U). split; [|split; [|now left]].
   - intros k Hk. rewrite (U k Hk).
-    split; [apply (mean_at_least _ _ S)|apply (mean_at_most _ _ S)]; intros j Hj _; now apply Corners.
+    split; [apply (mean_at_least _ _ S)|apply (mean_at_most _ _ S)]; intros j Hj _;
+      now apply Corners.
   - apply (mix_inside _ _ S _ _ _ _ U). intros j Hj _. now apply Corners.
 Qed.
 
@@ -63,12 +65,14 @@ Lemma nearby_point middle G : is_spanned -> lipschitz_near s (region mv) G ->
   exists K, just_after 0 (fun e => forall x,
     (forall r, In r (region mv) -> dot n (normal r) x - offset r <= e * depth middle r) ->
     exists y, inside n (region mv) y /\ norm n (x -v y) <= K * e /\ norm n (G x -v G y) <= K * e /\
-      forall r : row, dot n (normal r) x - offset r = e * depth middle r -> dot n (normal r) y = offset r).
+      forall r : row, dot n (normal r) x - offset r = e * depth middle r ->
+        dot n (normal r) y = offset r).
 Proof.
   intros Spanned (L & width & Width & Lipschitz).
   set (size := \sum_(j < count) norm n (corners mv j -v middle) + 1).
   assert (Size : 1 <= size).
-  { pose proof (sum_nonneg count _ (fun j _ => norm_nonneg n (corners mv j -v middle))). unfold size. lra. }
+  { pose proof (sum_nonneg count _ (fun j _ => norm_nonneg n (corners mv j -v middle))).
+    unfold size. lra. }
   exists ((Rabs L + 1) * size), (width / size). split; [apply Rdiv_lt_0_compat; lra|].
   intros e [He Small] x Rows. rewrite Rplus_0_l in Small. apply Rlt_div_r in Small; [|lra].
   set (y := middle +v scaled (/ (1 + e)) (x -v middle)).
@@ -77,7 +81,8 @@ Proof.
   { intros r. unfold y, depth. rewrite dot_add, dot_scaled, dot_sub. field. lra. }
   assert (Inside : inside n (region mv) y) by (intros r Hr%Rows; specialize (Y r); nra).
   assert (Near : norm n (x -v y) <= e * size).
-  { rewrite (norm_same n _ (scaled e (y -v middle))) by (intros k _; unfold y, scaled, add, sub; field; lra).
+  { rewrite (norm_same n _ (scaled e (y -v middle)))
+      by (intros k _; unfold y, scaled, add, sub; field; lra).
     rewrite norm_scaled, Rabs_pos_eq by lra. apply Rmult_le_compat_l; [lra|].
     destruct (Spanned y Inside) as (_ & share & S & E & _).
     apply (convex_at_most _ _ _ _ _ _ _ (convex_norm n middle) S E). intros j Hj _.
@@ -86,7 +91,8 @@ Proof.
   specialize (Lipschitz x y Inside ltac:(lra)).
   pose proof (Rmult_le_compat_r _ _ _ (norm_nonneg n (x -v y)) (Rle_abs L)).
   pose proof (Rmult_le_compat_l _ _ _ (Rabs_pos L) Near).
-  pose proof (Rmult_le_pos _ _ (Rabs_pos L) (norm_nonneg n (x -v y))). pose proof (norm_nonneg n (x -v y)).
+  pose proof (Rmult_le_pos _ _ (Rabs_pos L) (norm_nonneg n (x -v y))).
+  pose proof (norm_nonneg n (x -v y)).
   exists y. repeat split; [assumption|lra..|]. intros r On. specialize (Y r). nra.
 Qed.
 
@@ -107,7 +113,8 @@ Lemma height_unbroken a : unbroken (fun t => dot n a (state z t)).
 Proof. apply (slopes_dot n a _ _ _ (proj1 Solves)). Qed.
 
 Definition is_first_exit t1 := t0 <= t1 <= until z /\
-  (forall t, t0 <= t < t1 -> ~ at_exit s mv (state z t)) /\ (at_exit s mv (state z t1) \/ t1 = until z).
+  (forall t, t0 <= t < t1 -> ~ at_exit s mv (state z t)) /\
+    (at_exit s mv (state z t1) \/ t1 = until z).
 
 Lemma first_exit_exists : exists t1, is_first_exit t1.
 Proof.
@@ -119,7 +126,8 @@ Proof.
       + apply (just_after_all t (region mv)
           (fun r t => is_exit mv r -> dot n (normal r) (state z t) < offset r)). intros r _.
         destruct (classic (is_exit mv r)) as [Exit|Wall]; [|exists 1; split; [lra|easy]].
-        eapply just_after_weaken; [apply (stays_below _ t (offset r) (height_unbroken (normal r)))|auto].
+        eapply just_after_weaken;
+          [apply (stays_below _ t (offset r) (height_unbroken (normal r)))|auto].
         apply Rnot_le_lt. intros L. apply (Upto t); [lra|]. now exists r.
       + intros t' _ Below (r & Exit & L). apply Rle_not_lt in L. apply L, Below; [|assumption].
         destruct Exit as (k & _ & E). now apply nth_error_In in E. }
@@ -143,15 +151,19 @@ Qed.
 (** The time bound: the height along the heading grows steadily, and the region is bounded. *)
 Lemma crosses_in_time speed time : is_spanned -> suffices s mv speed time ->
   (forall t, t0 <= t <= t1 -> inside n (region mv) (state z t)) ->
-  (forall t, t0 <= t < t1 -> allowed s (input z t) /\ speed <= dot n (heading mv) (velocity F z t)) ->
+  (forall t, t0 <= t < t1 -> allowed s (input z t) /\
+    speed <= dot n (heading mv) (velocity F z t)) ->
   crosses s mv z t0 time.
 Proof.
-  intros Spanned (Speed & _ & Span) Inside Steady. destruct First as ([After Until] & Before & Last).
-  assert (Rise : dot n (scaled (-1) (heading mv)) (state z t1) - dot n (scaled (-1) (heading mv)) (state z t0)
+  intros Spanned (Speed & _ & Span) Inside Steady.
+  destruct First as ([After Until] & Before & Last).
+  assert (Rise :
+    dot n (scaled (-1) (heading mv)) (state z t1) - dot n (scaled (-1) (heading mv)) (state z t0)
     <= - speed * (t1 - t0)).
   { eapply (grows_at_most (fun t => dot n _ (state z t))); [assumption|apply height_slopes; lra|].
     intros t [_ Ht]%Steady. cbv beta. rewrite dot_scaled_left. lra. }
-  assert (Height : dot n (heading mv) (state z t1) <= speed * time + dot n (heading mv) (state z t0)).
+  assert (Height :
+    dot n (heading mv) (state z t1) <= speed * time + dot n (heading mv) (state z t0)).
   { destruct (Spanned _ (Inside t0 ltac:(lra))) as (_ & share0 & S0 & X0 & _).
     destruct (Spanned _ (Inside t1 ltac:(lra))) as (_ & share1 & S1 & X1 & _).
     rewrite (dot_mix _ _ _ _ _ _ X0), (dot_mix _ _ _ _ _ _ X1).
@@ -159,6 +171,7 @@ Proof.
     rewrite <- (mean_const _ _ S0 (speed * time)), <- mean_add. apply (mean_at_least _ _ S0).
     intros j Hj _. specialize (Span i Hi j Hj). rewrite dot_sub in Span. lra. }
   rewrite !dot_scaled_left in Rise. exists t1. split; [nra|]. split; [assumption|].
-  split; [assumption|]. split; [|assumption]. intros t Ht. split; [now apply Steady|now apply Before].
+  split; [assumption|]. split; [|assumption]. intros t Ht.
+  split; [now apply Steady|now apply Before].
 Qed.
 End Region.

@@ -1,6 +1,6 @@
-(** The Boolean check of a route of regions. *)
+(** The Boolean check of a route of regions, whose moves are checked on their own. *)
 
-From Reachcert Require Import Statements Numbers Routes EdgeChecks.
+From Reachcert Require Import Statements Numbers Routes.
 From Coq Require Import Bool.
 
 Section Route.
@@ -15,7 +15,8 @@ Definition check_leads_on (choices : list nat) (is_earlier : stage -> bool) (tim
     end) choices.
 
 Lemma check_leads_on_sound choices is_earlier (earlier : stage -> Prop) time :
-  check_leads_on choices is_earlier time = true -> (forall st, is_earlier st = true -> earlier st) ->
+  check_leads_on choices is_earlier time = true ->
+    (forall st, is_earlier st = true -> earlier st) ->
   leads_on rt choices earlier (val time).
 Proof.
   intros [Time%xleb_sound All]%andb_prop Earlier. rewrite val_whole in Time. split; [assumption|].
@@ -23,17 +24,19 @@ Proof.
   apply andb_prop in Test as [E L%xleb_sound]. rewrite val_read in L. auto.
 Qed.
 
-Definition check_route :=
-  forallb (fun st => check_edge s (stage_move st) &&
+Definition check_order :=
+  forallb (fun st =>
     check_leads_on (successors st) (fun other => stage_rank other <? stage_rank st)%nat
       (read (time_to_go st) - read (time_bound (stage_move st)))) (stages rt)
   && check_leads_on (first_stages rt) (fun _ => true) (read (route_time rt)).
 
-Theorem check_route_sound : check_route = true -> route_claim s rt.
+Theorem check_order_sound :
+  List.Forall (edge_claim s) (map stage_move (stages rt)) -> check_order = true -> route_claim s rt.
 Proof.
-  intros [Stages Start]%andb_prop. rewrite forallb_forall in Stages. apply route_theorem.
-  - intros st [Edge Leads]%Stages%andb_prop. split; [now apply check_edge_sound|].
-    rewrite <- !val_read, <- val_sub. apply (check_leads_on_sound _ _ _ _ Leads). intros other. apply Nat.ltb_lt.
+  intros Edges [Stages Start]%andb_prop. rewrite Forall_forall in Edges.
+  rewrite forallb_forall in Stages. apply route_theorem.
+  - intros st Stage. split; [now apply Edges, in_map|]. rewrite <- !val_read, <- val_sub.
+    apply (check_leads_on_sound _ _ _ _ (Stages st Stage)). intros other. apply Nat.ltb_lt.
   - rewrite <- val_read. now apply (check_leads_on_sound _ _ _ _ Start).
 Qed.
 End Route.

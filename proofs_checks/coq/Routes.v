@@ -13,7 +13,8 @@ Proof.
   intros rt Stages Start F z begins hands_on Solves Until Covered Starts Controller.
   set (n := state_count s).
   (* It suffices that each stage that may follow arrives. *)
-  assert (HandOver : forall choices earlier time t0, leads_on rt choices earlier time -> 0 <= t0 <= until z ->
+  assert (HandOver : forall choices earlier time t0, leads_on rt choices earlier time ->
+    0 <= t0 <= until z ->
     covered s rt choices (state z t0) -> hands_on choices t0 ->
     (forall i st, nth_error (stages rt) i = Some st -> earlier st -> begins i t0 ->
       inside n (region (stage_move st)) (state z t0) -> arrives_by s rt z t0 (time_to_go st)) ->
@@ -22,15 +23,19 @@ Proof.
     destruct (Hands Cover) as [Target|(i & Choice & (st & Stage & Inside) & Begins)].
     - exists t0. split; [lra|]. split; [lra|]. split; [intros; lra|now left].
     - destruct (Leads i st Choice Stage) as [Earlier Less].
-      destruct (Arrives i st Stage Earlier Begins Inside) as (t1 & Soon & Rest). exists t1. split; [lra|assumption]. }
-  assert (ByRank : forall rank i st t0, (stage_rank st < rank)%nat -> nth_error (stages rt) i = Some st ->
+      destruct (Arrives i st Stage Earlier Begins Inside) as (t1 & Soon & Rest). exists t1.
+      split; [lra|assumption]. }
+  assert (ByRank : forall rank i st t0, (stage_rank st < rank)%nat ->
+    nth_error (stages rt) i = Some st ->
     0 <= t0 <= until z -> begins i t0 -> inside n (region (stage_move st)) (state z t0) ->
     arrives_by s rt z t0 (time_to_go st)).
   { induction rank as [|rank IH]; intros i st t0 Rank Stage Times Begins Inside; [lia|].
     destruct (Stages st (nth_error_In _ _ Stage)) as [Claim Leads].
     destruct (Controller i st Stage) as (Fits & Cover & [Steers Hands]%(fun C => C t0 Begins)).
-    destruct (Claim F z t0 Fits Solves (conj Times Inside) Steers) as (t1 & Soon & Last & Stays & Before & End).
-    assert (arrives_by s rt z t1 (time_to_go st - time_bound (stage_move st))) as (t2 & Soon' & Last' & Later & Done).
+    destruct (Claim F z t0 Fits Solves (conj Times Inside) Steers)
+      as (t1 & Soon & Last & Stays & Before & End).
+    assert (arrives_by s rt z t1 (time_to_go st - time_bound (stage_move st)))
+      as (t2 & Soon' & Last' & Later & Done).
     { destruct End as [Exit|Over].
       - apply (HandOver _ _ _ _ Leads); [lra|apply Cover; [apply Stays; lra|assumption]| |].
         + apply Hands; [lra|assumption|]. intros t Ht. now apply Before.

@@ -152,7 +152,8 @@ Record slice := {
   slice_centre : numbers; state_radii : numbers; input_radii : numbers;
   rate : numbers; per_state : table; per_input : table; remainder : numbers }.
 
-Record hold := { base_input : numbers; feedback_gain : table; slices : list slice; after : ellipsoid }.
+Record hold :=
+  { base_input : numbers; feedback_gain : table; slices : list slice; after : ellipsoid }.
 
 Record funnel := { first : ellipsoid; holds : list hold; units : positive (* evidence *) }.
 
@@ -256,7 +257,8 @@ Definition crosses (mv : move) (z : motion) (t0 time : R) := exists t1,
   (forall t, t0 <= t < t1 -> allowed (input z t) /\ ~ at_exit mv (state z t)) /\
   (at_exit mv (state z t1) \/ t1 = until z).
 
-Definition begins_in (P : polytope) (z : motion) t0 := 0 <= t0 <= until z /\ inside n P (state z t0).
+Definition begins_in (P : polytope) (z : motion) t0 :=
+  0 <= t0 <= until z /\ inside n P (state z t0).
 
 Definition edge_claim (mv : move) := forall F z t0,
   List.Forall (fits F) (models mv) -> solves F z -> begins_in (region mv) z t0 ->
@@ -302,7 +304,8 @@ Definition route_claim (rt : route) := forall F z (begins : nat -> R -> Prop),
 Definition in_ellipsoid (e : ellipsoid) (x : vector) :=
   exists xi, norm n xi <= 1 /\ same n x (centre e +v times n (factor e) xi).
 
-Definition ellipsoid_at (fn : funnel) (k : nat) := nth k (first fn :: map after (holds fn)) (first fn).
+Definition ellipsoid_at (fn : funnel) (k : nat) :=
+  nth k (first fn :: map after (holds fn)) (first fn).
 Definition duration (fn : funnel) := INR (length (holds fn)) * T.
 
 (** In the domain, the plant lies within the model of each slice. *)
@@ -437,7 +440,8 @@ Definition nominal (o : view) (a x u : vector) := let M := of_f o in
 Definition error (o : view) (a x u : vector) :=
   let d := x -v point (of_f o) in let du := u -v anchor (of_f o) in let w := disturbance_bound s in
   norm n a * (radius w + drift_ball (of_f o) d + gain_ball (of_g o) (distance_g o) du)
-  + dot n (sizes a) (sides w +v drift_box (of_f o) d (reach_f o) +v gain_box (of_g o) (reach_g o) du).
+  + dot n (sizes a)
+      (sides w +v drift_box (of_f o) d (reach_f o) +v gain_box (of_g o) (reach_g o) du).
 
 Definition robust o a x u := nominal o a x u + error o a x u.
 Definition expanded o a x u := nominal o a x u - error o a x u.
@@ -479,7 +483,8 @@ Definition vertex_conditions := is_well_formed /\
 Definition edge_statement := vertex_conditions -> edge_claim mv.
 
 Definition axis (k : nat) : vector := fun l => if Nat.eqb k l then 1 else 0.
-Definition is_box := forall r, In r (region mv) -> exists k c, same n (normal r) (scaled c (axis k)).
+Definition is_box :=
+  forall r, In r (region mv) -> exists k c, same n (normal r) (scaled c (axis k)).
 Definition sees_region (o : view) := cites (models mv) o /\ each j < count, reaches o (v j).
 
 (** b_j is the largest of these over i. *)
@@ -596,7 +601,8 @@ Definition tube_statement := forall n (x v : R -> vector) last (p D F0 variation
   in_tube 0 -> (each k < n, Rabs (x 0 k - p k + F0 k) + variation k < D k) ->
   forall t, 0 <= t <= last -> in_tube t.
 
-Definition slice_statement := forall n terms (x v : R -> vector) (A : matrix) (v0 rho speed : vector),
+Definition slice_statement :=
+  forall n terms (x v : R -> vector) (A : matrix) (v0 rho speed : vector),
   let power M k w := Nat.iter k (times n M) w in let absolute i := sizes (A i) in
   let series M w i := \sum_(k < terms) power M k w i / INR (fact (S k)) in
   moves n x v 1 ->

@@ -92,7 +92,8 @@ Qed.
 Lemma dot_times n m a M x : dot n a (times m M x) = dot m (times n (transposed M) a) x.
 Proof.
   unfold times, dot, transposed.
-  rewrite (sum_same n _ (fun i => \sum_(k < m) a i * (M i k * x k))) by (intros; now rewrite sum_scale).
+  rewrite (sum_same n _ (fun i => \sum_(k < m) a i * (M i k * x k)))
+    by (intros; now rewrite sum_scale).
   rewrite sum_swap. apply sum_same. intros k _. rewrite <- sum_scale_right.
   apply sum_same. intros. ring.
 Qed.
@@ -140,13 +141,15 @@ Qed.
 
 Lemma norm_scaled n c x : norm n (scaled c x) = Rabs c * norm n x.
 Proof.
-  unfold norm. rewrite dot_scaled, dot_scaled_left, <- Rmult_assoc, sqrt_mult_alt by apply Rle_0_sqr.
+  unfold norm.
+  rewrite dot_scaled, dot_scaled_left, <- Rmult_assoc, sqrt_mult_alt by apply Rle_0_sqr.
   now rewrite <- sqrt_Rsqr_abs.
 Qed.
 
 Lemma norm_zero n x : (each k < n, x k = 0) -> norm n x = 0.
 Proof.
-  intros Z. unfold norm, dot. rewrite sum_zero; [apply sqrt_0|]. intros k Hk. rewrite Z by auto. ring.
+  intros Z. unfold norm, dot. rewrite sum_zero; [apply sqrt_0|]. intros k Hk. rewrite Z by auto.
+  ring.
 Qed.
 
 Lemma norm_sub_comm n x y : norm n (x -v y) = norm n (y -v x).
@@ -178,7 +181,8 @@ Lemma norm_le_sizes n x : norm n x <= \sum_(k < n) Rabs (x k).
 Proof.
   apply norm_le; [apply sum_nonneg; intros; apply Rabs_pos|].
   rewrite <- sum_scale_right. apply sum_le. intros k Hk.
-  change (x k * x k) with (Rsqr (x k)). rewrite Rsqr_abs. apply Rmult_le_compat_l; [apply Rabs_pos|].
+  change (x k * x k) with (Rsqr (x k)). rewrite Rsqr_abs.
+  apply Rmult_le_compat_l; [apply Rabs_pos|].
   apply (term_le_sum n (fun k => Rabs (x k))); [intros; apply Rabs_pos|assumption].
 Qed.
 
@@ -194,7 +198,8 @@ Qed.
 Lemma within_entry n v r b k : within n v r b -> (k < n)%nat -> Rabs (v k) <= r + b k.
 Proof.
   intros (p & q & E & P & Q) Hk. rewrite (E k Hk). unfold add.
-  pose proof (Rabs_triang (p k) (q k)). pose proof (entry_le_norm n p k Hk). specialize (Q k Hk). lra.
+  pose proof (Rabs_triang (p k) (q k)). pose proof (entry_le_norm n p k Hk). specialize (Q k Hk).
+  lra.
 Qed.
 
 Lemma within_norm n v r b : within n v r b -> norm n v <= r + norm n b.

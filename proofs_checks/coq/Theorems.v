@@ -1,0 +1,31 @@
+(** Every theorem, under the statement that Statements.v gives it, and the axioms that they use. *)
+
+From Reachcert Require Import Statements Remainders Propositions Obligations Edges Clock Duals.
+From Reachcert Require Import Routes Ellipsoids Slices.
+From Reachcert Require Import EdgeChecks ClockChecks DualChecks RouteChecks.
+
+Definition theorems := (
+  proposition_1 : forall s, proposition_1_statement s,
+  proposition_2 : forall s mv, proposition_2_statement s mv,
+  proposition_3 : forall s mv, proposition_3_statement s mv,
+  proposition_4 : forall s mv, proposition_4_statement s mv,
+  model_remainder : forall s, remainder_statement s,
+  obligation_bounds_speed : forall s, obligation_statement s,
+  obligation_convexity : forall s, convexity_statement s,
+  edge_theorem : forall s mv, edge_statement s mv,
+  clocked_edge_theorem : forall s mv, clocked_edge_statement s mv,
+  dual_theorem : forall s mv, dual_statement s mv,
+  route_theorem : forall s, route_statement s,
+  sum_lemma : sum_statement,
+  tube_theorem : tube_statement,
+  slice_theorem : slice_statement).
+
+Definition checks := (
+  check_edge_sound : forall s mv, check_edge s mv = true -> edge_claim s mv,
+  check_clocked_edge_sound : forall s mv, check_clocked_edge s mv = true -> clocked_edge_claim s mv,
+  check_refutation_sound : forall s e, check_refutation s e = true -> refuted_claim s e,
+  check_order_sound : forall s rt, List.Forall (edge_claim s) (map stage_move (stages rt)) ->
+    check_order rt = true -> route_claim s rt).
+
+Definition everything := (theorems, checks).
+Print Assumptions everything.
