@@ -53,6 +53,16 @@ Proof.
   - rewrite (mean_const _ _ Shares). lra.
 Qed.
 
+Lemma axis_speed_holds top_speed y k : limits_speed s mv top_speed -> inside n (region mv) y ->
+  (k < n)%nat -> Rabs ((F y u +v d) k) <= top_speed k.
+Proof.
+  intros (o & Sees & Pairs) Inside Hk.
+  pose proof (fun a => top_speed_holds o a (top_speed k) y Sees Inside) as Bound.
+  pose proof (Bound _ (fun i Hi j Hj => proj1 (Pairs k Hk i Hi j Hj))) as Up.
+  pose proof (Bound _ (fun i Hi j Hj => proj2 (Pairs k Hk i Hi j Hj))) as Down.
+  rewrite dot_scaled_left in Down. rewrite dot_axis in Up, Down by assumption. apply Rabs_le. lra.
+Qed.
+
 Definition slope_sizes o a := sizes (along s (slope (of_f o)) a).
 
 Lemma held_parts o a reach i j : held s mv o a reach i j =
@@ -94,9 +104,7 @@ Hypothesis Begins : begins_in s (region mv) z t0.
 Hypothesis First : is_first_exit s mv z t0 t1.
 Hypothesis Formed : is_well_formed s mv.
 Hypothesis Period : 0 < T.
-Hypothesis TopSpeeds : exists o, sees_region s mv o /\ each k < n, each i < count, each j < count,
-  robust s o (axis k) (v i) (inputs j) <= top_speed k /\
-  robust s o (scaled (-1) (axis k)) (v i) (inputs j) <= top_speed k.
+Hypothesis TopSpeeds : limits_speed s mv top_speed.
 Hypothesis Walls : forall r, is_wall mv r ->
   exists o mu, sees_region s mv o /\ 0 <= mu /\ mu * T <= 1 /\
   each i < count, each j < count, held s mv o (normal r) reach i j
@@ -116,15 +124,7 @@ Hypothesis Lipschitz : lipschitz_near s (region mv) (fun x => F x u).
 
 Lemma axis_speed y t k : inside n (region mv) y -> (k < n)%nat ->
   Rabs ((F y u +v disturbance z t) k) <= top_speed k.
-Proof.
-  intros Inside Hk. destruct TopSpeeds as (o & Sees & Pairs).
-  destruct Solves as (_ & Disturbance & _).
-  pose proof (fun a =>
-    top_speed_holds u share _ Shares Input (Disturbance t) o a (top_speed k) y Sees Inside) as B.
-  pose proof (B _ (fun i Hi j Hj => proj1 (Pairs k Hk i Hi j Hj))) as Up.
-  pose proof (B _ (fun i Hi j Hj => proj2 (Pairs k Hk i Hi j Hj))) as Down.
-  rewrite dot_scaled_left in Down. rewrite dot_axis in Up, Down by assumption. apply Rabs_le. lra.
-Qed.
+Proof. now apply (axis_speed_holds u share _ Shares Input (proj1 (proj2 Solves) t)). Qed.
 
 Lemma travel_is_in_reach (y : vector) t extra k : ta <= t <= tb -> (k < n)%nat ->
   Rabs (y k - x0 k) <= top_speed k * (t - ta) + extra -> Rabs (y k - p k) <= reach k + extra.

@@ -51,6 +51,9 @@ Definition top_robust (v u : xmatrix) (ob : xobligation) :=
   (xtop count (fun i => nominal_at ob (v i) + error_at ob (v i))
     + xtop count (fun j => input_part s ob (u j)))%X.
 
+Definition xtop_speed (v u : xmatrix) (make : xvector -> xobligation) : xvector := fun k =>
+  xmax (top_robust v u (make (xaxis 1 k))) (top_robust v u (make (xaxis (-1) k))).
+
 Definition xheld (v u : xmatrix) (reach : xvector) (ob : xobligation) : xvector :=
   let shared :=
     (xtop count (fun i => error_at ob (v i)) + xdot n (xsizes (state_slopes ob)) reach)%X in
@@ -66,6 +69,19 @@ Proof.
   unfold xrobust, top_robust. rewrite val_add, (val_add (xtop _ _)).
   apply Rplus_le_compat; (eapply Rle_trans; [|apply xtop_le]); [|exact Hi| |exact Hj];
     apply Rle_refl.
+Qed.
+
+Lemma xtop_speed_limits make o (top_speed : vector) :
+  sees_region s mv o -> (forall a, describes s (make a) o (vals a)) ->
+  (each k < n, val (xtop_speed v u make k) <= top_speed k) -> limits_speed s mv top_speed.
+Proof.
+  intros Sees Describes Top. exists o. split; [assumption|]. intros k Hk%Top i Hi j Hj.
+  unfold xtop_speed in Hk. rewrite val_max in Hk. split; (eapply Rle_trans; [|exact Hk]).
+  - eapply Rle_trans; [|apply Rmax_l]. apply top_robust_is_above; [|assumption..].
+    replace (axis k) with (vals (xaxis 1 k)); [apply Describes|].
+    rewrite vals_axis. extensionality l. apply Rmult_1_l.
+  - eapply Rle_trans; [|apply Rmax_r]. apply top_robust_is_above; [|assumption..].
+    rewrite <- vals_axis. apply Describes.
 Qed.
 
 Lemma xheld_is_above ob o a reach : describes s ob o a ->
@@ -118,8 +134,7 @@ Definition check_clocked_edge :=
   let misreading := xmisreading in
   check_models s mv && check_well_formed s mv v u && (0 <? read (period s))%X
   && with_obligations s mv known (length (region mv)) (fun make =>
-    let top_speed k :=
-      xmax (top_robust v u (make all (xaxis 1 k))) (top_robust v u (make all (xaxis (-1) k))) in
+    let top_speed := xtop_speed v u (make all) in
     let reach := memo n (fun k => misreading k + read (period s) * top_speed k)%X in
     let check_row k r :=
       with_obligations s mv known k (check_clocked_wall v u misreading reach r) in
@@ -143,20 +158,13 @@ Proof.
     as (make & (o & Sees & Describes)%honest_sees_region & Test).
   clear Rest. cbv zeta in Test. rewrite memo_eq in Test.
   apply andb_prop in Test as [Walls Progress].
-  set (top_speed k := xmax (top_robust v u (make (corner_list mv) (xaxis 1 k)))
-    (top_robust v u (make (corner_list mv) (xaxis (-1) k)))).
+  set (top_speed := xtop_speed v u (make (corner_list mv))) in *.
   exists (vals xmisreading), (vals top_speed). cbv zeta.
   replace (vals xmisreading +v _)
     with (vals (fun k => xmisreading k + read (period s) * top_speed k)%X)
     by (extensionality k; unfold vals at 1; now rewrite val_add, val_mul, val_read).
   split; [apply xmisreading_is_above|]. split; [|split].
-  - exists o. split; [assumption|]. intros k _ i Hi j Hj. unfold vals, top_speed. rewrite val_max.
-    split.
-    + eapply Rle_trans; [|apply Rmax_l]. apply top_robust_is_above; [|assumption..].
-      replace (axis k) with (vals (xaxis 1 k)); [apply Describes|].
-      rewrite vals_axis. extensionality l. apply Rmult_1_l.
-    + eapply Rle_trans; [|apply Rmax_r]. apply top_robust_is_above; [|assumption..].
-      rewrite <- vals_axis. apply Describes.
+  - apply (xtop_speed_limits _ o _ Sees Describes). intros. apply Rle_refl.
   - intros r [k Wall]%in_walls. rewrite forallb_forall in Walls.
     destruct (with_obligations_sound _ _ _ _ Models (Walls _ Wall))
       as (make' & (o' & Sees' & Describes')%honest_sees_region &

@@ -30,13 +30,18 @@ Definition check_order :=
       (read (time_to_go st) - read (time_bound (stage_move st)))) (stages rt)
   && check_leads_on (first_stages rt) (fun _ => true) (read (route_time rt)).
 
+Lemma check_order_is_ordered : check_order = true -> is_ordered rt.
+Proof.
+  intros [Stages Start]%andb_prop. rewrite forallb_forall in Stages. split.
+  - rewrite <- val_read. now apply (check_leads_on_sound _ _ _ _ Start).
+  - intros st Stage. rewrite <- !val_read, <- val_sub.
+    apply (check_leads_on_sound _ _ _ _ (Stages st Stage)). intros other. apply Nat.ltb_lt.
+Qed.
+
 Theorem check_order_sound :
   List.Forall (edge_claim s) (map stage_move (stages rt)) -> check_order = true -> route_claim s rt.
 Proof.
-  intros Edges [Stages Start]%andb_prop. rewrite Forall_forall in Edges.
-  rewrite forallb_forall in Stages. apply route_theorem.
-  - intros st Stage. split; [now apply Edges, in_map|]. rewrite <- !val_read, <- val_sub.
-    apply (check_leads_on_sound _ _ _ _ (Stages st Stage)). intros other. apply Nat.ltb_lt.
-  - rewrite <- val_read. now apply (check_leads_on_sound _ _ _ _ Start).
+  intros Edges Ordered%check_order_is_ordered. rewrite Forall_forall in Edges.
+  apply (route_theorem s rt Ordered). intros st Stage. now apply Edges, in_map.
 Qed.
 End Route.

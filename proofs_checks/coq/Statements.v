@@ -145,6 +145,9 @@ Record stage := {
 Record route := {
   stages : list stage; first_stages : list nat; target : polytope; route_time : number }.
 
+(** Row i of [travel] bounds how far one hold in stage i moves the state along each axis. *)
+Record clocked_route := { way : route; route_start : polytope; travel : table }.
+
 Record ellipsoid := { centre : numbers; factor : table; weights : numbers (* evidence *) }.
 
 (** An affine model of the plant, per second, on a box of states and inputs. *)
@@ -284,6 +287,13 @@ Definition in_stage (rt : route) (i : nat) (x : vector) :=
 Definition covered (rt : route) (choices : list nat) (x : vector) :=
   inside n (target rt) x \/ exists i, In i choices /\ in_stage rt i x.
 
+(** From t0, the state keeps to the regions until it is in the target; or the motion ends first. *)
+Definition arrives_by (rt : route) (z : motion) (t0 time : R) := exists t1,
+  t0 <= t1 <= t0 + time /\ t1 <= until z /\
+  (forall t, t0 <= t < t1 -> allowed (input z t) /\ exists i, in_stage rt i (state z t)) /\
+  (inside n (target rt) (state z t1) \/ t1 = until z).
+
+(** That the start and the exits are covered is a hypothesis. *)
 Definition route_claim (rt : route) := forall F z (begins : nat -> R -> Prop),
   let hands_on choices t := covered rt choices (state z t) -> inside n (target rt) (state z t) \/
     exists i, In i choices /\ in_stage rt i (state z t) /\ begins i t in
@@ -295,9 +305,40 @@ Definition route_claim (rt : route) := forall F z (begins : nat -> R -> Prop),
     forall t0, begins i t0 -> steers F mv z t0 /\
       forall t1, t0 <= t1 <= until z -> at_exit mv (state z t1) ->
         (forall t, t0 <= t < t1 -> ~ at_exit mv (state z t)) -> hands_on (successors st) t1) ->
-  exists t1, 0 <= t1 <= route_time rt /\ t1 <= until z /\
-    (forall t, 0 <= t < t1 -> allowed (input z t) /\ exists i, in_stage rt i (state z t)) /\
-    (inside n (target rt) (state z t1) \/ t1 = until z).
+  arrives_by rt z 0 (route_time rt).
+
+(** Under a clock, regions overlap. [clears 1] is the controller's test of a reading in P: it is
+    within each side of stage i by the noise, unless that side holds all of P. *)
+Definition noise_per_axis : vector := fun k => radius (noise_bound s) + sides (noise_bound s) k.
+Definition clears (margin : R) (rt : route) (P : polytope) (y : vector) (i : nat) :=
+  exists st, nth_error (stages rt) i = Some st /\ forall r, In r (region (stage_move st)) ->
+  (forall x, inside n P x -> dot n (normal r) x <= offset r) \/
+  dot n (normal r) y + margin * dot n (sizes (normal r)) noise_per_axis <= offset r.
+Definition surely_covered (rt : route) (P : polytope) (choices : list nat) (x : vector) :=
+  inside n (target rt) x \/ exists i, In i choices /\ clears 2 rt P x i.
+Definition ended_at (z : motion) (t : R) :=
+  Build_motion (state z) (input z) (reading z) (disturbance z) t.
+
+(** The controller steers in a stage up to the first reading that passes the test for another. *)
+Definition clocked_route_claim (c : clocked_route) := forall F z (begins : nat -> R -> Prop),
+  let rt := way c in
+  let passes P choices t i := In i choices /\ clears 1 rt P (reading z t) i in
+  let hands_on P choices t := exists i, passes P choices t i /\ begins i t in
+  solves F z -> begins_in (route_start c) z 0 ->
+  surely_covered rt (route_start c) (first_stages rt) (state z 0) ->
+  (forall i, passes (route_start c) (first_stages rt) 0 i ->
+    hands_on (route_start c) (first_stages rt) 0) ->
+  (forall i st, nth_error (stages rt) i = Some st ->
+    let mv := stage_move st in let P := region mv in
+    List.Forall (fits F) (models mv) /\
+    (forall x r, inside n P x -> is_exit mv r ->
+      offset r <= dot n (normal r) x + dot n (sizes (normal r)) (travel c i) ->
+      surely_covered rt P (successors st) x) /\
+    forall t0, begins i t0 -> exists t1, t0 <= t1 <= until z /\
+      steers_by_clock F mv (ended_at z t1) t0 /\
+      (forall k j, t0 + INR k * T < t1 -> ~ passes P (successors st) (t0 + INR k * T) j) /\
+      (hands_on P (successors st) t1 \/ t1 = until z)) ->
+  arrives_by rt z 0 (route_time rt).
 
 (** ** Funnels *)
 
@@ -487,6 +528,11 @@ Definition is_box :=
   forall r, In r (region mv) -> exists k c, same n (normal r) (scaled c (axis k)).
 Definition sees_region (o : view) := cites (models mv) o /\ each j < count, reaches o (v j).
 
+Definition limits_speed (top_speed : vector) :=
+  exists o, sees_region o /\ each k < n, each i < count, each j < count,
+  robust o (axis k) (v i) (u j) <= top_speed k /\
+  robust o (scaled (-1) (axis k)) (v i) (u j) <= top_speed k.
+
 (** b_j is the largest of these over i. *)
 Definition held (o : view) (a reach : vector) (i j : nat) :=
   nominal o a (v j) (u j) + error o a (v i) (u j)
@@ -496,9 +542,7 @@ Definition clocked_conditions := is_well_formed /\ 0 < T /\ exists misreading to
   let noise := noise_bound s in let reach := misreading +v scaled T top_speed in
   ((is_box /\ each k < n, radius noise + sides noise k <= misreading k) \/
    (each k < n, radius noise + norm n (sides noise) <= misreading k)) /\
-  (exists o, sees_region o /\ each k < n, each i < count, each j < count,
-    robust o (axis k) (v i) (u j) <= top_speed k /\
-    robust o (scaled (-1) (axis k)) (v i) (u j) <= top_speed k) /\
+  limits_speed top_speed /\
   (forall r, is_wall mv r -> exists o mu, sees_region o /\ 0 <= mu /\ mu * T <= 1 /\
     each i < count, each j < count, held o (normal r) reach i j
       <= mu * (offset r - dot n (normal r) (v j) - dot n (sizes (normal r)) misreading)) /\
@@ -575,11 +619,18 @@ Definition leads_on (rt : route) (choices : list nat) (earlier : stage -> Prop) 
   0 <= time /\ forall i st, In i choices -> nth_error (stages rt) i = Some st ->
   earlier st /\ time_to_go st <= time.
 
-Definition route_statement := forall rt : route,
-  (forall st, In st (stages rt) -> edge_claim (stage_move st) /\
+Definition is_ordered (rt : route) :=
+  leads_on rt (first_stages rt) (fun _ => True) (route_time rt) /\
+  forall st, In st (stages rt) ->
     leads_on rt (successors st) (fun other => (stage_rank other < stage_rank st)%nat)
-      (time_to_go st - time_bound (stage_move st))) ->
-  leads_on rt (first_stages rt) (fun _ => True) (route_time rt) -> route_claim rt.
+      (time_to_go st - time_bound (stage_move st)).
+
+Definition route_statement := forall rt, is_ordered rt ->
+  (forall st, In st (stages rt) -> edge_claim (stage_move st)) -> route_claim rt.
+
+Definition clocked_route_statement := forall c, is_ordered (way c) -> 0 < T ->
+  (forall i st, nth_error (stages (way c)) i = Some st -> clocked_edge_claim (stage_move st) /\
+    limits_speed (stage_move st) (scaled (/ T) (travel c i))) -> clocked_route_claim c.
 
 End InASetting.
 

@@ -1,8 +1,9 @@
 (** Every theorem, under the statement that Statements.v gives it, and the axioms that they use. *)
 
 From Reachcert Require Import Statements Remainders Propositions Obligations Edges Clock Duals.
-From Reachcert Require Import Routes Ellipsoids Slices.
-From Reachcert Require Import EdgeChecks ClockChecks DualChecks RouteChecks.
+From Reachcert Require Import Routes ClockedRoutes Ellipsoids Slices.
+From Reachcert Require Import EdgeChecks ClockChecks DualChecks RouteChecks ClockedRouteChecks.
+From Reachcert Require Import FunnelChecks PlanChecks.
 
 Definition theorems := (
   proposition_1 : forall s, proposition_1_statement s,
@@ -16,6 +17,7 @@ Definition theorems := (
   clocked_edge_theorem : forall s mv, clocked_edge_statement s mv,
   dual_theorem : forall s mv, dual_statement s mv,
   route_theorem : forall s, route_statement s,
+  clocked_route_theorem : forall s, clocked_route_statement s,
   sum_lemma : sum_statement,
   tube_theorem : tube_statement,
   slice_theorem : slice_statement).
@@ -25,7 +27,13 @@ Definition checks := (
   check_clocked_edge_sound : forall s mv, check_clocked_edge s mv = true -> clocked_edge_claim s mv,
   check_refutation_sound : forall s e, check_refutation s e = true -> refuted_claim s e,
   check_order_sound : forall s rt, List.Forall (edge_claim s) (map stage_move (stages rt)) ->
-    check_order rt = true -> route_claim s rt).
+    check_order rt = true -> route_claim s rt,
+  check_clocked_order_sound : forall s c,
+    List.Forall (clocked_edge_claim s) (map stage_move (stages (way c))) ->
+    check_clocked_order s c = true -> clocked_route_claim s c,
+  check_funnel_sound : forall s fn, check_funnel s fn = true -> funnel_claim s fn,
+  check_step_sound : forall s fn B, check_step s fn B = true -> step_claim s fn B,
+  check_plan_sound : forall s p, check_plan s p = true -> plan_claim s p).
 
 Definition everything := (theorems, checks).
 Print Assumptions everything.
