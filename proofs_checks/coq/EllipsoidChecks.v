@@ -88,10 +88,65 @@ Proof.
     pose proof (Rmult_le_pos _ _ (Rlt_le _ _ Previous) Rest). lra.
 Qed.
 
-Definition is_semidefinite n (M : zmatrix) := eliminates n 1 (memo_triangle n M).
+(** Cholesky's method in integers, which keeps the numbers short. It takes the square of
+    root * x_n + column * x from the form, and pays for what that leaves of the last row from the
+    diagonal. So it may fail on a matrix that is nearly singular. *)
+Fixpoint has_squares n (M : zmatrix) : bool :=
+  match n with
+  | O => true
+  | S n => (
+      let root := Z.sqrt (M n n) - Z.of_nat n in
+      let column := memo n (fun k => M n k / root) in
+      let excess := memo n (fun k => M n k - root * column k) in
+      (root * root + zsum n (zsizes excess) <=? M n n) &&
+      has_squares n (memo_triangle n (fun i k =>
+        M i k - column i * column k - if (i =? k)%nat then Z.abs (excess k) else 0)))%Z
+  end.
+
+Lemma quadratic_diagonal n (a l : vector) :
+  quadratic n (fun i k => if (i =? k)%nat then a k else 0) l = \sum_(k < n) a k * l k ^ 2.
+Proof.
+  induction n as [|n IH]; cbn [quadratic sum]; [reflexivity|].
+  rewrite IH, Nat.eqb_refl, dot_comm, dot_with_zeros; [ring|].
+  intros k Hk. destruct (Nat.eqb_spec n k); [lia|reflexivity].
+Qed.
+
+Lemma has_squares_sound n l : forall M, has_squares n M = true -> 0 <= quadratic n (reals2 M) l.
+Proof.
+  induction n as [|n IH]; intros M; cbn [has_squares quadratic]; [lra|].
+  generalize (Z.sqrt (M n n) - Z.of_nat n)%Z. intros root. rewrite memo_triangle_eq, !memo_eq.
+  intros [Corner%Z.leb_le%IZR_le Rest%IH]%andb_prop. rewrite plus_IZR, mult_IZR, zsum_value in Corner.
+  set (column k := IZR (M n k / root)). set (excess k := IZR (M n k) - IZR root * column k).
+  rewrite (sum_same n _ (sizes excess)) in Corner
+    by (intros; unfold zsizes; now rewrite abs_IZR, minus_IZR, mult_IZR).
+  rewrite (quadratic_linear n 1 (-1) (fun i k => reals2 M i k - column i * column k)
+    (fun i k => if (i =? k)%nat then sizes excess k else 0)) in Rest.
+  2: { intros i _ k _. unfold reals2, reals, sizes, excess, column.
+       destruct (i =? k)%nat; repeat rewrite ?minus_IZR, ?mult_IZR, ?abs_IZR; ring. }
+  rewrite quadratic_diagonal, (quadratic_linear n 1 (-1) (reals2 M) (fun i k => column i * column k)),
+    quadratic_square in Rest by (intros; ring).
+  assert (Paid : 0 <= \sum_(k < n) (sizes excess k * l k ^ 2 + sizes excess k * l n ^ 2
+    + 2 * l n * (reals2 M n k * l k) - 2 * l n * IZR root * (column k * l k))).
+  { apply sum_nonneg. intros k _. replace (reals2 M n k) with (excess k + IZR root * column k)
+      by (unfold excess, reals2, reals; ring).
+    unfold sizes, Rabs. destruct (Rcase_abs (excess k)).
+    - pose proof (Rmult_le_pos (- excess k) _ ltac:(lra) (pow2_ge_0 (l k - l n))). lra.
+    - pose proof (Rmult_le_pos (excess k) _ ltac:(lra) (pow2_ge_0 (l k + l n))). lra. }
+  rewrite sum_sub, !sum_add, !sum_scale, sum_scale_right in Paid.
+  apply (Rmult_le_compat_r _ _ _ (pow2_ge_0 (l n))) in Corner.
+  pose proof (pow2_ge_0 (dot n column l + IZR root * l n)).
+  change (reals2 M n n) with (IZR (M n n)). unfold dot in *. lra.
+Qed.
+
+(** The second test is complete, and the first is quick. *)
+Definition is_semidefinite n (M : zmatrix) :=
+  let M := memo_triangle n M in if has_squares n M then true else eliminates n 1 M.
 
 Lemma is_semidefinite_sound n M l : is_semidefinite n M = true -> 0 <= quadratic n (reals2 M) l.
-Proof. unfold is_semidefinite. rewrite memo_triangle_eq. apply eliminates_sound. Qed.
+Proof.
+  unfold is_semidefinite. rewrite memo_triangle_eq.
+  destruct (has_squares n M) eqn:Quick; [intros _; now apply has_squares_sound|apply eliminates_sound].
+Qed.
 
 (** ** Sums of terms. Term t is a matrix G t, times a vector xi t of the unit ball. *)
 

@@ -33,12 +33,33 @@ Proof. unfold memo_matrix. rewrite memo_eq. extensionality i. apply memo_eq. Qed
 
 (** ** Rounding *)
 
-Definition divide_down (a b : Z) := (a / b)%Z.
+(** The floor of a / b. The leading bits of long numbers nearly always settle it, and are quicker. *)
+Definition divide_down (a b : Z) : Z := (
+  let dropped := 2 * Z.log2 b - Z.max (Z.log2 (Z.abs a)) (Z.log2 b) - 10 in
+  if (0 <? dropped) && (0 <? b) then
+    let short := Z.shiftr b dropped in let (q, r) := Z.div_eucl (Z.shiftr a dropped) short in
+    if (Z.abs q <=? r) && (r + Z.abs q <? short) then q else a / b
+  else a / b)%Z.
 Definition divide_up (a b : Z) := (- divide_down (- a) b)%Z.
+
+Lemma divide_down_eq a b : divide_down a b = (a / b)%Z.
+Proof.
+  unfold divide_down. generalize (2 * Z.log2 b - Z.max (Z.log2 (Z.abs a)) (Z.log2 b) - 10)%Z.
+  intros dropped. destruct (Z.ltb_spec 0 dropped) as [Some_bits%Z.lt_le_incl|], (0 <? b)%Z; try easy.
+  rewrite !Z.shiftr_div_pow2 by assumption.
+  pose proof (Z.pow_pos_nonneg 2 _ eq_refl Some_bits) as Cut. revert Cut.
+  generalize (2 ^ dropped)%Z. intros cut Cut. pose proof (Z.div_eucl_eq (a / cut) (b / cut)) as Short.
+  destruct (Z.div_eucl _ _) as [q r]. cbn [andb].
+  destruct (Z.leb_spec (Z.abs q) r), (Z.ltb_spec (r + Z.abs q) (b / cut)); try easy.
+  pose proof (Z.mod_pos_bound a cut Cut). pose proof (Z.mod_pos_bound b cut Cut).
+  apply (Z.div_unique_pos _ _ _ (r * cut + a mod cut - q * (b mod cut))).
+  - pose proof (Z.div_mod b cut). nia.
+  - rewrite !Z.mod_eq, Short by lia. cbn [andb]. ring.
+Qed.
 
 Lemma divide_down_bounds a b : 0 < IZR b -> 0 <= IZR a / IZR b - IZR (divide_down a b) <= 1.
 Proof.
-  intros Positive. unfold divide_down.
+  intros Positive. rewrite divide_down_eq.
   pose proof (Z.mul_div_le a b (lt_IZR _ _ Positive)) as Below%IZR_le.
   pose proof (Z.mul_succ_div_gt a b (lt_IZR _ _ Positive)) as Above%IZR_lt.
   rewrite mult_IZR in Below, Above. rewrite succ_IZR in Above.
@@ -82,12 +103,17 @@ Proof.
 Qed.
 
 Definition as_whole (x : exact) : option Z :=
-  let z := xceil x in if (whole z =? x)%X then Some z else None.
+  match x with
+  | Fraction a j p => match Z.div_eucl a (shifted j (Zpos p)) with (z, Z0) => Some z | _ => None end
+  | Unknown _ => None
+  end.
 
 Lemma as_whole_sound x z : as_whole x = Some z -> IZR z = val x.
 Proof.
-  unfold as_whole. destruct (_ =? _)%X eqn:Test; [|easy]. intros [= <-].
-  rewrite <- val_whole. now apply xeqb_sound.
+  destruct x as [a j p|]; [|easy]. unfold as_whole, val.
+  pose proof (Z.div_eucl_eq a (shifted j (Zpos p))) as Division.
+  destruct (Z.div_eucl _ _) as [q []]; try easy. intros [= <-].
+  rewrite Division, Z.add_0_r, mult_IZR, shifted_value by easy. field. nonzero.
 Qed.
 
 (** Goes on with the result of a step that may fail. *)
