@@ -1,9 +1,10 @@
 (** The claims are not vacuous: each says something of a motion in ExampleMotions.v.
 
-    Every conclusion here comes from a check and its theorem. The motions last for 2 s, which is
+    Every conclusion here comes from a check and its theorem. The motions last for 3 s, which is
     past each time bound, so none holds merely because its motion ends. *)
 
-From Reachcert Require Import Statements EdgeChecks ClockChecks RouteChecks FunnelChecks PlanChecks ExampleMotions.
+From Reachcert Require Import Statements Vectors EdgeChecks ClockChecks RouteChecks.
+From Reachcert Require Import ClockedRouteChecks FunnelChecks PlanChecks ExampleMotions.
 From Coq Require Import Lra.
 
 Definition leaves_cart_region (z : motion) := exists t1, 0 <= t1 <= 1.1 /\ t1 < until z /\
@@ -11,36 +12,42 @@ Definition leaves_cart_region (z : motion) := exists t1, 0 <= t1 <= 1.1 /\ t1 < 
   at_exit cart_setting cart_move (state z t1).
 
 Lemma crossing_leaves z :
-  until z = 2 -> crosses cart_setting cart_move z 0 (time_bound cart_move) -> leaves_cart_region z.
+  until z = 3 -> crosses cart_setting cart_move z 0 (time_bound cart_move) -> leaves_cart_region z.
 Proof.
   intros Until (t1 & Time & _ & Inside & _ & Exit). to_reals in Time. exists t1.
   split; [lra|]. split; [lra|]. split; [assumption|]. destruct Exit; [assumption|lra].
 Qed.
 
+Lemma cart_edge : edge_claim cart_setting cart_move.
+Proof. apply check_edge_sound. now vm_compute. Qed.
+
+Lemma cart_clocked_edge {mv a b} : cart_span mv a b -> clocked_edge_claim cart_setting mv.
+Proof. intros []; apply check_clocked_edge_sound; now vm_compute. Qed.
+
 Theorem example_edge : leaves_cart_region smooth_motion.
 Proof.
-  assert (Claim : edge_claim cart_setting cart_move) by now apply check_edge_sound; vm_compute.
   apply crossing_leaves; [reflexivity|].
-  exact (Claim cart _ 0 cart_fits smooth_motion_solves smooth_motion_begins smooth_motion_steers).
+  exact (cart_edge cart _ 0 cart_fits smooth_motion_solves smooth_motion_begins
+    smooth_motion_steers).
 Qed.
 
 Theorem example_clocked_edge : leaves_cart_region clocked_motion.
 Proof.
-  assert (Claim : clocked_edge_claim cart_setting cart_move)
-    by now apply check_clocked_edge_sound; vm_compute.
   apply crossing_leaves; [reflexivity|].
-  exact (Claim cart _ 0 cart_fits clocked_motion_solves clocked_motion_begins
-    clocked_motion_steers).
+  apply (cart_clocked_edge first_span cart _ 0 cart_fits clocked_motion_solves).
+  - exact clocked_motion_begins.
+  - apply (clocked_motion_steers 0 0 3 first_span); simpl; lra.
 Qed.
 
 Theorem example_route : exists t1, 0 <= t1 <= 1.1 /\ t1 < until smooth_motion /\
   inside 2 (target cart_route) (state smooth_motion t1).
 Proof.
-  assert (Claim : route_claim cart_setting cart_route) by now apply check_route_sound; vm_compute.
+  assert (Claim : route_claim cart_setting cart_route).
+  { apply check_order_sound; [|now vm_compute]. constructor; [exact cart_edge|constructor]. }
   assert (Stage : in_stage cart_setting cart_route 0 (state smooth_motion 0)).
   { eexists. split; [reflexivity|apply smooth_motion_begins]. }
   assert (Target : forall x, at_exit cart_setting cart_move x -> inside 2 (target cart_route) x).
-  { intros x Exit%at_cart_exit r [<-|[]]. to_reals. lra. }
+  { intros x Exit%(at_cart_exit first_span) r [<-|[]]. to_reals. lra. }
   destruct (Claim cart smooth_motion (fun _ t => t = 0) smooth_motion_solves)
     as (t1 & Time & _ & _ & End).
   - to_reals. lra.
@@ -48,8 +55,67 @@ Proof.
   - intros _. right. exists O. split; [now left|easy].
   - intros [|[|i]] st [= <-]. split; [exact cart_fits|]. split; [left; now apply Target|].
     intros t0 ->. split; [exact smooth_motion_steers|]. left. now apply Target.
-  - exists t1. change (until smooth_motion) with 2 in *. to_reals in Time.
+  - exists t1. change (until smooth_motion) with 3 in *. to_reals in Time.
     split; [lra|]. split; [lra|]. destruct End; [assumption|lra].
+Qed.
+
+Lemma clears_first_move margin y :
+  clears cart_setting margin (way cart_clocked_route) (region cart_move) y 0.
+Proof. eexists. split; [reflexivity|]. intros r Hr. left. intros x Inside. now apply Inside. Qed.
+
+(** Only the back of the second region does not hold all of the first. *)
+Lemma clears_onward_move margin y : 0 <= margin ->
+  clears cart_setting margin (way cart_clocked_route) (region cart_move) y 1 <->
+  0.4 + 0.01 * margin <= y 0%nat.
+Proof.
+  intros Margin. assert (One : Rabs (-1 / 1) = 1) by by_signs.
+  assert (Zero : Rabs (0 / 1) = 0) by by_signs. split.
+  - intros (st & [= <-] & Sides). destruct (Sides _ (or_intror (or_introl eq_refl))) as [All|Clear].
+    + specialize (All _ (proj2 smooth_motion_begins)). to_reals in All. lra.
+    + to_reals in Clear. rewrite One, Zero in Clear. lra.
+  - intros Beyond. eexists. split; [reflexivity|].
+    intros r [<-|[<-|[<-|[<-|[]]]]]; try (left; intros x Hx%(in_cart_region first_span);
+      to_reals; lra).
+    right. to_reals. rewrite One, Zero. lra.
+Qed.
+
+(** The reading at 0.5 s hands the state from the first move to the second. *)
+Lemma clocked_motion_arrives : let rt := way cart_clocked_route in
+  arrives_by cart_setting rt clocked_motion 0 (route_time rt).
+Proof.
+  assert (Claim : clocked_route_claim cart_setting cart_clocked_route).
+  { apply check_clocked_order_sound; [|now vm_compute].
+    constructor; [exact (cart_clocked_edge first_span)|].
+    constructor; [exact (cart_clocked_edge second_span)|constructor]. }
+  apply (Claim cart clocked_motion (fun i t => t = INR i * 0.5) clocked_motion_solves
+    clocked_motion_begins).
+  - right. exists O. split; [now left|apply clears_first_move].
+  - intros _ _. exists O. split; [split; [now left|apply clears_first_move]|simpl; lra].
+  - intros [|[|[|i]]] st [= <-]; (split; [exact cart_fits|split]).
+    + intros x r _ (k & [<-|[]] & [= <-]) Near. right. exists 1%nat. split; [now left|].
+      apply clears_onward_move; [lra|]. to_reals in Near. by_signs.
+    + intros t0 Start. exists 0.5. split; [simpl in *; lra|].
+      split; [apply (clocked_motion_steers 0 t0 _ first_span Start); simpl in Start; lra|]. split.
+      * intros k j Early [[<-|[]] Passes%clears_onward_move]; [|lra].
+        replace (value (period cart_setting)) with 0.5 in * by (to_reals; lra).
+        change (0.4 + 0.01 * 1 <= t0 + INR k * 0.5 + 0) in Passes.
+        destruct k as [|k]; [simpl in *; lra|]. rewrite S_INR in Early. pose proof (pos_INR k).
+        simpl in Start. lra.
+      * left. exists 1%nat. split; [|simpl; lra]. split; [now left|].
+        apply clears_onward_move; to_reals; lra.
+    + intros x r _ (k & [<-|[]] & [= <-]) Near. left. intros r [<-|[]].
+      to_reals in Near. to_reals. by_signs.
+    + intros t0 Start. exists 3. split; [simpl in *; lra|].
+      split; [apply (clocked_motion_steers 1 t0 _ second_span Start); simpl in Start; lra|].
+      split; [now intros k j _ [[] _]|now right].
+Qed.
+
+Theorem example_clocked_route : exists t1, 0 <= t1 <= 2.3 /\ t1 < until clocked_motion /\
+  inside 2 (target (way cart_clocked_route)) (state clocked_motion t1).
+Proof.
+  destruct clocked_motion_arrives as (t1 & Time & _ & _ & End). to_reals in Time. exists t1.
+  change (until clocked_motion) with 3 in *.
+  split; [lra|]. split; [lra|]. destruct End; [assumption|lra].
 Qed.
 
 Theorem example_funnel : safe_between cart_setting clocked_motion 0 1 /\
@@ -70,7 +136,7 @@ Proof.
   apply (Claim cart clocked_motion (fun i t => t = match i with O => 0 | _ => 0.5 end)
     clocked_motion_solves clocked_motion_begins_in_domain clocked_motion_begins_in_start).
   - exists O, cart_first_leg. do 2 (split; [reflexivity|]). split; [|reflexivity].
-    intros B [= <-]. apply on_both_axes; to_reals; rewrite ?Rmax_left; lra.
+    intros B [= <-]. apply on_both_axes; at_a_reading.
   - intros [|[|[|i]]] l [= <-]; (split; [apply cart_fits_slices; intros h [<-|[]]; simpl; auto|]).
     + intros t0 ->. split; [exact clocked_motion_flies_first_leg|]. intros t1 _ _.
       exists 1%nat, cart_second_leg. split; [now left|]. split; [reflexivity|].

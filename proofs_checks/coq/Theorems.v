@@ -3,7 +3,7 @@
 From Reachcert Require Import Statements Remainders Propositions Obligations Edges Clock Duals.
 From Reachcert Require Import Routes ClockedRoutes Ellipsoids Slices.
 From Reachcert Require Import EdgeChecks ClockChecks DualChecks RouteChecks ClockedRouteChecks.
-From Reachcert Require Import FunnelChecks PlanChecks.
+From Reachcert Require Import FunnelChecks PlanChecks Example.
 
 Definition theorems := (
   proposition_1 : forall s, proposition_1_statement s,
@@ -35,5 +35,10 @@ Definition checks := (
   check_step_sound : forall s fn B, check_step s fn B = true -> step_claim s fn B,
   check_plan_sound : forall s p, check_plan s p = true -> plan_claim s p).
 
-Definition everything := (theorems, checks).
+(** The hypotheses of the claims can be met. *)
+Definition examples := (
+  example_edge, example_clocked_edge, example_route, example_clocked_route, example_funnel,
+  example_plan).
+
+Definition everything := (theorems, checks, examples).
 Print Assumptions everything.
