@@ -11,7 +11,8 @@ Definition check_walls n (P : polytope) : xvector -> xvector -> zvector -> zvect
     if (xfurthest n a p D <=? b)%X then true
     else (xfurthest n a (fun k => whole (F0 k)) (fun k => whole (variation k)) <? 0)%X) rows.
 
-Lemma check_walls_sound n P p D F0 variation r : check_walls n P p D F0 variation = true -> In r P ->
+Lemma check_walls_sound n P p D F0 variation r :
+  check_walls n P p D F0 variation = true -> In r P ->
   (forall x, (each k < n, Rabs (x k - vals p k) <= vals D k) -> dot n (normal r) x <= offset r) \/
   (forall v, (each k < n, Rabs (v k - reals F0 k) <= reals variation k) -> dot n (normal r) v < 0).
 Proof.

@@ -115,7 +115,8 @@ Lemma has_squares_sound n l : forall M, has_squares n M = true -> 0 <= quadratic
 Proof.
   induction n as [|n IH]; intros M; cbn [has_squares quadratic]; [lra|].
   generalize (Z.sqrt (M n n) - Z.of_nat n)%Z. intros root. rewrite memo_triangle_eq, !memo_eq.
-  intros [Corner%Z.leb_le%IZR_le Rest%IH]%andb_prop. rewrite plus_IZR, mult_IZR, zsum_value in Corner.
+  intros [Corner%Z.leb_le%IZR_le Rest%IH]%andb_prop.
+  rewrite plus_IZR, mult_IZR, zsum_value in Corner.
   set (column k := IZR (M n k / root)). set (excess k := IZR (M n k) - IZR root * column k).
   rewrite (sum_same n _ (sizes excess)) in Corner
     by (intros; unfold zsizes; now rewrite abs_IZR, minus_IZR, mult_IZR).
@@ -123,8 +124,9 @@ Proof.
     (fun i k => if (i =? k)%nat then sizes excess k else 0)) in Rest.
   2: { intros i _ k _. unfold reals2, reals, sizes, excess, column.
        destruct (i =? k)%nat; repeat rewrite ?minus_IZR, ?mult_IZR, ?abs_IZR; ring. }
-  rewrite quadratic_diagonal, (quadratic_linear n 1 (-1) (reals2 M) (fun i k => column i * column k)),
-    quadratic_square in Rest by (intros; ring).
+  rewrite (quadratic_linear n 1 (-1) (reals2 M) (fun i k => column i * column k)) in Rest
+    by (intros; ring).
+  rewrite quadratic_diagonal, quadratic_square in Rest.
   assert (Paid : 0 <= \sum_(k < n) (sizes excess k * l k ^ 2 + sizes excess k * l n ^ 2
     + 2 * l n * (reals2 M n k * l k) - 2 * l n * IZR root * (column k * l k))).
   { apply sum_nonneg. intros k _. replace (reals2 M n k) with (excess k + IZR root * column k)
@@ -145,7 +147,8 @@ Definition is_semidefinite n (M : zmatrix) :=
 Lemma is_semidefinite_sound n M l : is_semidefinite n M = true -> 0 <= quadratic n (reals2 M) l.
 Proof.
   unfold is_semidefinite. rewrite memo_triangle_eq.
-  destruct (has_squares n M) eqn:Quick; [intros _; now apply has_squares_sound|apply eliminates_sound].
+  destruct (has_squares n M) eqn:Quick;
+    [intros _; now apply has_squares_sound|apply eliminates_sound].
 Qed.
 
 (** ** Sums of terms. Term t is a matrix G t, times a vector xi t of the unit ball. *)
@@ -175,7 +178,8 @@ Proof.
   cbn [term_count columns_of].
   assert (Unit : 0 < IZR share_unit) by now apply IZR_lt. revert Unit. generalize share_unit.
   intros unit Unit [[Total%Z.ltb_lt%IZR_lt Weights]%andb_prop Definite]%andb_prop Balls.
-  set (total := zsum count weight) in *. set (inverse t := divide_up (unit * total) (weight t)) in *.
+  set (total := zsum count weight) in *.
+  set (inverse t := divide_up (unit * total) (weight t)) in *.
   assert (Inverse : each t < count,
     0 < IZR (inverse t) /\ IZR unit / IZR (inverse t) <= IZR (weight t) * / IZR total).
   { intros t Ht. pose proof (all_below_sound _ _ Weights t Ht) as Weight%Z.ltb_lt%IZR_lt.
@@ -183,7 +187,8 @@ Proof.
     rewrite mult_IZR in Up. apply Rle_div_l in Up; [|assumption].
     assert (Positive : 0 < IZR (inverse t)) by nra. split; [assumption|].
     apply (Rle_div_r _ _ _ Total), (Rmult_le_reg_r _ _ _ Positive). field_simplify; lra. }
-  apply (sum_of_terms n count columns _ (fun t => reals2 (G t)) (fun t => IZR unit / IZR (inverse t))).
+  apply (sum_of_terms n count columns _ (fun t => reals2 (G t))
+    (fun t => IZR unit / IZR (inverse t))).
   - intros t Ht. split; [apply Rdiv_lt_0_compat; [|apply Inverse]|apply Balls]; assumption.
   - eapply Rle_trans; [apply sum_le; intros t Ht; apply (Inverse t Ht)|].
     rewrite sum_scale_right, <- zsum_value. fold total. rewrite Rinv_r; lra.
@@ -193,7 +198,8 @@ Proof.
          IZR (inverse t) * dot (columns t) (reals2 (G t) i) (reals2 (G t) k))) in Definite.
     + rewrite quadratic_sum, quadratic_gram in Definite.
       apply (Rmult_le_reg_l _ _ _ Unit). rewrite <- sum_scale.
-      erewrite sum_same in Definite; [apply Rminus_le_0; ring_simplify in Definite; exact Definite|].
+      erewrite sum_same in Definite;
+        [apply Rminus_le_0; ring_simplify in Definite; exact Definite|].
       intros t Ht%Inverse. cbv beta. rewrite quadratic_gram. field. lra.
     + intros i _ k _. unfold reals2 at 1, reals at 1. rewrite minus_IZR, mult_IZR, !zdot_value.
       erewrite (sum_same count); [|intros t _; unfold reals2; rewrite <- zdot_value; reflexivity].
@@ -204,7 +210,8 @@ Qed.
 Definition holds_with_slack n L weight (terms : layout) (G : nat -> zmatrix) (slack : zvector) :=
   let count := term_count terms in
   holds_terms n L weight
-    {| term_count := count + n; columns_of t := if (t <? count)%nat then columns_of terms t else 1%nat |}
+    {| term_count := count + n;
+       columns_of t := if (t <? count)%nat then columns_of terms t else 1%nat |}
     (fun t => if (t <? count)%nat then G t
               else fun i _ => if (i =? t - count)%nat then slack i else 0%Z).
 
@@ -258,7 +265,8 @@ Definition read_ellipsoid (units : positive) (e : ellipsoid) : option whole_elli
   given L := whole_matrix (whole (Zpos units)) (factor e) in
   given w := whole_vector 1 (weights e) in Some {| zcentre := c; zfactor := L; zweights := w |}.
 
-Lemma read_ellipsoid_sound units e E : read_ellipsoid units e = Some E -> let d := IZR (Zpos units) in
+Lemma read_ellipsoid_sound units e E : read_ellipsoid units e = Some E ->
+  let d := IZR (Zpos units) in
   (forall k, IZR (zcentre E k) = d * centre e k) /\
   (forall n xi i, dot n (reals (zfactor E i)) xi = d * times n (factor e) xi i).
 Proof.
@@ -328,7 +336,8 @@ Proof.
     specialize (Box i Hi). pose proof (divisor_pos units). unfold add, times, vals2.
     unfold vals in Box. apply Rabs_le. nra.
   - intros k Hk. pose proof (all_below_sound _ _ (all_below_sound _ _ Whole i Hi) k Hk) as Entry.
-    apply xeqb_sound in Entry. rewrite val_mul, !val_whole in Entry. unfold reals, scaled, vals. lra.
+    apply xeqb_sound in Entry. rewrite val_mul, !val_whole in Entry. unfold reals, scaled, vals.
+    lra.
 Qed.
 
 Definition check_holds_sum n (units : positive) (e : ellipsoid) (B : box) (G : table) : bool :=
@@ -361,7 +370,8 @@ Lemma check_ellipsoid_inside_sound s units e P :
 Proof.
   unfold in_ellipsoid. set (n := state_count s).
   intros Test x (xi & Ball & Sum) r Hr. apply (proj1 (forallb_forall _ _) Test) in Hr.
-  cbv zeta in Hr. rewrite memo_eq in Hr. apply andb_prop in Hr as [Room%xleb_sound Width%xleb_sound].
+  cbv zeta in Hr. rewrite memo_eq in Hr.
+  apply andb_prop in Hr as [Room%xleb_sound Width%xleb_sound].
   rewrite val_mul, val_dot in Width. rewrite val_whole in Room. apply (norm_le _ _ _ Room) in Width.
   rewrite val_sub, val_dot, val_read, !vals_read_vector in Width.
   rewrite (dot_same n _ _ _ Sum), dot_add, dot_times.

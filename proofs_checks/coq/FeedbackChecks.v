@@ -1,13 +1,15 @@
 (** Checks of the rules [feedback] and [value]: the input that a hold makes of a noisy reading. *)
 
-From Reachcert Require Import Statements Vectors Numbers Units Ellipsoids EllipsoidChecks SliceChecks.
+From Reachcert Require Import Statements Vectors Numbers Units.
+From Reachcert Require Import Ellipsoids EllipsoidChecks SliceChecks.
 From Coq Require Import Lra Lia Bool.
 
 (** ** The terms of a hold. Term 0 is the state's ellipsoid, and the others are the noise. *)
 
 Definition with_noise n (count columns : nat) : layout :=
   {| term_count := S count; columns_of t := match t with O => n | S _ => columns end |}.
-Definition preceded {A : Type} (head : A) (tail : nat -> A) t := match t with O => head | S t => tail t end.
+Definition preceded {A : Type} (head : A) (tail : nat -> A) t :=
+  match t with O => head | S t => tail t end.
 
 (** The noise, in units, is a sum of [noise_count] terms. *)
 Record noise_terms := { noise_count : nat; noise_columns : nat; noise_term : nat -> zmatrix }.
@@ -30,7 +32,8 @@ Definition read_noise n (units : positive) (b : bound) : option noise_terms :=
 
 Definition spans_noise n (N : noise_terms) (e : vector) := exists eta : matrix,
   (each t < noise_count N, norm (noise_columns N) (eta t) <= 1) /\
-  each i < n, e i = \sum_(t < noise_count N) dot (noise_columns N) (reals (noise_term N t i)) (eta t).
+  each i < n,
+    e i = \sum_(t < noise_count N) dot (noise_columns N) (reals (noise_term N t i)) (eta t).
 
 Lemma read_noise_sound s units b N e : read_noise (state_count s) units b = Some N ->
   bounded s e b -> spans_noise (state_count s) N (scaled (IZR (Zpos units)) e).
@@ -53,10 +56,12 @@ Proof.
       apply xeqb_sound, (all_below_sound _ _ Sides k Hk). }
     assert (Dimension : (0 < n)%nat) by (destruct n; [easy|lia]).
     exists (fun _ => scaled (/ IZR (nu O)) y). split.
-    + intros _ _. apply within_norm in Bounded. fold n in Bounded. rewrite (norm_zero _ _ Flat) in Bounded.
+    + intros _ _. apply within_norm in Bounded. fold n in Bounded.
+      rewrite (norm_zero _ _ Flat) in Bounded.
       specialize (Up O Dimension). unfold along_axes in Up.
       rewrite val_mul, val_add, val_read, val_read_vector, val_whole, Flat in Up by assumption.
-      unfold y. rewrite !norm_scaled, !Rabs_pos_eq, Rmult_comm by auto using Rlt_le, Rinv_0_lt_compat.
+      unfold y. rewrite !norm_scaled, !Rabs_pos_eq, Rmult_comm
+        by auto using Rlt_le, Rinv_0_lt_compat.
       apply (Rle_div_l _ _ _ Positive). nra.
     + intros i Hi. cbn [sum]. unfold dot, reals, zdiagonal. rewrite (sum_single n _ i Hi).
       * rewrite Nat.eqb_refl. unfold scaled. field. lra.
@@ -110,8 +115,10 @@ Proof.
   rewrite val_sum, val_mul, val_sub, val_dot, val_read, !vals_read_vector, val_whole in Test.
   rewrite Pos2Z.inj_mul, mult_IZR in Test.
   apply (Rmult_le_reg_l (d * d)); [now apply Rmult_lt_0_compat|].
-  assert (Width : dot m (normal r) (spanned terms W xi) <= (offset r - dot m (normal r) base) * (d * d)).
-  { eapply Rle_trans; [|exact Test]. unfold spanned. rewrite dot_with_sum. apply sum_le. intros t Ht.
+  assert (Width : dot m (normal r) (spanned terms W xi)
+    <= (offset r - dot m (normal r) base) * (d * d)).
+  { eapply Rle_trans; [|exact Test]. unfold spanned. rewrite dot_with_sum. apply sum_le.
+    intros t Ht.
     rewrite memo_eq. eapply Rle_trans; [|apply xnorm_le].
     eapply Rle_trans; [right; apply (dot_times m _ _ (reals2 (W t)))|].
     eapply Rle_trans; [apply dot_le_norms|]. rewrite <- Rmult_1_r.
@@ -126,7 +133,8 @@ Lemma check_feedback_sound base W xi u : check_feedback base W (zwidth terms W) 
 Proof.
   intros [[Box Cuts]%andb_prop Value]%andb_prop Balls Input.
   assert (Square : 0 < d * d) by (apply Rmult_lt_0_compat; apply divisor_pos).
-  assert (Width : each j < m, - IZR (zwidth terms W j) <= d * d * (u j - base j) <= IZR (zwidth terms W j)).
+  assert (Width : each j < m,
+    - IZR (zwidth terms W j) <= d * d * (u j - base j) <= IZR (zwidth terms W j)).
   { intros j Hj. rewrite <- (Input j Hj). now apply Rabs_le_between, zwidth_bound. }
   split; [|split].
   - intros j Hj. specialize (Width j Hj). apply all_below_sound with (k := j) in Box; [|assumption].

@@ -1,12 +1,14 @@
 (** The checks of a funnel, hold after hold, and of a mission's step by a funnel. *)
 
-From Reachcert Require Import Statements Vectors Numbers Units EllipsoidChecks FeedbackChecks ClearanceChecks HoldChecks.
+From Reachcert Require Import Statements Vectors Numbers Units EllipsoidChecks.
+From Reachcert Require Import FeedbackChecks ClearanceChecks HoldChecks.
 From Coq Require Import Lra Lia Bool.
 
-Fixpoint check_holds (test : ellipsoid -> hold -> option bool) (present : ellipsoid) (ahead : list hold) :=
+Fixpoint check_holds (test : ellipsoid -> hold -> option bool) present (ahead : list hold) :=
   match ahead with
   | [] => true
-  | h :: rest => match test present h with Some true => check_holds test (after h) rest | _ => false end
+  | h :: rest =>
+      match test present h with Some true => check_holds test (after h) rest | _ => false end
   end.
 
 Definition check_funnel (s : setting) (fn : funnel) : bool :=
@@ -37,8 +39,9 @@ Proof.
 Qed.
 
 (** Each time of some periods lies in one of them, and before its end unless that is the last. *)
-Lemma in_some_period t0 T t count : t0 <= t <= t0 + INR (S count) * T -> exists k, (k <= count)%nat /\
-  t0 + INR k * T <= t <= t0 + INR k * T + T /\ (t < t0 + INR (S count) * T -> t < t0 + INR k * T + T).
+Lemma in_some_period t0 T t count : t0 <= t <= t0 + INR (S count) * T ->
+  exists k, (k <= count)%nat /\ t0 + INR k * T <= t <= t0 + INR k * T + T /\
+  (t < t0 + INR (S count) * T -> t < t0 + INR k * T + T).
 Proof.
   induction count as [|count IH]; intros Ht; [exists O; simpl in *; repeat split; lia || lra|].
   destruct (Rlt_le_dec t (t0 + INR (S count) * T)) as [Early|Late].
@@ -62,7 +65,8 @@ Hypothesis First : in_ellipsoid s (first fn) (state z t0).
 Definition is_on_course k := begins_in s (domain s) z (reading_time k) /\
   in_ellipsoid s (ellipsoid_at fn k) (state z (reading_time k)).
 
-Lemma through_hold k h : nth_error (holds fn) k = Some h -> is_on_course k -> let tk := reading_time k in
+Lemma through_hold k h : nth_error (holds fn) k = Some h -> is_on_course k ->
+  let tk := reading_time k in
   (forall t, tk <= t <= tk + T -> t <= until z -> is_sheltered s (slices h) (state z t)) /\
   (forall t, tk <= t < tk + T -> t < until z -> allowed s (input z t)) /\
   (tk + T <= until z -> in_ellipsoid s (ellipsoid_at fn (S k)) (state z (tk + T))).
@@ -74,18 +78,21 @@ Proof.
   { revert Test. unfold check_funnel. destruct (read_noise _ _ _) as [N|], (holds fn); try easy.
     intros [_ Holds]%andb_prop. now exists N. }
   destruct (check_holds_nth _ (first fn) _ _ _ _ Holds Hold) as [Passes Next].
-  unfold ellipsoid_at. rewrite Next. apply (check_hold_sound s _ F z h Solves N _ _ Passes); try assumption.
+  unfold ellipsoid_at. rewrite Next.
+  apply (check_hold_sound s _ F z h Solves N _ _ Passes); try assumption.
   - intros c Hc x u. apply Fits; [apply (nth_error_In _ _ Hold)|assumption].
   - intros t. now apply Flies.
 Qed.
 
-Lemma stays_on_course k : (k <= length (holds fn))%nat -> reading_time k <= until z -> is_on_course k.
+Lemma stays_on_course k :
+  (k <= length (holds fn))%nat -> reading_time k <= until z -> is_on_course k.
 Proof.
   destruct (check_funnel_takes_time _ _ Test) as [Period _]. unfold is_on_course.
   induction k as [|k IH]; intros Hk; [cbn [INR]; now rewrite Rmult_0_l, Rplus_0_r|].
   replace (reading_time (S k)) with (reading_time k + T) by (rewrite S_INR; ring). intros Until.
   destruct (nth_error (holds fn) k) as [h|] eqn:Hold; [|apply nth_error_None in Hold; lia].
-  specialize (IH ltac:(lia) ltac:(lra)). destruct (through_hold k h Hold IH) as (During & _ & After).
+  specialize (IH ltac:(lia) ltac:(lra)).
+  destruct (through_hold k h Hold IH) as (During & _ & After).
   destruct IH as [[Time _] _]. repeat split; [lra|lra|apply During; lra|auto].
 Qed.
 
@@ -115,7 +122,8 @@ Theorem check_funnel_sound s fn : check_funnel s fn = true -> funnel_claim s fn.
 Proof.
   intros Test F z t0 Fits Solves Flies Begins First. split.
   - intros t Ht Until.
-    destruct (within_some_hold s fn F z t0) with (t := t) as [(h & _ & Inside & Clear & _) Allowed]; auto.
+    destruct (within_some_hold s fn F z t0) with (t := t)
+      as [(h & _ & Inside & Clear & _) Allowed]; auto.
   - intros k Hk Until. apply (stays_on_course s fn F z t0); auto with arith.
 Qed.
 

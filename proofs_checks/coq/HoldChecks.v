@@ -1,19 +1,23 @@
 (** The check of one hold of a funnel: from a reading, through its slices, to the next ellipsoid. *)
 
-From Reachcert Require Import Statements Vectors Numbers Calculus Units EllipsoidChecks Slices SliceChecks FeedbackChecks ClearanceChecks.
+From Reachcert Require Import Statements Vectors Numbers Calculus Units EllipsoidChecks Slices.
+From Reachcert Require Import SliceChecks FeedbackChecks ClearanceChecks.
 From Coq Require Import Lra Lia Bool.
 
 (** A motion in other units of length, and with another clock. *)
 Lemma moves_rescaled n x v last c start step last' :
   moves n x v last -> 0 <= start -> 0 < step -> start + last' * step <= last ->
-  moves n (fun t => scaled c (x (start + t * step))) (fun t => scaled c (scaled step (v (start + t * step))))
-    last'.
+  moves n (fun t => scaled c (x (start + t * step)))
+    (fun t => scaled c (scaled step (v (start + t * step)))) last'.
 Proof.
   intros Moves Start Step Last i Hi. destruct (Moves i Hi) as [Unbroken Slope].
-  apply (slopes_scale c (fun t => x (start + t * step) i) (fun t => step * v (start + t * step) i)). split.
-  - intros t. apply (continuous_comp (fun t => start + t * step) (fun t => x t i)); [|apply Unbroken].
+  apply (slopes_scale c (fun t => x (start + t * step) i)
+    (fun t => step * v (start + t * step) i)). split.
+  - intros t.
+    apply (continuous_comp (fun t => start + t * step) (fun t => x t i)); [|apply Unbroken].
     apply unbroken_add; [|apply unbroken_mul]; auto using unbroken_const, unbroken_id.
-  - intros t Ht. apply right_slope_near. intros eps Eps. specialize (Slope (start + t * step) ltac:(nra)).
+  - intros t Ht. apply right_slope_near. intros eps Eps.
+    specialize (Slope (start + t * step) ltac:(nra)).
     destruct (proj1 (right_slope_near _ _ _) Slope (eps / step)) as (delta & Delta & Near);
       [now apply Rdiv_lt_0_compat|].
     exists (delta / step). split; [now apply Rdiv_lt_0_compat|]. intros t' Ht'.
@@ -52,7 +56,8 @@ Definition read_slice (per_slice : exact) (pushed : zvector) (c : slice) : optio
 
 Definition check_clearance : slice -> zvector -> zvector -> bool :=
   let walls := check_walls n (domain s) in let clear := check_obstacles s in
-  fun c F0 variation => let p := read_vector (slice_centre c) in let D := read_vector (state_radii c) in
+  fun c F0 variation =>
+  let p := read_vector (slice_centre c) in let D := read_vector (state_radii c) in
   walls p D F0 variation && clear p D.
 
 (** What the slices of a hold share. The inputs have the spread W, whose widths are at most U. *)
@@ -112,7 +117,8 @@ Proof.
   intros (p & Middle & (D & Radii & Rest)%and_then_some)%and_then_some.
   do 4 apply and_then_some in Rest as (? & _ & Rest). injection Rest as <-. cbn [zmiddle zradii].
   rewrite (whole_vector_sound _ _ _ Middle), (whole_vector_sound _ _ _ Radii), val_whole.
-  intros Box k Hk. apply (scaled_bound d _ _ (divisor_pos _)). rewrite Rmult_minus_distr_l. now apply Box.
+  intros Box k Hk. apply (scaled_bound d _ _ (divisor_pos _)). rewrite Rmult_minus_distr_l.
+  now apply Box.
 Qed.
 
 Lemma read_slice_model per_slice pushed c C step (x du w : vector) i v :
@@ -120,7 +126,8 @@ Lemma read_slice_model per_slice pushed c C step (x du w : vector) i v :
   Rabs (v - (rate c +v times n (per_state c) (x -v slice_centre c) +v times m (per_input c) du) i)
     <= remainder c i ->
   d * step * Rabs (w i) <= IZR (pushed i) ->
-  Rabs (d * (step * (v + w i)) - modelled n m units C (scaled d x) (scaled d du) i) <= IZR (zremainder C i).
+  Rabs (d * (step * (v + w i)) - modelled n m units C (scaled d x) (scaled d du) i)
+    <= IZR (zremainder C i).
 Proof.
   intros Read Scale Step Fits Pushed. pose proof (divisor_pos units) as Units.
   apply and_then_some in Read as (p & Middle%whole_vector_sound & (D & _ & Read)%and_then_some).
@@ -152,8 +159,10 @@ Hypothesis Reach : each j < m, Rabs (du j) <= reals (input_reach H) j.
 Definition holds_input (t0 t1 : R) := forall t, t0 <= t < t1 -> t < until z ->
   same m du (scaled d (input z t -v base_input h)).
 
-Lemma velocity_in_slice c C t : read_slice (slice_scale H) (slice_push H) c = Some C -> fits_slice c ->
-  all_below m (fun j => whole (input_reach H j) <=? read_vector (input_radii c) j * in_units)%X = true ->
+Lemma velocity_in_slice c C t :
+  read_slice (slice_scale H) (slice_push H) c = Some C -> fits_slice c ->
+  all_below m (fun j =>
+    whole (input_reach H j) <=? read_vector (input_radii c) j * in_units)%X = true ->
   same m du (scaled d (input z t -v base_input h)) -> inside n (domain s) (state z t) ->
   (each k < n, Rabs (d * state z t k - reals (zmiddle C) k) <= reals (zradii C) k) ->
   each i < n, let v := d * (step * velocity F z t i) in
@@ -161,7 +170,8 @@ Lemma velocity_in_slice c C t : read_slice (slice_scale H) (slice_push H) c = So
   Rabs (v - modelled n m units C (scaled d (state z t)) du i) <= IZR (zremainder C i).
 Proof.
   intros Read Fits Radii Input Inside Box i Hi v.
-  assert (Model : Rabs (v - modelled n m units C (scaled d (state z t)) du i) <= IZR (zremainder C i)).
+  assert (Model :
+    Rabs (v - modelled n m units C (scaled d (state z t)) du i) <= IZR (zremainder C i)).
   { unfold modelled, add, times. rewrite (dot_same m _ _ _ Input).
     apply (read_slice_model _ _ _ _ _ _ _ _ _ _ Read Scale Step); [|now apply Push].
     apply Fits; [assumption|now apply (read_slice_box _ _ _ _ _ Read)| |assumption].
@@ -208,7 +218,8 @@ Proof.
     - intros a b (r & [= <- <-] & Hr)%in_map_iff.
       destruct (check_walls_sound _ _ _ _ _ _ r Walls Hr) as [Holds|Recedes]; [left|now right].
       intros y Box. rewrite !vals_read_vector in Holds.
-      assert (Back : same n y (scaled d (scaled (/ d) y))) by (intros k _; unfold scaled; field; lra).
+      assert (Back : same n y (scaled d (scaled (/ d) y)))
+        by (intros k _; unfold scaled; field; lra).
       rewrite (dot_same n _ _ _ Back), dot_scaled. apply Rmult_le_compat_l; [lra|].
       apply Holds, (read_slice_box _ _ _ _ _ Read). intros k Hk. specialize (Box k Hk).
       now rewrite (Back k Hk) in Box.
@@ -220,7 +231,8 @@ Proof.
     split; [assumption|]. split; [|exists c; auto with datatypes].
     apply (check_obstacles_sound _ _ _ _ Clear). now rewrite !vals_read_vector.
   - intros Until. replace (t0 + step) with (t0 + 1 * step) by ring.
-    apply (advanced_sound n m units terms C variation _ X xi x v); [assumption|apply Moves; lra|assumption|].
+    apply (advanced_sound n m units terms C variation _ X xi x v);
+      [assumption|apply Moves; lra|assumption|].
     intros t Ht. destruct (Confined t) as [Within Box]; [lra|nra|].
     apply Speed; [apply Input; nra|assumption..].
 Qed.
@@ -257,11 +269,14 @@ Qed.
 End Slices.
 
 (** At a reading, the state and its error are spanned by the same vectors of unit balls. *)
-Lemma spanned_at_reading N present E t0 : let terms := with_noise n (noise_count N) (noise_columns N) in
+Lemma spanned_at_reading N present E t0 :
+  let terms := with_noise n (noise_count N) (noise_columns N) in
   read_noise n units (noise_bound s) = Some N -> read_ellipsoid units present = Some E ->
   in_ellipsoid s present (state z t0) -> exists xi, in_balls terms xi /\ each i < n,
-  spanned terms (preceded (zfactor E) (fun _ _ _ => 0%Z)) xi i = d * state z t0 i - IZR (zcentre E i) /\
-  spanned terms (preceded (zfactor E) (noise_term N)) xi i = d * (reading z t0 i - centre present i).
+  spanned terms (preceded (zfactor E) (fun _ _ _ => 0%Z)) xi i
+    = d * state z t0 i - IZR (zcentre E i) /\
+  spanned terms (preceded (zfactor E) (noise_term N)) xi i
+    = d * (reading z t0 i - centre present i).
 Proof.
   intros terms Noise [Centre Factor]%read_ellipsoid_sound (xi & Ball & State).
   destruct (read_noise_sound s _ _ _ _ Noise (proj2 (proj2 Solves) t0)) as (eta & Balls & Error).
@@ -273,11 +288,13 @@ Proof.
 Qed.
 
 Lemma check_hold_sound N present t0 :
-  check_hold check_clearance N present h = Some true -> read_noise n units (noise_bound s) = Some N ->
+  check_hold check_clearance N present h = Some true ->
+  read_noise n units (noise_bound s) = Some N ->
   0 < T -> (forall c, In c (slices h) -> fits_slice c) ->
   begins_in s (domain s) z t0 -> in_ellipsoid s present (state z t0) ->
   (forall t, t0 <= t < t0 + T -> t < until z ->
-    same m (input z t) (base_input h +v times n (feedback_gain h) (reading z t0 -v centre present))) ->
+    let error := reading z t0 -v centre present in
+    same m (input z t) (base_input h +v times n (feedback_gain h) error)) ->
   (forall t, t0 <= t <= t0 + T -> t <= until z -> is_sheltered (slices h) (state z t)) /\
   (forall t, t0 <= t < t0 + T -> t < until z -> allowed s (input z t)) /\
   (t0 + T <= until z -> in_ellipsoid s (after h) (state z (t0 + T))).
@@ -293,12 +310,16 @@ Proof.
   assert (Input : forall t, t0 <= t < t0 + T -> t < until z ->
     is_spread_input s units terms (base_input h) W xi (input z t)).
   { intros t Ht Until j Hj. unfold W. rewrite spanned_product, (Flies t Ht Until j Hj).
-    rewrite (dot_same n _ _ (scaled d (reading z t0 -v centre present))) by (intros k Hk; now apply Spanned).
-    rewrite (whole_matrix_sound _ _ _ Gain), dot_scaled, dot_scaled_left, val_whole. unfold add, times. ring. }
+    rewrite (dot_same n _ _ (scaled d (reading z t0 -v centre present)))
+      by (intros k Hk; now apply Spanned).
+    rewrite (whole_matrix_sound _ _ _ Gain), dot_scaled, dot_scaled_left, val_whole.
+    unfold add, times. ring. }
   set (count := length (slices h)) in *. pose proof (lt_0_INR _ Slices) as Count.
-  set (per_slice := xover _ _) in *. assert (Step : 0 < T / INR count) by now apply Rdiv_lt_0_compat.
+  set (per_slice := xover _ _) in *.
+  assert (Step : 0 < T / INR count) by now apply Rdiv_lt_0_compat.
   assert (Scale : val per_slice = d * (T / INR count)).
-  { unfold per_slice. rewrite val_over, val_mul, val_read, val_whole, <- (positive_nat_Z (Pos.of_nat _)).
+  { unfold per_slice.
+    rewrite val_over, val_mul, val_read, val_whole, <- (positive_nat_Z (Pos.of_nat _)).
     rewrite Nat2Pos.id, <- INR_IZR_INZ by lia. unfold Rdiv. ring. }
   assert (Total : INR count * (T / INR count) = T) by (field; lra).
   apply (pass_slices_sound _ xi _ Step) with (t0 := t0) in Pass;

@@ -38,16 +38,19 @@ Definition memo_terms rows (G : nat -> zmatrix) :=
 Lemma memo_terms_eq rows G : memo_terms rows G = G.
 Proof. unfold memo_terms. rewrite memo_eq. extensionality t. apply memo_matrix_eq. Qed.
 
-Definition zwidth (G : nat -> zmatrix) (i : nat) := zsum count (fun t => zlength (columns t) (G t i)).
+Definition zwidth (G : nat -> zmatrix) (i : nat) :=
+  zsum count (fun t => zlength (columns t) (G t i)).
 Definition column_total := zsum count (fun t => zsum (columns t) (fun _ => 1%Z)).
 
 Variable xi : matrix.
 
 Lemma spanned_product inner M G i :
-  spanned terms (fun t => zproduct inner M (G t)) xi i = dot inner (reals (M i)) (spanned terms G xi).
+  spanned terms (fun t => zproduct inner M (G t)) xi i
+    = dot inner (reals (M i)) (spanned terms G xi).
 Proof.
   unfold spanned, dot at 2.
-  rewrite (sum_same inner _ (fun k => \sum_(t < count) IZR (M i k) * dot (columns t) (reals (G t k)) (xi t)))
+  rewrite (sum_same inner _ (fun k =>
+      \sum_(t < count) IZR (M i k) * dot (columns t) (reals (G t k)) (xi t)))
     by (intros; now rewrite sum_scale).
   rewrite sum_swap. apply sum_same. intros t _. apply dot_zproduct.
 Qed.
@@ -147,7 +150,8 @@ Qed.
 Definition check_tube (X : state_set) (variation : zvector) := all_below n (fun k =>
   let offset := (set_centre X k - zmiddle c k)%Z in
   let room := (zradii c k - zwidth terms (set_spread X) k - set_slack X k)%Z in
-  (0 <=? variation k) && (Z.abs offset <? room) && (Z.abs (offset + zdrift c k) + variation k <? room))%Z.
+  (0 <=? variation k) && (Z.abs offset <? room)
+  && (Z.abs (offset + zdrift c k) + variation k <? room))%Z.
 
 Lemma check_tube_sound X variation xi x :
   check_tube X variation = true -> in_balls terms xi -> in_state_set n terms xi X x -> each k < n,
@@ -155,7 +159,8 @@ Lemma check_tube_sound X variation xi x :
   Rabs (x k - p k + reals (zdrift c) k) + reals variation k < D k.
 Proof.
   intros Test Balls Among k Hk. apply all_below_sound with (k := k) in Test; [|assumption].
-  apply andb_prop in Test as [[Sign%Z.leb_le%IZR_le Start%Z.ltb_lt%IZR_lt]%andb_prop End%Z.ltb_lt%IZR_lt].
+  apply andb_prop in Test as [Test End%Z.ltb_lt%IZR_lt].
+  apply andb_prop in Test as [Sign%Z.leb_le%IZR_le Start%Z.ltb_lt%IZR_lt].
   autorewrite with integers in Start, End. unfold reals.
   pose proof (zwidth_bound terms xi Balls (set_spread X) k) as Width%Rabs_le_between.
   pose proof (Among k Hk) as Near%Rabs_le_between. clear Among. repeat split; by_signs.
@@ -179,7 +184,8 @@ Proof.
   - specialize (IH (S from)). destruct (zseries steps _) as [inner q]. destruct IH as [Positive IH].
     rewrite memo_matrix_eq. pose proof (divisor_pos units).
     assert (0 < INR (S from)) by apply lt_0_INR, Nat.lt_0_succ.
-    split; [|intros w i Hi; rewrite dot_plus_diagonal by assumption]; rewrite !mult_IZR, <- INR_IZR_INZ.
+    split; [|intros w i Hi; rewrite dot_plus_diagonal by assumption];
+      rewrite !mult_IZR, <- INR_IZR_INZ.
     + now repeat apply Rmult_lt_0_compat.
     + rewrite dot_zproduct, (dot_same n _ _ (scaled (IZR q) _) (IH w)), dot_scaled.
       unfold fractions_of at 2. rewrite dot_scaled_left. field. lra.
@@ -221,21 +227,26 @@ Definition moved_by (G : zmatrix) (q : Z) (error : zvector) (W : nat -> zmatrix)
      set_spread := memo_terms terms n (fun t i j => divide_down
        (d * zproduct n flow (set_spread X t) i j + zproduct m steering (W t) i j) finer);
      set_slack := memo n (fun i =>
-       divide_up (zdot n (zsizes (flow i)) (set_slack X)) over + error i + 1 + column_total terms)%Z |}.
+       divide_up (zdot n (zsizes (flow i)) (set_slack X)) over
+       + error i + 1 + column_total terms)%Z |}.
 
 Lemma moved_by_sound G q error W X xi (x x' : vector) :
   0 < IZR q -> in_balls terms xi -> in_state_set n terms xi X x ->
   (each i < n, Rabs (x' i - x i
-    - dot n (reals (G i)) (modelled x (scaled (/ IZR d) (spanned terms W xi))) / IZR q) <= IZR (error i)) ->
+    - dot n (reals (G i)) (modelled x (scaled (/ IZR d) (spanned terms W xi))) / IZR q)
+      <= IZR (error i)) ->
   in_state_set n terms xi (moved_by G q error W X) x'.
 Proof.
-  intros Positive Balls Among Series i Hi. specialize (Series i Hi). pose proof (divisor_pos units) as Units.
-  unfold moved_by. rewrite !memo_matrix_eq, memo_terms_eq, !memo_eq. cbn [set_centre set_spread set_slack].
+  intros Positive Balls Among Series i Hi. specialize (Series i Hi).
+  pose proof (divisor_pos units) as Units.
+  unfold moved_by. rewrite !memo_matrix_eq, memo_terms_eq, !memo_eq.
+  cbn [set_centre set_spread set_slack].
   set (over := (d * q)%Z). set (steering := zproduct n G (zgain c)).
   set (flow i k := (zproduct n G (zslope c) i k + zdiagonal over i k)%Z).
   change (fun k => (zproduct n G (zslope c) i k + zdiagonal over i k)%Z) with (flow i).
   set (offset k := (set_centre X k - zmiddle c k)%Z). set (shift := (zdot n (flow i) offset + _)%Z).
-  set (exactly t i j := (d * zproduct n flow (set_spread X t) i j + zproduct m steering (W t) i j)%Z).
+  set (exactly t i j :=
+    (d * zproduct n flow (set_spread X t) i j + zproduct m steering (W t) i j)%Z).
   set (e k := x k - IZR (set_centre X k) - spanned terms (set_spread X) xi k).
   assert (Over : 0 < IZR over) by (unfold over; rewrite mult_IZR; now apply Rmult_lt_0_compat).
   assert (Finer : 0 < IZR (d * over)) by (rewrite mult_IZR; now apply Rmult_lt_0_compat).
@@ -244,8 +255,10 @@ Proof.
       + dot n (reals (flow i)) e / IZR over).
   { rewrite (dot_same n _ e (x -v p -v reals offset -v spanned terms (set_spread X) xi))
       by (intros k _; unfold e, sub, reals, offset; rewrite minus_IZR; ring).
-    unfold exactly, shift. rewrite spanned_linear, !spanned_product, plus_IZR, !mult_IZR, !zdot_value.
-    rewrite 2 (dot_sub n (reals (flow i))). unfold flow at 3. rewrite dot_plus_diagonal by assumption.
+    unfold exactly, shift.
+    rewrite spanned_linear, !spanned_product, plus_IZR, !mult_IZR, !zdot_value.
+    rewrite 2 (dot_sub n (reals (flow i))). unfold flow at 3.
+    rewrite dot_plus_diagonal by assumption.
     unfold steering, modelled. rewrite !dot_zproduct, !dot_add.
     rewrite (dot_same n _ (times n A _) (scaled (/ IZR d) (times n (reals2 (zslope c)) (x -v p))))
       by (intros k _; apply dot_scaled_left).
@@ -260,7 +273,8 @@ Proof.
     rewrite Rabs_div, (Rabs_pos_eq (IZR over)), zdot_value, reals_sizes by lra.
     apply Rmult_le_compat_r; [now apply Rlt_le, Rinv_0_lt_compat|]. apply dot_in_box, Among. }
   pose proof (divide_down_bounds shift over Over) as Centre.
-  pose proof (spanned_rounded terms xi Balls exactly _ i Finer) as Spread. unfold exactly at 2 in Spread.
+  pose proof (spanned_rounded terms xi Balls exactly _ i Finer) as Spread.
+  unfold exactly at 2 in Spread.
   rewrite Linear in Series. rewrite !plus_IZR. rewrite Rabs_le_between in *. lra.
 Qed.
 
@@ -271,7 +285,8 @@ Definition advanced (variation : zvector) (W : nat -> zmatrix) (X : state_set) :
 Lemma advanced_sound variation W X xi (x v : R -> vector) :
   in_balls terms xi -> moves n x v 1 -> in_state_set n terms xi X (x 0) ->
   (forall t, 0 <= t < 1 -> each i < n, Rabs (v t i - IZR (zdrift c i)) <= IZR (variation i) /\
-    Rabs (v t i - modelled (x t) (scaled (/ IZR d) (spanned terms W xi)) i) <= IZR (zremainder c i)) ->
+    Rabs (v t i - modelled (x t) (scaled (/ IZR d) (spanned terms W xi)) i)
+      <= IZR (zremainder c i)) ->
   in_state_set n terms xi (advanced variation W X) (x 1).
 Proof.
   intros Balls Moves Among Bounds. unfold advanced. pose proof (zseries_sound 4 1) as Series.

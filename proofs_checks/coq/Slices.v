@@ -8,8 +8,8 @@ From Coq Require Import Lra Lia.
 Lemma stays_near f t p D :
   unbroken f -> Rabs (f t - p) < D -> just_after t (fun t' => Rabs (f t' - p) < D).
 Proof.
-  intros Unbroken Near. destruct (unbroken_near f t (D - Rabs (f t - p))) as (delta & Delta & Close);
-    [assumption|lra|].
+  intros Unbroken Near. destruct (unbroken_near f t (D - Rabs (f t - p)))
+    as (delta & Delta & Close); [assumption|lra|].
   exists delta. split; [assumption|]. intros t' Ht.
   lapply (Close t'); [by_signs|apply Rabs_def1; lra].
 Qed.
@@ -23,7 +23,8 @@ Proof.
                      <= 0 + variation k * t - (0 + variation k * 0)).
     { apply (changes_at_most (fun t => x t k - (0 + F0 k * t)) (fun t => 0 + variation k * t)
         (fun t => v t k - F0 k) (fun _ => variation k)); [lra| |apply slopes_line|].
-      - apply slopes_sub; [|apply slopes_line]. apply (slopes_part _ _ 0 last (0) t (Moves k Hk)); lra.
+      - apply slopes_sub; [|apply slopes_line].
+        apply (slopes_part _ _ 0 last 0 t (Moves k Hk)); lra.
       - intros t' Ht'. apply Speed; [lra|now apply Before|assumption]. }
     apply Rabs_le_between in Change. pose proof (Start k Hk) as [Above Below]%Rabs_def2.
     assert (Rabs (x 0 k - p k + F0 k) < D k - variation k) as [Above' Below']%Rabs_def2
@@ -32,7 +33,8 @@ Proof.
     { intros a b Ha Hb. destruct (Rle_dec a b); nra. }
     pose proof (Mixture _ _ (Rlt_Rminus _ _ Above) (Rlt_Rminus _ _ Above')).
     pose proof (Mixture _ _ (Rlt_Rminus _ _ Below) (Rlt_Rminus _ _ Below')). apply Rabs_def1; lra.
-  - intros t Ht Upto. apply (just_after_each t n (fun k t => Rabs (x t k - p k) < D k)). intros k Hk.
+  - intros t Ht Upto. apply (just_after_each t n (fun k t => Rabs (x t k - p k) < D k)).
+    intros k Hk.
     apply (stays_near (fun t => x t k)); [exact (proj1 (Moves k Hk))|apply Upto; [lra|assumption]].
 Qed.
 
@@ -52,7 +54,8 @@ Hypothesis Speed : forall t, 0 <= t < last -> in_walls t -> in_tube t ->
 Hypothesis Start : in_tube 0.
 Hypothesis Finish : each k < n, Rabs (x 0 k - p k + F0 k) + variation k < D k.
 
-Lemma tube_while_in_walls t : 0 <= t <= last -> (forall t', 0 <= t' < t -> in_walls t') -> in_tube t.
+Lemma tube_while_in_walls t :
+  0 <= t <= last -> (forall t', 0 <= t' < t -> in_walls t') -> in_tube t.
 Proof.
   intros Ht Before. apply (tube_theorem n x v t p D F0 variation); try assumption; try lra.
   - intros i Hi. apply (slopes_part _ _ 0 last 0 t (Moves i Hi)); lra.
@@ -70,7 +73,8 @@ Proof.
        apply tube_while_in_walls; [assumption|]. intros t' Ht'. apply Always. lra. }
   apply (time_induction (fun t => in_walls t)).
   - intros t Ht Before a b Wall. destruct (Req_dec t 0) as [->|Later]; [auto|].
-    apply (below_in_the_limit (fun t => dot n a (x t)) 0); [apply (slopes_dot _ _ _ _ _ Moves)|lra|auto].
+    apply (below_in_the_limit (fun t => dot n a (x t)) 0);
+      [apply (slopes_dot _ _ _ _ _ Moves)|lra|auto].
   - intros t Ht Upto.
     assert (Tube : in_tube t) by (apply tube_while_in_walls; [lra|intros t' Ht'; apply Upto; lra]).
     assert (Now := Upto t ltac:(lra)).
@@ -83,7 +87,8 @@ Proof.
         apply (stays_near (fun t => x t k)); [exact (proj1 (Moves k Hk))|auto].
       * intros t' _ Near. apply Holds. intros k Hk. now apply Rlt_le, Near.
     + eapply just_after_weaken.
-      * apply (falls_just_after _ t _ (proj2 (slopes_dot n a _ _ _ Moves) t Ht)). now apply Recedes, Speed.
+      * apply (falls_just_after _ t _ (proj2 (slopes_dot n a _ _ _ Moves) t Ht)).
+        now apply Recedes, Speed.
       * intros t' _ Lower. specialize (Now a b Wall). cbv beta in Lower. lra.
 Qed.
 
@@ -144,7 +149,8 @@ Lemma slopes_picard terms w last i t0 t1 : slopes (fun t => picard (S terms) w l
 Proof.
   eapply slopes_eq; [apply slopes_add; [apply slopes_sum; intros k _|]; apply slopes_scale,
     slopes_monomial|reflexivity|].
-  intros t. cbv beta. rewrite sum_from_first, Rplus_assoc. f_equal; [unfold monomial; simpl; field|].
+  intros t. cbv beta. rewrite sum_from_first, Rplus_assoc.
+  f_equal; [unfold monomial; simpl; field|].
   rewrite (dot_same n _ _ ((fun i => \sum_(k < terms) power k w i * monomial (S k) t)
     +v scaled (monomial (S terms) t) (power terms last))).
   - rewrite dot_add, dot_scaled, dot_with_mixture, (Rmult_comm (monomial _ _)). reflexivity.
@@ -172,12 +178,13 @@ Proof.
   rewrite sum_from_first, Rplus_assoc. cbn [horner]. rewrite Rdiv_plus_distr. f_equal.
   transitivity (dot n (M i) (scaled (/ INR (fact (S (S j)))) (horner terms (S (S (S j))) w last))).
   - rewrite dot_scaled, (fact_simpl (S j)), mult_INR. field.
-    split; [now apply not_0_INR|apply INR_fact_neq_0] || (split; [apply INR_fact_neq_0|now apply not_0_INR]).
+    split; auto using INR_fact_neq_0, not_0_INR.
   - rewrite (dot_same n _ _ ((fun i => \sum_(k < terms) power k w i * / INR (fact (S (S k + j))))
       +v scaled (/ INR (fact (S (S terms + j)))) (power terms last))).
     + rewrite dot_add, dot_scaled, dot_with_mixture, (Rmult_comm (/ _)). reflexivity.
     + intros l _. unfold add, scaled. rewrite !(Rmult_comm (/ _)), Nat.add_succ_comm.
-      etransitivity; [apply IH|]. f_equal. apply sum_same. intros k _. now rewrite Nat.add_succ_comm.
+      etransitivity; [apply IH|]. f_equal. apply sum_same. intros k _.
+      now rewrite Nat.add_succ_comm.
 Qed.
 
 Lemma horner_from_two terms w last i : horner terms 2 w last i
@@ -193,7 +200,8 @@ Theorem slice_theorem : slice_statement.
 Proof.
   intros n terms x v A v0 rho speed power absolute series Moves Bounds.
   assert (Error : forall t, 0 <= t <= 1 -> each i < n,
-    Rabs (x t i - x 0 i - picard n A terms v0 (fun _ => 0) t i) <= picard n absolute terms rho speed t i).
+    Rabs (x t i - x 0 i - picard n A terms v0 (fun _ => 0) t i)
+      <= picard n absolute terms rho speed t i).
   2: { intros i Hi. specialize (Error 1 ltac:(lra) i Hi).
        rewrite !picard_at_1, power_of_zero in Error. unfold Rdiv at 2 in Error.
        now rewrite Rmult_0_l, Rplus_0_r in Error. }

@@ -33,7 +33,7 @@ Proof. unfold memo_matrix. rewrite memo_eq. extensionality i. apply memo_eq. Qed
 
 (** ** Rounding *)
 
-(** The floor of a / b. The leading bits of long numbers nearly always settle it, and are quicker. *)
+(** The floor of a / b. The leading bits nearly always settle it, and are quicker to divide. *)
 Definition divide_down (a b : Z) : Z := (
   let dropped := 2 * Z.log2 b - Z.max (Z.log2 (Z.abs a)) (Z.log2 b) - 10 in
   if (0 <? dropped) && (0 <? b) then
@@ -45,10 +45,12 @@ Definition divide_up (a b : Z) := (- divide_down (- a) b)%Z.
 Lemma divide_down_eq a b : divide_down a b = (a / b)%Z.
 Proof.
   unfold divide_down. generalize (2 * Z.log2 b - Z.max (Z.log2 (Z.abs a)) (Z.log2 b) - 10)%Z.
-  intros dropped. destruct (Z.ltb_spec 0 dropped) as [Some_bits%Z.lt_le_incl|], (0 <? b)%Z; try easy.
+  intros dropped. destruct (Z.ltb_spec 0 dropped)
+    as [Some_bits%Z.lt_le_incl|], (0 <? b)%Z; try easy.
   rewrite !Z.shiftr_div_pow2 by assumption.
   pose proof (Z.pow_pos_nonneg 2 _ eq_refl Some_bits) as Cut. revert Cut.
-  generalize (2 ^ dropped)%Z. intros cut Cut. pose proof (Z.div_eucl_eq (a / cut) (b / cut)) as Short.
+  generalize (2 ^ dropped)%Z. intros cut Cut.
+  pose proof (Z.div_eucl_eq (a / cut) (b / cut)) as Short.
   destruct (Z.div_eucl _ _) as [q r]. cbn [andb].
   destruct (Z.leb_spec (Z.abs q) r), (Z.ltb_spec (r + Z.abs q) (b / cut)); try easy.
   pose proof (Z.mod_pos_bound a cut Cut). pose proof (Z.mod_pos_bound b cut Cut).
@@ -129,7 +131,8 @@ Proof. destruct step as [a|]; [now exists a|easy]. Qed.
 Fixpoint convert_all {A B : Type} (convert : A -> option B) (l : list A) : option (list B) :=
   match l with
   | [] => Some []
-  | a :: rest => given b := convert a in given others := convert_all convert rest in Some (b :: others)
+  | a :: rest =>
+      given b := convert a in given others := convert_all convert rest in Some (b :: others)
   end.
 
 Lemma convert_all_nth {A B : Type} (convert : A -> option B) (agree : A -> B -> Prop) a0 b0 :
@@ -165,5 +168,6 @@ Proof.
   intros (l & All & [= <-])%and_then_some. revert All.
   apply (convert_all_nth _ (fun a b => reals b = scaled (val scale) (entries a))).
   - apply whole_vector_sound.
-  - extensionality k. unfold scaled, entries, reals. destruct k; cbn [nth]; rewrite value_of_zero; ring.
+  - extensionality k. unfold scaled, entries, reals.
+    destruct k; cbn [nth]; rewrite value_of_zero; ring.
 Qed.
