@@ -12,7 +12,7 @@ from ..geometry.polytopes import Polytope
 from ..geometry.uncertainty import Uncertainty
 from ..limits import spend
 from ..reading.flights import Estimate
-from ..reading.funnels import CentredBox
+from ..reading.funnels import CentredBox, Funnel
 from ..reading.tasks import StepFunnel
 from .constants import ZERO, Constants
 from .estimates import Estimates
@@ -72,16 +72,22 @@ class LearntPlant:
         )
 
 
-def check_step_funnel(step: StepFunnel, reading: Vector, estimates: Estimates) -> None:
-    """From every state that the reading allows, the held, noisy loop follows the funnel."""
-    constants = estimates.constants
-    funnel = step.funnel
+def first_states(funnel: Funnel, reading: Vector, constants: Constants) -> Polytope:
+    """A box of all states that the reading allows, in the copy nearest the funnel."""
     noise = constants.noise_along_axes
     centre = in_fractions(funnel.first.centre, funnel.denominator)
     copy = constants.problem.space.unwrapped(reading, near=centre)
     lower = tuple(entry - bound - copy.doubt for entry, bound in zip(copy.state, noise))
     upper = tuple(entry + bound + copy.doubt for entry, bound in zip(copy.state, noise))
-    first_holds(funnel, Polytope(lower, upper), diagonal([0] * len(noise)))
+    return Polytope(lower, upper)
+
+
+def check_step_funnel(step: StepFunnel, reading: Vector, estimates: Estimates) -> None:
+    """From every state that the reading allows, the held, noisy loop follows the funnel."""
+    constants = estimates.constants
+    funnel = step.funnel
+    noise = constants.noise_along_axes
+    first_holds(funnel, first_states(funnel, reading, constants), diagonal([0] * len(noise)))
 
     problem = replace(constants.problem, noise=Uncertainty(ZERO, noise))
     plant = LearntPlant(estimates, estimates.accepted[step.estimate], step.nominal)

@@ -18,6 +18,7 @@ from ..arithmetic.matrices import (
 from ..arithmetic.spelling import rounded_up
 from ..arithmetic.vectors import Integers, Vector, divide_up, dot
 from ..geometry.polytopes import Polytope, Rows
+from ..geometry.uncertainty import Uncertainty
 from ..limits import spend
 from ..reading.funnels import CentredBox, Ellipsoid, Funnel, Hold
 from ..reading.problem import Problem
@@ -60,6 +61,21 @@ def ellipsoid(outer: Ellipsoid, terms: Sequence[Matrix], slack: Sequence[int]) -
         raise Rejected("ellipsoid", "an ellipsoid does not hold all the states that arrive in it")
 
 
+def reading_errors(present: Ellipsoid, noise: Uncertainty, denominator: int) -> Spread:
+    """What y - c can be, for a reading y of a state in the ellipsoid with the centre c."""
+    columns: Matrix = [[]] * len(present.centre)
+    if any(noise.along_axes):
+        columns = diagonal([ceil(bound * denominator) for bound in noise.along_axes])
+    return Spread(present.factor, columns, noise_is_round=noise.radius > 0)
+
+
+def held_inputs(hold: Hold, errors: Spread, denominator: int) -> HeldInputs:
+    """The inputs ū + K·(y - c), and the box ū ± U around them. `errors` spans y - c."""
+    spread = _mapped(hold.gain, errors)  # over the denominator squared
+    radii = tuple(divide_up(width, denominator) for width in spread.widths())
+    return HeldInputs(CentredBox(hold.input, radii), spread)
+
+
 def feedback(hold: Hold, errors: Spread, problem: Problem, denominator: int) -> HeldInputs:
     """a·ū + the width of aᵀ·K·(y - c) <= b for each row of the input set.
 
@@ -71,17 +87,16 @@ def feedback(hold: Hold, errors: Spread, problem: Problem, denominator: int) -> 
         if 2 * error_widths[axis] >= problem.space.shortest_period(axis) * denominator:
             raise Rejected("feedback", "a reading may be half a period from the centre")
 
-    spread = _mapped(hold.gain, errors)  # over the denominator squared
+    inputs = held_inputs(hold, errors, denominator)
     rows = problem.input_set.inner.rows
     spend(len(rows) * (4 + len(error_widths)), denominator.bit_length() + longest_normal(rows))
-    along_rows = _mapped([row.normal for row in rows], spread)
+    along_rows = _mapped([row.normal for row in rows], inputs.spread)
     for row, width in zip(rows, along_rows.widths()):
         furthest = dot(row.normal, hold.input) * denominator + width
         if furthest > row.offset * denominator**2:
             sides = f"{rounded_up(furthest, denominator**2)} is above {rounded_up(row.offset)}"
             raise Rejected("feedback", f"the input may leave its set: {sides}")
-    radii = tuple(divide_up(width, denominator) for width in spread.widths())
-    return HeldInputs(CentredBox(hold.input, radii), spread)
+    return inputs
 
 
 def value(hold: Hold, allowed: Collection[Integers]) -> None:
@@ -125,11 +140,6 @@ class FunnelCheck:
         self._plant = plant
         self._period = period
         self._surroundings = Surroundings(problem, start, funnel.denominator)
-        self._noise_is_round = problem.noise.radius > 0
-        self._noise: Matrix = [[]] * problem.state_count
-        if any(problem.noise.along_axes):
-            in_units = [ceil(bound * funnel.denominator) for bound in problem.noise.along_axes]
-            self._noise = diagonal(in_units)
         self._values = _whole_values(problem.input_values, funnel.denominator)
 
     def run(self, to_stay_in: Rows | None) -> None:
@@ -156,11 +166,11 @@ class FunnelCheck:
         denominator = self._denominator
         if self._problem.input_values:
             value(hold, self._values)
-        errors = Spread(present.factor, self._noise, self._noise_is_round)
+        errors = reading_errors(present, self._problem.noise, denominator)
         inputs = feedback(hold, errors, self._problem, denominator)
 
         # The noise has not moved the state yet.
-        unmoved = [[0] * len(row) for row in self._noise]
+        unmoved = [[0] * len(row) for row in errors.noise]
         states = States(present.centre, errors._replace(noise=unmoved), [0] * len(present.centre))
         duration = self._period / len(hold.slices)
         for box in hold.slices:
@@ -179,6 +189,6 @@ class FunnelCheck:
 
     def _noise_terms(self, spread: Spread) -> list[Matrix]:
         """Round noise is one term. Each axis of a box of noise is a term of one column."""
-        if self._noise_is_round:
+        if spread.noise_is_round:
             return [spread.noise]
         return [transposed([column]) for column in transposed(spread.noise)]

@@ -17,7 +17,7 @@ def is_staying(funnel: Funnel, problem: Problem) -> bool:
     return funnel.due == len(problem.goals)
 
 
-def _ends_round(funnel: Funnel, problem: Problem) -> bool:
+def ends_round(funnel: Funnel, problem: Problem) -> bool:
     """Whether the funnel leads into the target, or into a region on the way there."""
     return funnel.arrives and funnel.due == len(problem.goals) - 1
 
@@ -29,14 +29,14 @@ def due(funnel: Funnel, following: Sequence[Funnel], problem: Problem) -> None:
     """
     if funnel.takes_start and funnel.due != 0:
         raise Rejected("due", f"at the start, goal {funnel.due} is due before goal 0")
-    completes = _ends_round(funnel, problem) and not problem.lasts
+    completes = ends_round(funnel, problem) and not problem.lasts
     if completes and following:
         raise Rejected("due", "something follows the end of the task")
     if not completes and (not following or funnel.successor is not None):
         raise Rejected("due", "the task is not over, so funnels must follow, and no region")
 
     expected = funnel.due + 1 if funnel.arrives else funnel.due
-    if problem.repeat and _ends_round(funnel, problem):
+    if problem.repeat and ends_round(funnel, problem):
         expected = 0
     for other in following:
         if other.due != expected:
@@ -64,7 +64,7 @@ def longest_round(
             times[number] = Fraction(0)
         elif funnel.successor is not None:
             times[number] = own + region_times[funnel.successor]
-        elif _ends_round(funnel, problem):
+        elif ends_round(funnel, problem):
             times[number] = own
         else:
             times[number] = own + max(times[other] for other in funnel.following)
