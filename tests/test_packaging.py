@@ -56,4 +56,6 @@ def test_an_install_runs_outside_the_checkout_with_no_compiler(source, tmp_path)
     )  # -S keeps the checkout's editable install out of sight
     assert "VALID mission certificate" in run(*command, "run", "mecanum", PYTHONPATH=path)
     assert (tmp_path / "results" / "mecanum-run" / "report.html").is_file()
+    export = run(*command, "export", "results/mecanum-run", "--format", "coq", PYTHONPATH=path)
+    assert "Theorem check_edge_sound" in export
     assert "Wrote" in run(*command, "init", "robot.toml", PYTHONPATH=path)

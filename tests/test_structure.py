@@ -11,6 +11,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PRODUCER = sorted((ROOT / "reachcert").rglob("*.py"))
 CHECKER = sorted((ROOT / "proofs_checks").rglob("*.py"))
+COQ = "proofs_checks.coq"
 LAYERS = [
     *("errors", "exact", "wording", "progress", "parallel"),
     *("theory", "geometry", "scenario", "control", "plants", "models", "reach", "logs", "learning"),
@@ -58,9 +59,17 @@ def test_the_checker_is_exact_and_on_the_standard_library(path):
 
 
 def test_the_producer_takes_only_the_audit_and_the_verdict_from_the_checker():
+    """And for the Coq export, its translation with the two errors that this raises."""
     names = {name for path in PRODUCER for name in imported_names(path)}
     from_checker = {name for name in names if name.startswith("proofs_checks.")}
-    assert from_checker <= {"proofs_checks.Verdict", "proofs_checks.audit"}
+    translation = {f"{COQ}.{name}" for name in ("translate", "Malformed", "NothingToProve")}
+    assert from_checker <= {"proofs_checks.Verdict", "proofs_checks.audit", *translation}
+
+
+def test_the_audit_takes_nothing_from_the_translation_to_coq():
+    for path in CHECKER:
+        if not module_name(path).startswith(f"{COQ}."):
+            assert not any(f"{name}.".startswith(f"{COQ}.") for name in imported_names(path)), path
 
 
 def test_each_layer_imports_only_those_before_it():

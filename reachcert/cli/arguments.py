@@ -105,7 +105,8 @@ def _theory(parser: ArgumentParser) -> None:
 
 def _export(parser: ArgumentParser) -> None:
     _add_path(parser)
-    parser.add_argument("--format", required=True, choices=("json", "graphml", "dot", "smt2", "c"))
+    formats = ("json", "graphml", "dot", "smt2", "coq", "c")
+    parser.add_argument("--format", required=True, choices=formats)
     parser.add_argument("--output", metavar="FILE", help="default: standard output")
     parser.add_argument(
         "--no-audit", action="store_true", help="do not check the certificate first"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from ..errors import InputError
 from ..results.stored import StoredResult
 from .c_controller import to_c
+from .coq import to_coq
 from .graphs import to_dot, to_graphml, to_json
 from .smt import to_smt2
 
@@ -13,6 +14,7 @@ FORMATS: dict[str, Callable[[StoredResult], str]] = {
     "graphml": to_graphml,
     "dot": to_dot,
     "smt2": to_smt2,
+    "coq": to_coq,
     "c": to_c,
 }
 

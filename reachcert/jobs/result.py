@@ -103,7 +103,7 @@ class Result:
         raise InputError(f"node: there is no cell or region {node!r}")
 
     def export(self, format: str, *, audit: bool = True, effort: int = 1) -> str:
-        """The text of `reachcert export`: json, graphml, dot, smt2 or c.
+        """The text of `reachcert export`: json, graphml, dot, smt2, coq or c.
 
         With `audit`, raises CertificateRejected unless the result has passed an audit or passes
         one now, within `effort` times the usual work. `smt2` is a second opinion, so it never

@@ -9,7 +9,8 @@ ROOT = Path(__file__).parents[2]
 
 def checker_nodes():
     for path in sorted((ROOT / "proofs_checks").rglob("*.py")):
-        yield from ast.walk(ast.parse(path.read_text("utf-8")))
+        if not path.is_relative_to(ROOT / "proofs_checks" / "coq"):  # that applies no rule
+            yield from ast.walk(ast.parse(path.read_text("utf-8")))
 
 
 def raised_rules():

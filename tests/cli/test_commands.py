@@ -74,7 +74,14 @@ def test_audit_without_a_certificate(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "command", ["audit", "falsify", "export --format json", "export --format smt2"]
+    "command",
+    [
+        "audit",
+        "falsify",
+        "export --format json",
+        "export --format smt2",
+        "export --format coq --no-audit",
+    ],
 )
 def test_a_broken_certificate_is_rejected(command, cli, lot, tmp_path):
     whole = (lot.folder / "certificate.jsonl").read_bytes()

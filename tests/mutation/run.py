@@ -90,8 +90,8 @@ def main() -> int:
     sys.dont_write_bytecode = True
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name).resolve()
-        without_bytecode = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(HERE.parents[1] / PACKAGE, folder / PACKAGE, ignore=without_bytecode)
+        no_part_of_audit = shutil.ignore_patterns("__pycache__", "coq")
+        shutil.copytree(HERE.parents[1] / PACKAGE, folder / PACKAGE, ignore=no_part_of_audit)
         tempfile.tempdir = name  # a mutant that runs out of time leaves its files behind
         return 0 if run(CheckerCopy(folder), arguments) else 1
 
