@@ -56,6 +56,7 @@ def _row(name: str, repeats: int) -> list[str]:
         parts["data"] + parts["claims"],
         parts["proof"],
         parts["axioms"],
+        1000 * seconds - parts.total(),  # starting, and writing the compiled file
     ]
     return [
         name,
@@ -72,7 +73,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3, help="runs of each command")
     repeats = max(1, parser.parse_args().repeats)
-    parts = ("Library", "Reading the claims", "Checking them", "Listing the axioms")
+    parts = ("Library", "Reading the claims", "Checking them", "Listing the axioms", "Other")
     header = ("Certificate", "Export", "Audit", "coqc", *parts, "coqc / audit")
     print_table("Coq against the audit", header, (_row(name, repeats) for name in JOBS))
 
