@@ -23,7 +23,7 @@ Record limit := Limit { limit_normal : vector; limit_offset : R; limit_speed : R
 
 Section Limits.
 Variables (n : nat) (x v : R -> vector) (last t0 t1 : R) (family : list limit).
-Hypothesis Moves : moves n x v last.
+Hypothesis Moves : has_velocity n x v last.
 Hypothesis Times : 0 <= t0 /\ t1 <= last.
 
 Definition excess (l : limit) (t : R) :=

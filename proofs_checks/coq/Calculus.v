@@ -180,7 +180,7 @@ Proof.
 Qed.
 
 Lemma slopes_dot n a x v last :
-  moves n x v last -> slopes (fun t => dot n a (x t)) (fun t => dot n a (v t)) 0 last.
+  has_velocity n x v last -> slopes (fun t => dot n a (x t)) (fun t => dot n a (v t)) 0 last.
 Proof.
   induction n as [|n IH]; intros M.
   - eapply slopes_eq; [apply (slopes_line 0 0)|..]; intros; unfold dot; simpl; ring.

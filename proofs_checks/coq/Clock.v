@@ -10,10 +10,10 @@ Notation n := (state_count s).
 Notation m := (input_count s).
 Notation T := (value (period s)).
 Notation count := (length (corners mv)).
-Notation v := (cells (corners mv)).
-Notation inputs := (cells (corner_inputs mv)).
+Notation v := (as_matrix (corners mv)).
+Notation inputs := (as_matrix (corner_inputs mv)).
 Hypothesis Fits : List.Forall (fits s F) (models mv).
-Hypothesis Spanned : is_spanned s mv.
+Hypothesis Spanned : corners_span s mv.
 
 (** ** The speeds in the region, under the input that is held for the point p *)
 
@@ -267,7 +267,7 @@ Proof.
   assert (After : t0 <= ta) by (pose proof (pos_INR k); unfold ta; nra).
   destruct (Rlt_le_dec t ta) as [Before|During]; [destruct (IH t); [lra..|]; split; auto|].
   destruct (Rle_lt_dec t1 ta) as [Over|Running]; [split; [apply IH|]; lra|].
-  destruct (IH ta) as [Starts _]; [lra..|]. destruct Steers as (_ & Lipschitz & Controller).
+  destruct (IH ta) as [Starts _]; [lra..|]. destruct Steers as [Lipschitz Controller].
   destruct (Controller k) as (p & u & Nearest & Interpolates & Holds);
     [apply (is_before_exit s mv z t0 t1 First); fold ta; lra|]. fold ta in Nearest, Holds.
   assert (Allowed := mixture_is_allowed s mv p u Formed Interpolates).
@@ -291,7 +291,9 @@ End Clocked.
 Theorem clocked_edge_theorem s mv : clocked_edge_statement s mv.
 Proof.
   intros (Formed & Period & misreading & top_speed & Noise & TopSpeeds & Walls & o & speed & Sees &
-    Suffices & Progress) F z t0 Fits Solves Begins Steers.
+    Suffices & Progress).
+  pose proof Formed as (_ & Spanned & _).
+  split; [assumption|]. intros F z t0 Fits Solves Begins Steers.
   destruct (first_exit_exists s mv F z t0 Solves Begins) as [t1 First].
   destruct (nfloor_ex ((t1 - t0) / period s)) as (k & _ & Late).
   { apply (Rle_div_r _ _ _ Period). destruct First. lra. }
@@ -305,8 +307,8 @@ Proof.
       now apply (within_entry _ _ _ _ l Reading).
     - eapply Rle_trans; [apply (entry_le_norm _ (p -v state z t) l Hl)|].
       eapply Rle_trans; [now apply (nearest_is_nearer s _ _ _ Nearest)|now apply within_norm]. }
-  pose proof (holds_stay s mv F Fits (proj1 Steers) z t0 t1 _ _ Solves Begins First Formed Period
+  pose proof (holds_stay s mv F Fits Spanned z t0 t1 _ _ Solves Begins First Formed Period
     TopSpeeds Walls speed (ex_intro _ o (conj Sees Progress)) Misreading Steers (S k)) as Stays.
-  apply (crosses_in_time s mv F z t0 Solves Begins t1 First speed _ (proj1 Steers) Suffices);
+  apply (crosses_in_time s mv F z t0 Solves Begins t1 First speed _ Spanned Suffices);
     intros t Ht; apply Stays; lra.
 Qed.

@@ -36,59 +36,61 @@ Proof.
 Qed.
 
 (** While no exit is met, a hold moves the state by at most its travel. *)
-Lemma hold_travels mv (bound : vector) t0 k t : let ta := t0 + INR k * T in
-  List.Forall (fits s F) (models mv) -> steers_by_clock s F mv z t0 -> 0 < T ->
-  limits_speed s mv (scaled (/ T) bound) -> 0 <= t0 -> ta <= t <= ta + T -> t <= until z ->
+Lemma hold_travels mv (top_speed : vector) t0 k t : let ta := t0 + INR k * T in
+  List.Forall (fits s F) (models mv) -> corners_span s mv -> steers_by_clock s F mv z t0 ->
+  0 < T -> limits_speed s mv top_speed -> 0 <= t0 -> ta <= t <= ta + T -> t <= until z ->
   (forall t', t0 <= t' <= t -> inside n (region mv) (state z t')) ->
   (forall t', t0 <= t' < t -> ~ at_exit s mv (state z t')) ->
-  each l < n, Rabs (state z t l - state z ta l) <= bound l.
+  each l < n, Rabs (state z t l - state z ta l) <= T * top_speed l.
 Proof.
-  intros ta Fits (Spanned & _ & Controller) Period Limits Start Ht Until Inside NoExit l Hl.
+  intros ta Fits Spanned [_ Controller] Period Limits Start Ht Until Inside NoExit l Hl.
   assert (After : t0 <= ta) by (pose proof (pos_INR k); unfold ta; nra).
   assert (Before : forall t', ta <= t' < t -> before_exit s mv z t0 t').
   { intros t' Ht'. split; [lra|]. intros t'' Ht''. apply NoExit. lra. }
   assert (Speed : forall t' p u, t0 <= t' <= t -> interpolates s mv p u ->
-    Rabs ((F (state z t') u +v disturbance z t') l) <= / T * bound l).
+    Rabs ((F (state z t') u +v disturbance z t') l) <= top_speed l).
   { intros t' p u Ht' (share & Shares & _ & Input).
     apply (axis_speed_holds s mv F Fits Spanned u share _ Shares Input (proj1 (proj2 Solves) t')
       _ _ l Limits); auto. }
-  assert (Positive : 0 <= / T * bound l).
+  assert (Positive : 0 <= top_speed l).
   { destruct (Spanned _ (Inside t ltac:(lra))) as [u Mixture].
     eapply Rle_trans; [apply Rabs_pos|apply (Speed t _ _ ltac:(lra) Mixture)]. }
   eapply Rle_trans.
-  - apply (changes_at_most (fun t => state z t l) (fun t => 0 + / T * bound l * t)
-      (fun t => velocity F z t l) (fun _ => / T * bound l)); [lra| |apply slopes_line|].
+  - apply (changes_at_most (fun t => state z t l) (fun t => 0 + top_speed l * t)
+      (fun t => velocity F z t l) (fun _ => top_speed l)); [lra| |apply slopes_line|].
     + apply (slopes_part _ _ 0 (until z)); [apply (proj1 Solves l Hl)|lra..].
     + intros t' Ht'.
       destruct (Controller k) as (p & u & _ & Mixture & Holds); [apply Before; fold ta; lra|].
       unfold velocity. rewrite Holds; [apply (Speed t' p); [lra|assumption]|fold ta; lra|auto].
-  - replace (bound l) with (/ T * bound l * T) at 3 by (field; lra). nra.
+  - nra.
 Qed.
 End ClockedRoute.
 
 Theorem clocked_route_theorem s : clocked_route_statement s.
 Proof.
-  intros c Ordered Period Claims F z begins rt passes hands_on Solves [[_ Until] InStart] Covered
-    Starts Controller.
+  intros rt covered Ordered Period Start Stages F z Fits Solves [[_ Until] InStart]
+    (begins & Starts & Controller).
   assert (GoesOn : forall P choices t, inside (state_count s) P (state z t) ->
-    hands_on P choices t -> goes_on s rt z begins choices t).
+    (exists i, (In i choices /\ clears s 1 rt P (reading z t) i) /\ begins i t) ->
+    goes_on s rt z begins choices t).
   { intros P choices t Inside (i & [Choice Passes] & Begins). do 2 right. exists i.
     apply (passing_reading_is_right s F z Solves) in Passes; auto. }
   apply (arrives_by_ranks s rt z begins Ordered); [|assumption|].
-  2: { destruct Covered as [Target|(i & Choice & Deep%(deep_state_passes s F z Solves))];
-    [now left|].
-       now apply (GoesOn _ _ _ InStart), (Starts i). }
-  intros i st t0 Stage Begins [[Start _] Inside]. destruct (Claims i st Stage) as [Claim Limits].
-  destruct (Controller i st Stage) as (Fits & Cover & Stages).
-  destruct (Stages t0 Begins) as (t1 & [After Last] & Steers & NonePasses & Hands).
+  2: { destruct (Start _ InStart) as [InHull [Target|(i & Choice & Deep)]]; [now left|].
+       apply (GoesOn _ _ _ InHull), Starts. exists i.
+       split; [assumption|now apply (deep_state_passes s F z)]. }
+  intros i st t0 Stage Begins [[Begun _] Inside].
+  destruct (Controller i st t0 Stage Begins) as (t1 & [After Last] & Steers & NonePasses & Hands).
+  apply nth_error_In in Stage. specialize (Fits st Stage).
+  destruct (Stages st Stage) as ([Spanned Claim] & top_speed & Limits & Cover).
   pose proof (solves_until s F z Solves t1 Last) as Solves1.
-  destruct (Claim F _ t0 Fits Solves1 (conj (conj Start After) Inside) Steers)
+  destruct (Claim F _ t0 Fits Solves1 (conj (conj Begun After) Inside) Steers)
     as (te & Soon & Early & Stays & Before & End). cbn [ended_at state input until] in *.
   enough (exists t, t0 <= t <= te /\ goes_on s rt z begins (successors st) t) as (t & Ht & Onward).
   { exists t. do 2 (split; [lra|]). split; [assumption|].
     intros t' Ht'. split; [apply Before|apply Stays]; lra. }
   destruct Early as [Early| ->].
-  2: { exists t1. split; [lra|]. destruct Hands as [Hands|Over]; [|right; now left].
+  2: { exists t1. split; [lra|]. destruct Hands as [Over|Hands]; [right; now left|].
        apply (GoesOn _ _ _ (Stays t1 ltac:(lra)) Hands). }
   (* An exit is met in a hold, so at that hold's reading the state was in the target. *)
   destruct End as [(r & Exit & Beyond)|Over]; [|lra].
@@ -98,9 +100,10 @@ Proof.
   assert (Reading : t0 <= t0 + INR k * period s <= te) by (pose proof (pos_INR k); nra).
   exists (t0 + INR k * period s). split; [assumption|].
   destruct (Cover _ r (Stays _ Reading) Exit) as [Target|(j & Choice & Deep)]; [|now left|].
-  - pose proof (hold_travels s F _ Solves1 _ _ t0 k te Fits Steers Period Limits Start ltac:(lra)
-      (Rlt_le _ _ Early) Stays (fun t Ht => proj2 (Before t Ht))) as Travel.
+  - pose proof (hold_travels s F _ Solves1 _ _ t0 k te Fits Spanned Steers Period Limits Begun
+      ltac:(lra) (Rlt_le _ _ Early) Stays (fun t Ht => proj2 (Before t Ht))) as Travel.
     apply (dot_in_box _ (normal r) (state z te -v state z _)), Rabs_le_between in Travel.
-    rewrite dot_sub in Travel. lra.
+    change (fun k => ?c * top_speed k) with (scaled c top_speed) in Travel.
+    rewrite dot_sub, dot_scaled in Travel. lra.
   - destruct (NonePasses k j); [lra|]. split; [assumption|now apply (deep_state_passes s F z)].
 Qed.

@@ -145,7 +145,7 @@ Definition check_dual (walls : list row) (along : xvector -> tent) origin (dual 
     || all_below m (fun k => 0 <=? tent_drops total k)%X
       && ((0 <? least) || (0 <=? least) && (0 <? y))%X).
 
-Definition check_refutation :=
+Definition check_duals :=
   let x := read_matrix (corners mv) (vertex e) in
   let walls := filter (fun r => xdot n (read_vector (normal r)) x =? read (offset r))%X
     (map snd (walls_of mv)) in
@@ -169,14 +169,15 @@ Proof.
   specialize (Below y r (fold_right step 0 (map term_of others)) (or_introl eq_refl)). lra.
 Qed.
 
-Theorem check_refutation_sound : check_refutation = true -> refuted_claim s e.
+Lemma check_duals_sound F :
+  check_duals = true -> List.Forall (fits s F) (models mv) -> fails_at s F mv (vertex e).
 Proof.
-  unfold check_refutation. set (x := read_matrix _ _). set (walls := filter _ _).
-  intros [[[Models Vertex%Nat.ltb_lt]%andb_prop _]%andb_prop Test]%andb_prop.
+  unfold check_duals. set (x := read_matrix _ _). set (walls := filter _ _).
+  intros [[[Models Vertex%Nat.ltb_lt]%andb_prop _]%andb_prop Test]%andb_prop Fits.
   apply (with_obligations_sound _ _ _ _ Models) in Test as (make & Honest & Test).
   destruct (Honest [x]) as (o & Cites & Describes & Reaches).
   specialize (Reaches _ Vertex (or_introl eq_refl)).
-  set (origin := input_origin _) in Test. apply (dual_theorem s mv (vertex e) (duals e)).
+  set (origin := input_origin _) in Test. apply (dual_theorem s mv (vertex e) F Fits).
   intros u InBox.
   assert (Below : forall a, tent_at m origin (expanded_tent (make [x] a) x) u
     <= expanded s o (vals a) (corners mv (vertex e)) u).
@@ -218,5 +219,20 @@ Proof.
         intros y' r rest _. rewrite cut_tent_at. apply Rle_refl. }
     apply orb_prop in Least as [L%xltb_sound|[L%xleb_sound P%xltb_sound]%andb_prop];
       rewrite val_whole in *; [lra|]. rewrite val_read_vector in P. right. split; [lra|exact P].
+Qed.
+
+Definition heads_for (r : row) :=
+  all_below n (fun k => read_vector (heading mv) k =? read_vector (normal r) k)%X.
+
+Definition check_refutation := xinside n (region mv) (read_matrix (corners mv) (vertex e))
+  && existsb heads_for (exit_rows mv) && check_duals.
+
+Theorem check_refutation_sound : check_refutation = true -> refuted_claim s e.
+Proof.
+  intros [[Corner%xinside_sound (r & Exit%in_exit_rows & Heads)%existsb_exists]%andb_prop
+    Duals]%andb_prop.
+  rewrite vals_read_matrix in Corner. split; [assumption|].
+  split; [|intros F; now apply check_duals_sound]. exists r. split; [assumption|]. intros k Hk.
+  apply (all_below_sound _ _ Heads), xeqb_sound in Hk. now rewrite !val_read_vector in Hk.
 Qed.
 End Refutation.

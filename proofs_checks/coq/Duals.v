@@ -24,22 +24,35 @@ Proof.
   induction terms as [|i others IH]; intros L; simpl; [lra|]. apply L; auto with datatypes.
 Qed.
 
+(** So a motion stalls at a corner if its velocity cannot lead out from there. *)
+Lemma stalls_unless_it_leads_out s F mv j z : solves s F z ->
+  (forall t, same (state_count s) (state z t) (corners mv j) -> allowed s (input z t) ->
+    ~ leads_out s mv (corners mv j) (velocity F z t)) -> stalls s F mv j z.
+Proof.
+  intros Solves Never t0 Times Corner Allowed Within. apply Rnot_lt_le. intros Onward.
+  apply (Never t0 Corner Allowed). split; [assumption|]. intros r Wall On.
+  apply no_speed_across; auto. now rewrite (dot_same _ _ _ _ Corner).
+Qed.
+
 Theorem dual_theorem s mv : dual_statement s mv.
 Proof.
-  intros j duals Dual F z Fits Solves t0 Times Corner (InBox & InCuts & _) Within.
-  cbn [attempt vertex] in *. apply Rnot_lt_le. intros Onward.
+  intros j F Fits Dual.
+  enough (Never : forall x u d, same (state_count s) x (corners mv j) -> allowed s u ->
+    bounded s d (disturbance_bound s) -> ~ leads_out s mv (corners mv j) (F x u +v d)).
+  { split; [intros u d; now apply Never|]. intros z Solves.
+    apply (stalls_unless_it_leads_out _ _ _ _ _ Solves). intros t Corner Allowed.
+    apply (Never _ _ _ Corner Allowed), Solves. }
+  intros x u d Corner (InBox & InCuts & _) Disturbance [Onward Inward].
   destruct (Dual _ InBox) as (walls & cuts & y & o & Walls & Cuts & Y & Cites & Reaches & Total).
   assert (Least : forall o a, cites (models mv) o -> reaches s o (corners mv j) ->
-    expanded s o a (corners mv j) (input z t0) <= dot (state_count s) a (velocity F z t0)).
+    expanded s o a (corners mv j) u <= dot (state_count s) a (F x u +v d)).
   { intros o' a C R%(reaches_same _ _ _ _ Corner). rewrite <- (expanded_same _ _ _ _ _ _ Corner).
-    apply (obligation_bounds_speed s F _ o' a _ _ _ Fits C R), Solves. }
+    now apply (obligation_bounds_speed s F _ o' a _ _ _ Fits C R). }
   cbv zeta in Total.
   set (of_walls := fold_right _ 0 walls) in Total. set (of_cuts := fold_right _ 0 cuts) in Total.
   assert (of_walls <= 0).
   { apply weighted_total_nonpos. intros [[y' r] o'] rest (Y' & Wall & On & C & R)%Walls Rest.
-    specialize (Least o' (normal r) C R).
-    assert (dot (state_count s) (normal r) (velocity F z t0) <= 0); [|nra].
-    apply no_speed_across; auto. now rewrite (dot_same _ _ _ _ Corner). }
+    specialize (Least o' (normal r) C R). specialize (Inward r Wall On). nra. }
   assert (of_cuts <= 0).
   { apply weighted_total_nonpos. intros [y' r] rest [Y' Cut%InCuts]%Cuts Rest. nra. }
   specialize (Least o (scaled (-1) (heading mv)) Cites Reaches). rewrite dot_scaled_left in Least.

@@ -22,9 +22,8 @@ Lemma crossing F z t0 speed time :
 Proof.
   intros Formed Solves Begins (feedback & Interpolates & Lipschitz & Input) Suffices Speeds.
   destruct (first_exit_exists s mv F z t0 Solves Begins) as [t1 First].
-  assert (Spanned : is_spanned s mv) by (intros x Hx; eauto).
   pose proof (fun t Ht => Input t (is_before_exit s mv z t0 t1 First t Ht)) as Feedback.
-  pose proof Formed as ([middle Middle] & _ & Corners).
+  pose proof Formed as ([middle Middle] & Spanned & _ & Corners).
   set (limit_of r := Limit (normal r) (offset r) 0 (depth s middle r)).
   assert (Depth : forall r, In r (region mv) -> 0 < depth s middle r)
     by (intros r Hr%Middle; unfold depth; lra).
@@ -63,7 +62,7 @@ Qed.
 Theorem edge_theorem : edge_statement s mv.
 Proof.
   intros (Formed & Walls & progress & speed & Cites & Suffices & Progress).
-  intros F z t0 Fits Solves Begins Steers.
+  split; [apply Formed|]. intros F z t0 Fits Solves Begins Steers.
   apply (crossing F z t0 speed); try assumption. intros t x u share S X U.
   assert (Bound : forall o a c, cites (models mv) o ->
     (each j < count, share j <> 0 ->

@@ -57,7 +57,8 @@ Definition cart_move := {|
 
 Definition cart_route := {|
   stages := [{| stage_move := cart_move; successors := []; stage_rank := 1; time_to_go := 1.1 |}];
-  first_stages := [0%nat]; target := [Row [-1; 0] (-1)]; route_time := 1.1 |}.
+  first_stages := [0%nat]; route_time := 1.1;
+  start := region cart_move; start_hull := region cart_move; target := [Row [-1; 0] (-1)] |}.
 
 (** Across [0.4, 1.5] x [-1, 1], which takes over from the first move under a clock. *)
 Definition cart_onward_move := {|
@@ -66,12 +67,11 @@ Definition cart_onward_move := {|
   models := [cart_model]; time_bound := 1.2; heading := [1; 0]; pairs := repeat (O, O) 5 |}.
 
 Definition cart_clocked_route := {|
-  way := {|
-    stages := [
-      {| stage_move := cart_move; successors := [1%nat]; stage_rank := 2; time_to_go := 2.3 |};
-      {| stage_move := cart_onward_move; successors := []; stage_rank := 1; time_to_go := 1.2 |}];
-    first_stages := [0%nat]; target := [Row [-1; 0] (-0.99)]; route_time := 2.3 |};
-  route_start := region cart_move; travel := [[0.51; 0.85]; [0.51; 0.85]] |}.
+  stages := [
+    {| stage_move := cart_move; successors := [1%nat]; stage_rank := 2; time_to_go := 2.3 |};
+    {| stage_move := cart_onward_move; successors := []; stage_rank := 1; time_to_go := 1.2 |}];
+  first_stages := [0%nat]; route_time := 2.3;
+  start := region cart_move; start_hull := region cart_move; target := [Row [-1; 0] (-0.99)] |}.
 
 Definition cart_start := {|
   centre := [0; 0.5]; factor := [[0.05; 0]; [0; 0.05]]; weights := [1; 10; 10] |}.
@@ -280,8 +280,7 @@ Proof. split; [|apply (in_cart_region first_span)]; at_a_reading. Qed.
 Lemma clocked_motion_steers {mv a b} j t0 t1 : cart_span mv a b -> t0 = INR j * 0.5 -> a <= t0 ->
   steers_by_clock cart_setting cart mv (ended_at clocked_motion t1) t0.
 Proof.
-  intros Span Start Entered.
-  split; [intros x Hx; eexists; now apply (cart_law_interpolates Span)|]. split.
+  intros Span Start Entered. split.
   { intros u _. apply (cart_loop_is_lipschitz (fun _ => u) Span). split; [reflexivity|by_signs]. }
   replace (value (period cart_setting)) with 0.5 by (to_reals; lra).
   intros k tk [Ht Before]. specialize (Before tk ltac:(lra)). rewrite (at_cart_exit Span) in Before.

@@ -123,7 +123,7 @@ Proof.
   intros Test F z t0 Fits Solves Flies Begins First. split.
   - intros t Ht Until.
     destruct (within_some_hold s fn F z t0) with (t := t)
-      as [(h & _ & Inside & Clear & _) Allowed]; auto.
+      as [(h & _ & Inside & Clear & _) Allowed]; unfold is_safe; auto.
   - intros k Hk Until. apply (stays_on_course s fn F z t0); auto with arith.
 Qed.
 

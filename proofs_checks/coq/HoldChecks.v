@@ -6,8 +6,8 @@ From Coq Require Import Lra Lia Bool.
 
 (** A motion in other units of length, and with another clock. *)
 Lemma moves_rescaled n x v last c start step last' :
-  moves n x v last -> 0 <= start -> 0 < step -> start + last' * step <= last ->
-  moves n (fun t => scaled c (x (start + t * step)))
+  has_velocity n x v last -> 0 <= start -> 0 < step -> start + last' * step <= last ->
+  has_velocity n (fun t => scaled c (x (start + t * step)))
     (fun t => scaled c (scaled step (v (start + t * step)))) last'.
 Proof.
   intros Moves Start Step Last i Hi. destruct (Moves i Hi) as [Unbroken Slope].
@@ -193,7 +193,7 @@ Proof.
   set (variation := variation_of _ _ _ _ _) in *. pose proof (divisor_pos units) as Units.
   set (x t := scaled d (state z (t0 + t * step))).
   set (v t := scaled d (scaled step (velocity F z (t0 + t * step)))).
-  set (walls := map (fun r => (entries (normal r), d * offset r)) (domain s)).
+  set (walls := map (fun r => (as_vector (normal r), d * offset r)) (domain s)).
   assert (InWalls : forall t, (forall a b, In (a, b) walls -> dot n a (x t) <= b) <->
                               inside n (domain s) (state z (t0 + t * step))).
   { intros t. unfold x. split.
@@ -203,7 +203,7 @@ Proof.
       apply Rmult_le_compat_l; [lra|auto]. }
   replace t0 with (t0 + 0 * step) in Inside, Among by ring.
   assert (Start := check_tube_sound _ _ _ _ _ _ _ Tube Balls Among).
-  assert (Moves : forall last, t0 + last * step <= until z -> moves n x v last)
+  assert (Moves : forall last, t0 + last * step <= until z -> has_velocity n x v last)
     by (intros last; now apply moves_rescaled; [apply Solves|..]).
   assert (Speed := fun t => velocity_in_slice c C (t0 + t * step) Read Fits Radii).
   assert (Confined : forall last, 0 <= last <= 1 -> t0 + last * step <= until z ->

@@ -1,6 +1,6 @@
 (** What the checks of certified and refuted edges share: a move's numbers, and its models. *)
 
-From Reachcert Require Import Statements Vectors Numbers Obligations ObligationChecks.
+From Reachcert Require Import Statements Vectors Numbers Obligations ObligationChecks Spans.
 From Coq Require Import Lra Lia Bool FunctionalExtensionality.
 
 Section Move.
@@ -59,7 +59,7 @@ Proof.
   ring.
 Qed.
 
-(** ** The rule [input], and a region with an inside *)
+(** ** The rule [input], and a region with an inside and with all its corners *)
 
 Definition check_allowed : xvector -> bool :=
   let low := read_vector (lower (input_box s)) in
@@ -73,17 +73,20 @@ Definition check_well_formed (v u : xmatrix) :=
   let is_allowed := check_allowed in
   match input_values s with [] => true | _ => false end
   && forallb (fun r => xdot n (read_vector (normal r)) middle <? read (offset r))%X (region mv)
-  && all_below count (fun j => in_region (v j) && is_allowed (u j)).
+  && all_below count (fun j => in_region (v j) && is_allowed (u j))
+  && check_span s mv v.
 
 Lemma check_well_formed_sound :
   check_well_formed (read_matrix (corners mv)) (read_matrix (corner_inputs mv)) = true ->
   is_well_formed s mv.
 Proof.
-  intros [[Values Middle]%andb_prop Corners]%andb_prop.
+  intros [[[Values Middle]%andb_prop Corners]%andb_prop Span]%andb_prop.
   assert (NoValues : input_values s = []) by now destruct (input_values s).
-  split; [|split; [assumption|]].
+  split; [|split; [|split; [assumption|]]].
   - rewrite forallb_forall in Middle. eexists. intros r L%Middle%xltb_sound.
     rewrite val_dot, vals_read_vector, val_read in L. exact L.
+  - apply check_span_sound; [assumption|]. intros j Hj. rewrite <- vals_read_matrix.
+    apply (all_below_sound _ _ Corners), andb_prop in Hj. now apply xinside_sound.
   - intros j Hj. destruct (andb_prop _ _ (all_below_sound _ _ Corners j Hj))
       as [Inside%xinside_sound [InBox Cuts%xinside_sound]%andb_prop].
     rewrite vals_read_matrix in Inside, Cuts. split; [assumption|]. split; [|auto]. intros k Hk.

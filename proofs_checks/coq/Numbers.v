@@ -255,18 +255,18 @@ Definition read_vector (x : numbers) : xvector := let l := map read x in fun k =
 Definition read_matrix (M : table) : xmatrix :=
   let l := map read_vector M in fun i => nth i l (read_vector []).
 
-Lemma val_read_vector x k : val (read_vector x k) = entries x k.
+Lemma val_read_vector x k : val (read_vector x k) = as_vector x k.
 Proof.
-  unfold read_vector, entries. change 0%X with (read 0%number). now rewrite map_nth, val_read.
+  unfold read_vector, as_vector. change 0%X with (read 0%number). now rewrite map_nth, val_read.
 Qed.
 
-Lemma vals_read_vector x : vals (read_vector x) = entries x.
+Lemma vals_read_vector x : vals (read_vector x) = as_vector x.
 Proof. extensionality k. apply val_read_vector. Qed.
 
-Lemma vals_read_matrix M i : vals (read_matrix M i) = cells M i.
+Lemma vals_read_matrix M i : vals (read_matrix M i) = as_matrix M i.
 Proof. unfold read_matrix. rewrite map_nth. apply vals_read_vector. Qed.
 
-Lemma val_read_matrix M i k : val (read_matrix M i k) = cells M i k.
+Lemma val_read_matrix M i k : val (read_matrix M i k) = as_matrix M i k.
 Proof. now rewrite <- vals_read_matrix. Qed.
 
 (** ** Vectors *)
@@ -345,3 +345,9 @@ Proof.
   unfold xinside. rewrite forallb_forall. intros A r Hr.
   specialize (A _ (in_map _ _ _ Hr)). apply xleb_sound in A. now autorewrite with values in A.
 Qed.
+
+Definition xnoise (s : setting) (k : nat) :=
+  (read (radius (noise_bound s)) + read_vector (sides (noise_bound s)) k)%X.
+
+Lemma val_noise s k : val (xnoise s k) = noise_per_axis s k.
+Proof. unfold xnoise. now rewrite val_add, val_read, val_read_vector. Qed.

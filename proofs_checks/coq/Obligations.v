@@ -42,9 +42,9 @@ Notation M := (of_f o).
 Notation N := (of_g o).
 
 Definition bend (D : vector) : vector :=
-  fun i => dot n D (times n (cells (nth i (table_df (growth M)) [])) D) / 2.
+  fun i => dot n D (times n (as_matrix (nth i (table_df (growth M)) [])) D) / 2.
 Definition gain_doubt (D : vector) : matrix :=
-  fun i => gain_error N i +v times n (cells (nth i (table_g (growth N)) [])) D.
+  fun i => gain_error N i +v times n (as_matrix (nth i (table_g (growth N)) [])) D.
 Definition along (table : matrix) (b : vector) : vector := times n (transposed table) b.
 
 Definition state_nominal x := dot n a (drift M) + dot n (along (slope M) a) (x -v point M).

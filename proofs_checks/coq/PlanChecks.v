@@ -1,8 +1,6 @@
-(** The check of a plan: its funnels, how they take the state over, and the rules of their graph.
+(** The check of a plan: its funnels, how they take the state over, and the rules of their graph. *)
 
-    That some entry holds each reading is not checked. It is a hypothesis of the claim. *)
-
-From Reachcert Require Import Statements Vectors Numbers EllipsoidChecks FunnelChecks Plans.
+From Reachcert Require Import Statements Vectors Numbers Covers EllipsoidChecks FunnelChecks Plans.
 From Coq Require Import Lra Lia Bool.
 
 Section CheckOfAPlan.
@@ -24,16 +22,14 @@ Proof.
   - intros k _. unfold add, times, dot. rewrite sum_zero; intros; ring.
 Qed.
 
-Definition axis_noise (k : nat) :=
-  (read (radius (noise_bound s)) + read_vector (sides (noise_bound s)) k)%X.
-Definition entry_low (B : box) : xvector := fun k => (read_vector (lower B) k - axis_noise k)%X.
-Definition entry_high (B : box) : xvector := fun k => (read_vector (upper B) k + axis_noise k)%X.
+Definition entry_low (B : box) : xvector := fun k => (read_vector (lower B) k - xnoise s k)%X.
+Definition entry_high (B : box) : xvector := fun k => (read_vector (upper B) k + xnoise s k)%X.
 
 Lemma admitted_bounds l B x : entry l = Some B -> admits s l x ->
   each k < n, val (entry_low B k) <= x k <= val (entry_high B k).
 Proof.
-  intros Entry Admits k Hk. unfold entry_low, entry_high, axis_noise.
-  rewrite val_sub, !val_add, val_read, !val_read_vector. exact (Admits B Entry k Hk).
+  intros Entry Admits k Hk. unfold entry_low, entry_high.
+  rewrite val_sub, val_add, val_noise, !val_read_vector. exact (Admits B Entry k Hk).
 Qed.
 
 (** An entry that misses the start's box is never chosen. *)
@@ -83,6 +79,57 @@ Proof.
   - apply (check_holds_sum_sound _ _ _ _ _ Test x (centre before) xi); try assumption.
     intros k _. split; apply Rle_refl.
 Qed.
+
+(** ** [entry]: some entry holds each reading *)
+
+Definition check_entries (choices : list nat) (low high : xvector) :=
+  is_covered_by n (flat_map (fun i =>
+    match option_map entry (nth_error (legs p) i) with
+    | Some (Some B) => [of_box n (read_vector (lower B)) (read_vector (upper B))]
+    | Some None => [[]]
+    | None => []
+    end) choices) (of_box n low high).
+
+Lemma check_entries_sound choices low high (y : vector) : check_entries choices low high = true ->
+  (each k < n, val (low k) <= y k <= val (high k)) -> exists i, In i choices /\ in_entry s p y i.
+Proof.
+  intros Test Within%meets_box.
+  destruct (is_covered_by_sound _ _ _ _ Test Within)
+    as (set & (i & Choice & Listed)%in_flat_map & Meets).
+  exists i. split; [assumption|]. unfold in_entry.
+  destruct (nth_error (legs p) i) as [l|]; [|easy]. exists l. split; [reflexivity|]. intros B Entry.
+  simpl in Listed. rewrite Entry in Listed. destruct Listed as [<-|[]]. rewrite meets_box in Meets.
+  intros k Hk%Meets. now rewrite !val_read_vector in Hk.
+Qed.
+
+(** The widths of the last ellipsoid are taken in units, so that they are rounded finely enough. *)
+Definition check_taken_over (l : leg) :=
+  let e := last_ellipsoid (leg_funnel l) in
+  let unit := units (leg_funnel l) in
+  let L := read_matrix (factor e) in
+  let width k := xover (xnorm n (fun j => whole (Zpos unit) * L k j)%X) unit in
+  let reach := memo n (fun k => width k + xnoise s k)%X in
+  let c := read_vector (centre e) in
+  check_entries (next l) (fun k => c k - reach k)%X (fun k => c k + reach k)%X.
+
+Lemma check_taken_over_sound l : check_taken_over l = true -> is_taken_over s p l.
+Proof.
+  intros Test x y (xi & Ball & Sum) Near. apply (check_entries_sound _ _ _ _ Test). intros k Hk.
+  rewrite memo_eq, val_sub, !val_add, val_over, val_noise, val_read_vector.
+  set (e := last_ellipsoid _) in *. set (unit := IZR _). set (row := fun j => (_ * _)%X).
+  assert (Width : norm n (factor e k) <= val (xnorm n row) / unit).
+  { apply (Rle_div_r _ _ _ (divisor_pos _)). eapply Rle_trans; [|apply xnorm_le].
+    rewrite (norm_same n (vals row) (scaled unit (factor e k))), norm_scaled.
+    - rewrite Rabs_pos_eq by apply Rlt_le, divisor_pos. fold unit. lra.
+    - intros j _. unfold vals, row. now rewrite val_mul, val_whole, val_read_matrix. }
+  pose proof (cauchy_schwarz n (factor e k) xi) as Reach%Rabs_le_between.
+  pose proof (Rmult_le_compat_l _ _ _ (norm_nonneg n (factor e k)) Ball).
+  specialize (Sum k Hk). apply Near, Rabs_le_between in Hk. unfold add, times in Sum. lra.
+Qed.
+
+Definition first_legs := filter (fun i =>
+  match nth_error (legs p) i with Some l => takes_start l | None => false end)
+  (seq 0 (length (legs p))).
 
 (** ** [arrival] and [stay] *)
 
@@ -192,12 +239,20 @@ Proof.
     now apply check_follows_sound.
 Qed.
 
-Definition check_plan := existsb takes_start (legs p) && forallb check_leg (legs p).
+Definition check_plan :=
+  check_entries first_legs (read_vector (lower (start_box p))) (read_vector (upper (start_box p)))
+  && forallb (fun l => check_leg l && match next l with [] => true | _ => check_taken_over l end)
+    (legs p).
 
 Theorem check_plan_sound : check_plan = true -> plan_claim s p.
 Proof.
-  intros [_ Legs]%andb_prop. apply plan_theorem. intros l Hl.
-  now apply check_leg_sound, (proj1 (forallb_forall _ _) Legs).
+  intros [Start Legs]%andb_prop. rewrite forallb_forall in Legs. apply plan_theorem.
+  - intros l [Leg TakenOver]%Legs%andb_prop. split; [now apply check_leg_sound|]. intros More.
+    apply check_taken_over_sound. now destruct (next l).
+  - intros y InBox.
+    destruct (check_entries_sound _ _ _ y Start) as (i & [_ Takes]%filter_In & Entry).
+    { intros k Hk. rewrite !val_read_vector. now apply InBox. }
+    exists i. split; [|assumption]. unfold starts_plan. destruct (nth_error _ i); [eauto|easy].
 Qed.
 
 End CheckOfAPlan.

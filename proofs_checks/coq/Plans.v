@@ -3,7 +3,7 @@
     Every leg takes a period at least, so a motion has only finitely many. The induction is over
     those, and needs no ranks. *)
 
-From Reachcert Require Import Statements.
+From Reachcert Require Import Statements Vectors.
 From Coq Require Import Lra Lia Bool.
 
 Definition last_ellipsoid (fn : funnel) := ellipsoid_at fn (length (holds fn)).
@@ -38,9 +38,22 @@ Definition keeps_to (fn : funnel) (goal : list polytope) := forall F z t0,
   begins_in s (domain s) z t0 -> in_ellipsoid s (first fn) (state z t0) ->
   forall t, t0 <= t <= t0 + duration s fn -> t <= until z -> in_goal s goal (state z t).
 
+Definition within_noise (x y : vector) := each k < n, Rabs (y k - x k) <= noise_per_axis s k.
+
+(** The state is within the noise of the leg's entry, as it is if a reading lies in that. *)
+Definition admits (l : leg) (x : vector) := forall B, entry l = Some B ->
+  each k < n, lower B k - noise_per_axis s k <= x k <= upper B k + noise_per_axis s k.
+
+Lemma entry_admits i l x y :
+  nth_error (legs p) i = Some l -> in_entry s p y i -> within_noise x y -> admits l x.
+Proof.
+  intros Leg (l' & Leg' & Entry) Near B HB k Hk. replace l' with l in Entry by congruence.
+  specialize (Entry B HB k Hk). apply Near, Rabs_le_between in Hk. lra.
+Qed.
+
 (** The leg's first ellipsoid holds each of some states for which it may be chosen. *)
 Definition receives (l : leg) (states : vector -> Prop) :=
-  forall x, states x -> admits s l x -> in_ellipsoid s (first (leg_funnel l)) x.
+  forall x, states x -> admits l x -> in_ellipsoid s (first (leg_funnel l)) x.
 
 Definition may_follow (l l' : leg) :=
   receives l' (in_ellipsoid s (last_ellipsoid (leg_funnel l))) /\ due l' = next_due p l /\
@@ -63,20 +76,25 @@ Record leg_conditions (l : leg) := {
   leg_ends : next l = [] -> plan_task p = Once /\ ends_round p l = true;
   leg_hands_on : forall j l', In j (next l) -> nth_error (legs p) j = Some l' -> may_follow l l' }.
 
+(** Each last reading of the leg is in the entry of one that follows. *)
+Definition is_taken_over (l : leg) := forall x y,
+  in_ellipsoid s (last_ellipsoid (leg_funnel l)) x -> within_noise x y ->
+  exists j, In j (next l) /\ in_entry s p y j.
+
 (** ** Joining stretches of a motion *)
 
 Lemma safe_between_join z t0 t1 t2 :
   safe_between s z t0 t1 -> safe_between s z t1 t2 -> safe_between s z t0 t2.
 Proof.
   intros Before After t Ht Hu. destruct (Rlt_le_dec t t1) as [L|L]; [|apply After; lra].
-  destruct (Before t) as (Domain & Clear & Input); [lra..|]. auto.
+  destruct (Before t) as [Safe Input]; [lra..|]. auto.
 Qed.
 
 Lemma safe_between_shorter z t0 t1 t2 :
   safe_between s z t0 t2 -> t1 <= t2 -> safe_between s z t0 t1.
 Proof.
-  intros Safe L t Ht Hu. destruct (Safe t) as (Domain & Clear & Input); [lra..|].
-  repeat (split; [assumption|]). intros Early. apply Input. lra.
+  intros Safe L t Ht Hu. destruct (Safe t) as [Place Input]; [lra..|].
+  split; [assumption|]. intros Early. apply Input. lra.
 Qed.
 
 Lemma visits_from_earlier z goal rest t0 t1 deadline then_ :
@@ -95,8 +113,10 @@ Hypothesis Conditions : forall l, In l (legs p) -> leg_conditions l.
 Hypothesis Solves : solves s F z.
 Hypothesis Controller : forall i l, nth_error (legs p) i = Some l ->
   fits_slices s F (leg_funnel l) /\ forall t0, begins i t0 -> flies s (leg_funnel l) z t0 /\
-  (t0 + time_of l <= until z -> next l <> [] -> exists j l', In j (next l) /\
-    nth_error (legs p) j = Some l' /\ admits s l' (state z (t0 + time_of l)) /\
+  (t0 + time_of l <= until z -> next l <> [] ->
+    in_ellipsoid s (last_ellipsoid (leg_funnel l)) (state z (t0 + time_of l)) ->
+    exists j l', In j (next l) /\ nth_error (legs p) j = Some l' /\
+      admits l' (state z (t0 + time_of l)) /\
     begins j (t0 + time_of l)).
 
 (** The leg is taken up at t0, in a state from which its funnel may begin. *)
@@ -118,7 +138,7 @@ Proof.
   destruct (Claim F z t0 Fits Solves Flies Start First) as [Safe Chain].
   split; [assumption|]. intros Lasts. pose proof (Chain _ (Nat.lt_succ_diag_r _) Lasts) as Last.
   split; [assumption|]. intros More.
-  destruct (Onward Lasts More) as (j & l' & Hj & Leg' & Admits & Begins').
+  destruct (Onward Lasts More Last) as (j & l' & Hj & Leg' & Admits & Begins').
   specialize (Follow j l' Hj Leg'). exists l'. split; [assumption|]. exists j.
   repeat (split; [assumption|]). split; [|now apply Follow].
   destruct Start as [Ht _]. unfold t1 in *. split; [lra|]. apply Safe; lra.
@@ -234,12 +254,33 @@ Qed.
 
 End OfAMotion.
 
-Theorem plan_theorem : (forall l, In l (legs p) -> leg_conditions l) -> plan_claim s p.
+Theorem plan_theorem :
+  (forall l, In l (legs p) -> leg_conditions l /\ (next l <> [] -> is_taken_over l)) ->
+  (forall y, in_box n (start_box p) y -> exists i, starts_plan p i /\ in_entry s p y i) ->
+  plan_claim s p.
 Proof.
-  intros Conditions F z begins takes_up Solves Domain Start (i & l & Takes & Leg & Admits & Begins).
-  intros Controller.
-  destruct (leg_starts l (Conditions l (nth_error_In _ _ Leg)) Takes) as [Due First].
-  apply (task_is_flown F z begins Conditions Solves Controller l); [|assumption]. exists i. auto.
+  intros Legs Entries F z Fits Solves Domain Start (begins & Starts & Controller).
+  assert (Noise : forall t, within_noise (state z t) (reading z t))
+    by (intros t k; apply (within_entry n (reading z t -v state z t)), Solves).
+  set (y := clamped _ _) in Starts.
+  assert (Clamped : each k < n, lower (start_box p) k <= y k <= upper (start_box p) k /\
+    Rabs (y k - state z 0 k) <= noise_per_axis s k).
+  { intros k Hk. pose proof (proj1 Start k Hk). apply (Noise 0), Rabs_le_between in Hk.
+    rewrite Rabs_le_between. unfold y, clamped, Rmax, Rmin.
+    destruct (Rle_dec (upper _ _) _), (Rle_dec (lower _ _) _); lra. }
+  destruct Starts as (i & [(l & Leg & Takes) Entry] & Begins).
+  { apply Entries. intros k Hk. now apply Clamped. }
+  destruct (leg_starts l (proj1 (Legs l (nth_error_In _ _ Leg))) Takes) as [Due First].
+  apply (task_is_flown F z begins (fun l Hl => proj1 (Legs l Hl)) Solves) with (l := l);
+    [| |assumption].
+  - intros j l' Leg'. pose proof (nth_error_In _ _ Leg') as Listed. split; [auto|].
+    intros t0 [Flies Chooses]%(Controller j l' t0 Leg'). split; [assumption|].
+    intros Lasts More Last. destruct (Chooses Lasts) as (k & [Next Entry'] & Begins').
+    { now apply (proj2 (Legs l' Listed) More _ _ Last). }
+    pose proof Entry' as (l'' & Leg'' & _). exists k, l''. eauto using entry_admits.
+  - exists i. repeat (split; [assumption|]).
+    apply (First _ Start), (entry_admits i l _ y Leg Entry).
+    intros k Hk. now apply Clamped.
 Qed.
 
 End OfAPlan.

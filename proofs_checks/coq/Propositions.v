@@ -8,8 +8,8 @@ Variables (s : setting) (mv : move).
 Notation n := (state_count s).
 Notation m := (input_count s).
 Notation count := (length (corners mv)).
-Notation v := (cells (corners mv)).
-Notation u := (cells (corner_inputs mv)).
+Notation v := (as_matrix (corners mv)).
+Notation u := (as_matrix (corner_inputs mv)).
 
 Lemma affine_speed P a x w : dot n a (affine_plant s P x w) =
   dot n (times n (transposed (A_of P)) a) x + dot m (times n (transposed (B_of P)) a) w
@@ -69,33 +69,40 @@ Proof.
   intros P eA eB ec Formed most Walls (speed & Speed & Progress)%negatives_have_a_gap.
   set (size j := Rabs (dot n (heading mv) (v j))).
   assert (Size : each j < count, 0 <= size j) by (intros; apply Rabs_pos).
-  exists (2 * sum count size / speed). intros Q z t0 Near.
+  exists (2 * sum count size / speed). intros Q Near.
   pose proof (fun a j => proj1 (Rabs_le_between _ _) (near_speeds P Q _ _ _ a (v j) (u j) Near))
     as Close.
-  apply (affine_crossing Q z t0 speed); [assumption|..].
-  - pose proof (sum_nonneg _ _ Size). split; [assumption|].
-    split; [apply (Rle_div_r _ _ _ Speed); lra|].
-    intros i Hi j Hj. replace (speed * _) with (2 * sum count size) by (field; lra).
-    rewrite dot_sub.
-    apply (term_le_sum _ _ _ Size), Rabs_le_between in Hi, Hj. lra.
-  - intros r Wall j Hj On. specialize (Walls r Wall j Hj On). specialize (Close (normal r) j).
-    unfold most in Walls. lra.
-  - intros j Hj%Progress. specialize (Close (scaled (-1) (heading mv)) j). unfold most in Hj.
-    rewrite !dot_scaled_left in *. lra.
+  assert (Inward : forall r, is_wall mv r -> each j < count, lies_on s mv r j ->
+    dot n (normal r) (affine_plant s Q (v j) (u j)) <= 0).
+  { intros r Wall j Hj On. specialize (Walls r Wall j Hj On). specialize (Close (normal r) j).
+    unfold most in Walls. lra. }
+  assert (Onward : each j < count, speed <= dot n (heading mv) (affine_plant s Q (v j) (u j))).
+  { intros j Hj%Progress. specialize (Close (scaled (-1) (heading mv)) j). unfold most in Hj.
+    rewrite !dot_scaled_left in *. lra. }
+  split; [intros j Hj; specialize (Onward j Hj); split; [lra|auto]|].
+  intros z t0. apply (affine_crossing Q z t0 speed); try assumption.
+  pose proof (sum_nonneg _ _ Size). split; [assumption|].
+  split; [apply (Rle_div_r _ _ _ Speed); lra|].
+  intros i Hi j Hj. replace (speed * _) with (2 * sum count size) by (field; lra).
+  rewrite dot_sub. apply (term_le_sum _ _ _ Size), Rabs_le_between in Hi, Hj. lra.
 Qed.
 
 Theorem proposition_3 : proposition_3_statement s mv.
 Proof.
-  intros P eA eB ec j least Infeasible Q z Near Follows t0 Times Corner Allowed Within.
-  apply Rnot_lt_le. intros Onward. apply Infeasible. exists (input z t0).
-  assert (Least : forall a, least a (input z t0) <= dot n a (velocity (affine_plant s Q) z t0)).
-  { intros a. unfold velocity, least. rewrite (undisturbed Q) by assumption.
-    pose proof (near_speeds P Q _ _ _ a (v j) (input z t0) Near) as Close%Rabs_le_between.
-    rewrite (affine_speed Q), (dot_same _ _ _ _ Corner), <- affine_speed. lra. }
-  split; [assumption|]. split.
-  - specialize (Least (scaled (-1) (heading mv))). rewrite dot_scaled_left in Least. lra.
-  - intros r Wall On. eapply Rle_trans; [apply Least|].
-    apply no_speed_across; [apply Follows|assumption|now rewrite (dot_same _ _ _ _ Corner)|auto].
+  intros P eA eB ec j least Infeasible Q Near.
+  assert (Never : forall w y, allowed s w ->
+    (forall a, dot n a y = dot n a (affine_plant s Q (v j) w)) -> ~ leads_out s mv (v j) y).
+  { intros w y Allowed Same [Onward Inward]. apply Infeasible. exists w.
+    assert (Least : forall a, least a w <= dot n a y).
+    { intros a. pose proof (near_speeds P Q _ _ _ a (v j) w Near) as Close%Rabs_le_between.
+      rewrite Same. unfold least. lra. }
+    split; [assumption|]. split.
+    - specialize (Least (scaled (-1) (heading mv))). rewrite dot_scaled_left in Least. lra.
+    - intros r Wall On. eapply Rle_trans; [apply Least|auto]. }
+  split; [intros w Allowed; now apply (Never w)|]. intros z Follows.
+  apply stalls_unless_it_leads_out; [apply Follows|]. intros t Corner Allowed.
+  apply (Never _ _ Allowed). intros a. unfold velocity.
+  now rewrite (undisturbed Q), !affine_speed, (dot_same _ _ _ _ Corner).
 Qed.
 
 Theorem proposition_4 : proposition_4_statement s mv.

@@ -33,6 +33,16 @@ Proof.
   - now apply in_walls_from in W as (j & -> & W).
 Qed.
 
+Definition exit_rows (mv : move) :=
+  flat_map (fun k => match nth_error (region mv) k with Some r => [r] | None => [] end) (exits mv).
+
+Lemma in_exit_rows mv r : In r (exit_rows mv) <-> is_exit mv r.
+Proof.
+  unfold exit_rows. rewrite in_flat_map. split; intros (k & Exit & Row); exists k.
+  - destruct (nth_error _ k); [destruct Row as [->|[]]|]; easy.
+  - rewrite Row. now split; [|left].
+Qed.
+
 Lemma wall_is_row mv r : is_wall mv r -> In r (region mv).
 Proof. intros (k & _ & E). now apply nth_error_In in E. Qed.
 
@@ -47,11 +57,9 @@ Notation n := (state_count s).
 Notation m := (input_count s).
 Notation count := (length (corners mv)).
 
-Definition is_spanned := forall x, inside n (region mv) x -> exists u, interpolates s mv x u.
-
 Lemma mixture_is_allowed x u : is_well_formed s mv -> interpolates s mv x u -> allowed s u.
 Proof.
-  intros (_ & Values & Corners) (share & S & _ & U). split; [|split; [|now left]].
+  intros (_ & _ & Values & Corners) (share & S & _ & U). split; [|split; [|now left]].
   - intros k Hk. rewrite (U k Hk).
     split; [apply (mean_at_least _ _ S)|apply (mean_at_most _ _ S)]; intros j Hj _;
       now apply Corners.
@@ -61,7 +69,7 @@ Qed.
 Definition depth (middle : vector) (r : row) := offset r - dot n (normal r) middle.
 
 (** A point that is outside by e is near a point of the region: draw it towards the middle. *)
-Lemma nearby_point middle G : is_spanned -> lipschitz_near s (region mv) G ->
+Lemma nearby_point middle G : corners_span s mv -> lipschitz_near s (region mv) G ->
   exists K, just_after 0 (fun e => forall x,
     (forall r, In r (region mv) -> dot n (normal r) x - offset r <= e * depth middle r) ->
     exists y, inside n (region mv) y /\ norm n (x -v y) <= K * e /\ norm n (G x -v G y) <= K * e /\
@@ -149,7 +157,7 @@ Proof.
 Qed.
 
 (** The time bound: the height along the heading grows steadily, and the region is bounded. *)
-Lemma crosses_in_time speed time : is_spanned -> suffices s mv speed time ->
+Lemma crosses_in_time speed time : corners_span s mv -> suffices s mv speed time ->
   (forall t, t0 <= t <= t1 -> inside n (region mv) (state z t)) ->
   (forall t, t0 <= t < t1 -> allowed s (input z t) /\
     speed <= dot n (heading mv) (velocity F z t)) ->

@@ -41,8 +41,8 @@ Proof. now rewrite dot_comm, dot_add, !(dot_comm n x). Qed.
 Lemma dot_sub_left n a b x : dot n (a -v b) x = dot n a x - dot n b x.
 Proof. now rewrite dot_comm, dot_sub, !(dot_comm n x). Qed.
 
-Lemma dot_with_empty n a : dot n a (entries []) = 0.
-Proof. apply sum_zero. intros [|k] _; change (entries [] _) with (0 / 1); lra. Qed.
+Lemma dot_with_empty n a : dot n a (as_vector []) = 0.
+Proof. apply sum_zero. intros [|k] _; change (as_vector [] _) with (0 / 1); lra. Qed.
 
 Lemma row_error_bound n a b e x :
   (each k < n, Rabs (a k - b k) <= e k) -> Rabs (dot n a x - dot n b x) <= dot n e (sizes x).
@@ -143,7 +143,7 @@ Proof.
     unfold drift_ball, drift_box. fold c.
     destruct Order as [[Slope Growth]|(Df & Jacobian & Slope & Growth)].
     + eapply within_widened; [now apply (Growth x)|fold d; lra|]. intros i Hi. fold d.
-      assert (0 <= dot n (sizes d) (times n (cells (nth i (table_df c) [])) (sizes d))).
+      assert (0 <= dot n (sizes d) (times n (as_matrix (nth i (table_df c) [])) (sizes d))).
       { apply dot_nonneg; intros; [|apply dot_nonneg; intros]; apply sizes_nonneg || apply Tables. }
       assert (Flat : dot n (slope M i) d = 0).
       { rewrite Slope, dot_comm. destruct i; apply dot_with_empty. }
@@ -151,7 +151,7 @@ Proof.
       replace (f x i - _ - _) with (f p i - drift M i) by ring. specialize (Drift i Hi). lra.
     + eapply within_widened.
       * apply (taylor_within (scope M) f Df p x (lipschitz_df c)
-          (fun i => cells (nth i (table_df c) []))); try assumption. apply Tables.
+          (fun i => as_matrix (nth i (table_df c) []))); try assumption. apply Tables.
       * fold d. lra.
       * intros i Hi. unfold taylor_rest. fold d. unfold sub, add. rewrite Unforced.
         replace (f x i - _ - _) with (f p i - drift M i + (dot n (Df p i) d - dot n (slope M i) d))

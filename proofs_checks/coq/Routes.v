@@ -1,7 +1,7 @@
 (** A route of regions leads to the target (docs/soundness.md, section 8). *)
 
 From Reachcert Require Import Statements.
-From Coq Require Import Lra Lia.
+From Coq Require Import Lra Lia Classical.
 
 Section Route.
 Variables (s : setting) (rt : route) (z : motion) (begins : nat -> R -> Prop).
@@ -31,7 +31,7 @@ Proof.
   exists t1. split; [lra|assumption].
 Qed.
 
-Lemma arrives_by_ranks : is_ordered rt -> stages_end -> 0 <= until z ->
+Lemma arrives_by_ranks : is_ordered_and_safe s rt -> stages_end -> 0 <= until z ->
   goes_on (first_stages rt) 0 -> arrives_by s rt z 0 (route_time rt).
 Proof.
   intros [Start Stages] Ends Until Starts.
@@ -40,13 +40,13 @@ Proof.
     arrives_by s rt z t0 (time_to_go st)).
   { induction rank as [|rank IH]; intros i st t0 Rank Stage Begins Inside; [lia|].
     destruct (Ends i st t0 Stage Begins Inside) as (t1 & Soon & Last & GoesOn & Stays).
-    destruct (arrives_by_choices _ _ _ t1 (Stages st (nth_error_In _ _ Stage)) Last GoesOn)
-      as (t2 & Soon' & Last' & Later & Done).
+    destruct (Stages st (nth_error_In _ _ Stage)) as [Safe Leads].
+    destruct (arrives_by_choices _ _ _ t1 Leads Last GoesOn) as (t2 & Soon' & Last' & Later & Done).
     { intros j other Other Lower Begins' Inside'. apply (IH j); [lia|assumption..|].
       destruct Inside. split; [lra|assumption]. }
     exists t2. split; [lra|]. split; [assumption|]. split; [|assumption].
     intros t Ht. destruct (Rlt_le_dec t t1); [|apply Later; lra].
-    split; [apply Stays; lra|]. exists i, st. split; [assumption|apply Stays; lra]. }
+    split; [|apply Safe]; apply Stays; lra. }
   apply (arrives_by_choices _ _ _ _ Start Until Starts). intros i st Stage _ Begins Inside.
   apply (ByRank (S (stage_rank st)) i); [lia|assumption..|]. split; [lra|assumption].
 Qed.
@@ -54,16 +54,24 @@ End Route.
 
 Theorem route_theorem s : route_statement s.
 Proof.
-  intros rt Ordered Claims F z begins hands_on Solves Until Covered Starts Controller.
-  apply (arrives_by_ranks s rt z begins Ordered); [|assumption|].
-  - intros i st t0 Stage Begins Inside. destruct (Controller i st Stage) as (Fits & Cover & Stages).
-    destruct (Stages t0 Begins) as [Steers Hands].
-    destruct (Claims st (nth_error_In _ _ Stage) F z t0 Fits Solves Inside Steers)
-      as (t1 & Soon & Last & Stays & Before & End).
-    exists t1. do 2 (split; [assumption|]).
-    split; [|intros t Ht; split; [now apply Before|apply Stays; lra]].
-    destruct End as [Exit|Over]; [|right; now left].
-    destruct (Hands t1); [lra|assumption|intros t Ht; now apply Before| |now left|now do 2 right].
-    apply Cover; [apply Stays; lra|assumption].
-  - destruct (Starts Covered); [now left|now do 2 right].
+  intros rt covered Ordered Start Stages F z Fits Solves [[_ Until] InStart]
+    (begins & Starts & Controller).
+  assert (GoesOn : forall choices t, covered choices (state z t) ->
+    (~ inside (state_count s) (target rt) (state z t) ->
+      chooses begins t (fun i => In i choices /\ in_stage s rt i (state z t))) ->
+    goes_on s rt z begins choices t).
+  { intros choices t Covered Chooses.
+    destruct (classic (inside (state_count s) (target rt) (state z t))) as [Target|Short];
+      [now left|do 2 right].
+    destruct Covered as [|(i & [] & Begins)%(Chooses Short)]; [easy|now exists i]. }
+  apply (arrives_by_ranks s rt z begins Ordered); [|assumption|now apply GoesOn; [apply Start|]].
+  intros i st t0 Stage Begins Inside. destruct (Controller i st t0 Stage Begins) as [Steers Hands].
+  apply nth_error_In in Stage. destruct (Stages st Stage) as [[_ Claim] Cover].
+  destruct (Claim F z t0 (Fits st Stage) Solves Inside Steers)
+    as (t1 & Soon & Last & Stays & Before & End).
+  exists t1. do 2 (split; [assumption|]).
+  split; [|intros t Ht; split; [now apply Before|apply Stays; lra]].
+  destruct End as [Exit|Over]; [apply GoesOn|right; now left].
+  - apply Cover; [apply Stays; lra|assumption].
+  - apply Hands; [lra|assumption|intros t Ht; now apply Before].
 Qed.

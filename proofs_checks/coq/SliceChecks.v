@@ -283,7 +283,7 @@ Definition advanced (variation : zvector) (W : nat -> zmatrix) (X : state_set) :
   moved_by G q (series_error (memo n (fun k => Z.abs (zdrift c k) + variation k)%Z) 5 2) W X.
 
 Lemma advanced_sound variation W X xi (x v : R -> vector) :
-  in_balls terms xi -> moves n x v 1 -> in_state_set n terms xi X (x 0) ->
+  in_balls terms xi -> has_velocity n x v 1 -> in_state_set n terms xi X (x 0) ->
   (forall t, 0 <= t < 1 -> each i < n, Rabs (v t i - IZR (zdrift c i)) <= IZR (variation i) /\
     Rabs (v t i - modelled (x t) (scaled (/ IZR d) (spanned terms W xi)) i)
       <= IZR (zremainder c i)) ->

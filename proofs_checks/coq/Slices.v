@@ -47,7 +47,7 @@ Notation in_tube t := (each k < n, Rabs (x t k - p k) < D k).
 Notation in_walls t := (forall a b, In (a, b) walls -> dot n a (x t) <= b).
 
 Hypothesis Last : 0 <= last <= 1.
-Hypothesis Moves : moves n x v last.
+Hypothesis Moves : has_velocity n x v last.
 Hypothesis Variation : each k < n, 0 <= variation k.
 Hypothesis Speed : forall t, 0 <= t < last -> in_walls t -> in_tube t ->
   each k < n, Rabs (v t k - F0 k) <= variation k.

@@ -1,7 +1,10 @@
 (** What is proved. This is the only Coq file that a reader must trust, and it holds no proof.
 
-    Part 1 defines the claims of an exported certificate. Part 2 states the theorems behind the
-    rules, which Theorems.v proves. The symbols are those of docs/certificate.md. *)
+    Part 1 defines what an exported certificate claims: [edge_claim], [clocked_edge_claim],
+    [refuted_claim], [route_claim], [clocked_route_claim], [funnel_claim], [step_claim] and
+    [plan_claim]. A field that is marked as evidence only helps Coq to check a claim, and no claim
+    depends on it. Part 2 states the theorems behind the rules, and an export does not need it.
+    The symbols are those of docs/certificate.md. *)
 
 Set Warnings "-ambiguous-paths".
 From Coq Require Export Reals List.
@@ -67,11 +70,11 @@ Notation "x / divisor" := (Over x divisor%positive) : number_scope.
 (** Lists stand for vectors, and lists of rows for matrices. An entry that is left out is 0. *)
 Definition numbers := list number.
 Definition table := list numbers.
-Definition entries (x : numbers) : vector := fun k => value (nth k x 0%number).
-Definition cells (M : table) : matrix := fun i => entries (nth i M []).
+Definition as_vector (x : numbers) : vector := fun k => value (nth k x 0%number).
+Definition as_matrix (M : table) : matrix := fun i => as_vector (nth i M []).
 Coercion value : number >-> R.
-Coercion entries : numbers >-> Funclass.
-Coercion cells : table >-> Funclass.
+Coercion as_vector : numbers >-> Funclass.
+Coercion as_matrix : table >-> Funclass.
 
 (** ** Sets *)
 
@@ -114,7 +117,7 @@ Definition velocity (F : plant) (z : motion) t := F (state z t) (input z t) +v d
 Definition right_slope (x : R -> R) (t v : R) :=
   filterlim (fun h => (x (t + h) - x t) / h) (at_right 0) (locally v).
 
-Definition moves n (x v : R -> vector) (last : R) := each i < n,
+Definition has_velocity n (x v : R -> vector) (last : R) := each i < n,
   (forall t, continuous (fun t => x t i) t) /\
   (forall t, 0 <= t < last -> right_slope (fun t => x t i) t (v t i)).
 
@@ -126,14 +129,17 @@ Record constants := {
   drift_radius : number; gain_radius : number  (* the paper's epsilon_c and epsilon_B *) }.
 
 Record model := {
-  scope : polytope; point : numbers; anchor : numbers; growth : constants;
+  scope : polytope;  (* the states for which it holds *)
+  point : numbers; anchor : numbers;  (* the state and the input at which the drift is taken *)
+  growth : constants;
   drift : numbers; slope : table; gain : table;
   drift_error : numbers; slope_error : table; gain_error : table }.
 
 (** A convex region with an input for each corner. The rows that are no exits are its walls. *)
 Record move := {
   region : polytope; exits : list nat; corners : table; corner_inputs : table;
-  models : list model; time_bound : number; heading : numbers;
+  models : list model; time_bound : number;
+  heading : numbers;  (* the direction of progress *)
   pairs : list (nat * nat)  (* evidence: the models of f and g for each row, then for progress *) }.
 
 Record refutation := { attempt : move; vertex : nat; duals : table (* evidence *) }.
@@ -143,10 +149,9 @@ Record stage := {
   stage_rank : nat; time_to_go : number  (* evidence *) }.
 
 Record route := {
-  stages : list stage; first_stages : list nat; target : polytope; route_time : number }.
-
-(** Row i of [travel] bounds how far one hold in stage i moves the state along each axis. *)
-Record clocked_route := { way : route; route_start : polytope; travel : table }.
+  stages : list stage; first_stages : list nat; route_time : number;
+  start : polytope; target : polytope;
+  start_hull : polytope  (* the box around the start, which a clock's controller knows *) }.
 
 Record ellipsoid := { centre : numbers; factor : table; weights : numbers (* evidence *) }.
 
@@ -162,7 +167,8 @@ Record funnel := { first : ellipsoid; holds : list hold; units : positive (* evi
 
 (** Funnels that follow each other, through goals of which each is a union of polytopes. *)
 Record leg := {
-  leg_funnel : funnel; takes_start : bool; entry : option box; next : list nat;
+  leg_funnel : funnel; takes_start : bool; next : list nat;
+  entry : option box;  (* the readings for which the leg may be chosen, if not all *)
   due : nat; arrives : bool; leg_rank : nat; leg_time_to_go : number  (* evidence *) }.
 
 Inductive task := Once | Stay | Repeat.
@@ -183,9 +189,12 @@ Definition allowed (u : vector) :=
   in_box m (input_box s) u /\ inside m (input_cuts s) u /\
   (input_values s = [] \/ exists listed : numbers, In listed (input_values s) /\ same m u listed).
 
+Definition is_safe (x : vector) :=
+  inside n (domain s) x /\ forall o, In o (obstacles s) -> ~ in_obstacle n o x.
+
 (** The motion solves the differential equation, with disturbance and noise within their bounds. *)
 Definition solves (F : plant) (z : motion) :=
-  moves n (state z) (velocity F z) (until z) /\
+  has_velocity n (state z) (velocity F z) (until z) /\
   (forall t, bounded (disturbance z t) (disturbance_bound s)) /\
   (forall t, bounded (reading z t -v state z t) (noise_bound s)).
 
@@ -196,14 +205,15 @@ Definition drift_ball (M : model) (d : vector) :=
   let c := growth M in drift_radius c + lipschitz_f c * norm n d + lipschitz_df c * dot n d d / 2.
 Definition drift_box (M : model) (d D : vector) : vector := fun i =>
   drift_error M i + dot n (slope_error M i) (sizes d)
-  + dot n D (times n (cells (nth i (table_df (growth M)) [])) D) / 2.
+  + dot n D (times n (as_matrix (nth i (table_df (growth M)) [])) D) / 2.
 
 (** The errors of the gain times an input u, where r bounds the norm of d. *)
 Definition gain_ball (M : model) (r : R) (u : vector) :=
   (gain_radius (growth M) + lipschitz_g (growth M) * r) * norm m u.
 Definition gain_box (M : model) (D u : vector) : vector := fun i =>
-  dot m (gain_error M i +v times n (cells (nth i (table_g (growth M)) [])) D) (sizes u).
+  dot m (gain_error M i +v times n (as_matrix (nth i (table_g (growth M)) [])) D) (sizes u).
 
+(** With the paper's bounds, this holds of the affine systems near a model, not of the robot. *)
 Definition fits (F : plant) (M : model) := forall x u u', inside n (scope M) x ->
   let d := x -v point M in
   within n (F x (anchor M) -v (drift M +v times n (slope M) d))
@@ -227,7 +237,11 @@ Definition interpolates (mv : move) (x u : vector) :=
   let count := length (corners mv) in exists share, are_shares count share /\
   same n x (mix count share (corners mv)) /\ same m u (mix count share (corner_inputs mv)).
 
-(** Where a wall's margin is 0, only this keeps a second solution from leaving the region. *)
+Definition corners_span (mv : move) :=
+  forall x, inside n (region mv) x -> exists u, interpolates mv x u.
+
+(** G is Lipschitz on a region and in a band around it. Where a wall's margin is 0, only that keeps
+    a second solution from leaving the region. *)
 Definition lipschitz_near (P : polytope) (G : vector -> vector) := exists L width, 0 < width /\
   forall x y, inside n P y -> norm n (x -v y) < width -> norm n (G x -v G y) <= L * norm n (x -v y).
 
@@ -244,9 +258,8 @@ Definition is_nearest (P : polytope) (y p : vector) :=
   inside n P p /\ forall x, inside n P x -> norm n (p -v y) <= norm n (x -v y).
 
 (** Or, once a period, the controller takes the region's nearest point to a reading, and holds its
-    input. The first line says that no corner of the region is missing. *)
+    input. *)
 Definition steers_by_clock (F : plant) (mv : move) (z : motion) (t0 : R) :=
-  (forall x, inside n (region mv) x -> exists u, interpolates mv x u) /\
   (forall u, allowed u -> lipschitz_near (region mv) (fun x => F x u)) /\
   forall k, let tk := t0 + INR k * T in before_exit mv z t0 tk ->
     exists p u, is_nearest (region mv) (reading z tk) p /\ interpolates mv p u /\
@@ -263,82 +276,91 @@ Definition crosses (mv : move) (z : motion) (t0 time : R) := exists t1,
 Definition begins_in (P : polytope) (z : motion) t0 :=
   0 <= t0 <= until z /\ inside n P (state z t0).
 
-Definition edge_claim (mv : move) := forall F z t0,
+Definition edge_claim (mv : move) := corners_span mv /\ forall F z t0,
   List.Forall (fits F) (models mv) -> solves F z -> begins_in (region mv) z t0 ->
   steers F mv z t0 -> crosses mv z t0 (time_bound mv).
 
-Definition clocked_edge_claim (mv : move) := forall F z t0,
+Definition clocked_edge_claim (mv : move) := corners_span mv /\ forall F z t0,
   List.Forall (fits F) (models mv) -> solves F z -> begins_in (region mv) z t0 ->
   steers_by_clock F mv z t0 -> crosses mv z t0 (time_bound mv).
 
-(** From corner j, a motion that goes on within the walls has no speed along the heading. *)
+(** The vertex conditions on a velocity at x: it crosses no wall, and it makes progress. *)
+Definition leads_out (mv : move) (x v : vector) := 0 < dot n (heading mv) v /\
+  forall r, is_wall mv r -> dot n (normal r) x = offset r -> dot n (normal r) v <= 0.
+
+(** From corner j, a motion that goes on within the walls makes no progress at first. *)
 Definition stalls (F : plant) (mv : move) (j : nat) (z : motion) := forall t0,
   0 <= t0 < until z -> same n (state z t0) (corners mv j) -> allowed (input z t0) ->
   (forall t r, t0 <= t <= until z -> is_wall mv r -> dot n (normal r) (state z t) <= offset r) ->
   dot n (heading mv) (velocity F z t0) <= 0.
 
-Definition refuted_claim (e : refutation) := forall F z,
-  List.Forall (fits F) (models (attempt e)) -> solves F z -> stalls F (attempt e) (vertex e) z.
+Definition fails_at (F : plant) (mv : move) (j : nat) :=
+  (forall u d, allowed u -> bounded d (disturbance_bound s) ->
+    ~ leads_out mv (corners mv j) (F (corners mv j) u +v d)) /\
+  forall z, solves F z -> stalls F mv j z.
 
-(** ** Routes of regions. [begins i t] means that the controller takes up stage i at time t. *)
+Definition refuted_claim (e : refutation) := let mv := attempt e in
+  inside n (region mv) (corners mv (vertex e)) /\
+  (exists r, is_exit mv r /\ same n (heading mv) (normal r)) /\
+  forall F, List.Forall (fits F) (models mv) -> fails_at F mv (vertex e).
+
+(** ** Routes of regions *)
+
+(** [begins i t] means that the controller takes up stage or leg i at time t. It [chooses] by
+    taking up one that suits, if there is one. *)
+Definition chooses (begins : nat -> R -> Prop) (t : R) (suits : nat -> Prop) :=
+  (exists i, suits i) -> exists i, suits i /\ begins i t.
 
 Definition in_stage (rt : route) (i : nat) (x : vector) :=
   exists st, nth_error (stages rt) i = Some st /\ inside n (region (stage_move st)) x.
-Definition covered (rt : route) (choices : list nat) (x : vector) :=
-  inside n (target rt) x \/ exists i, In i choices /\ in_stage rt i x.
 
-(** From t0, the state keeps to the regions until it is in the target; or the motion ends first. *)
-Definition arrives_by (rt : route) (z : motion) (t0 time : R) := exists t1,
-  t0 <= t1 <= t0 + time /\ t1 <= until z /\
-  (forall t, t0 <= t < t1 -> allowed (input z t) /\ exists i, in_stage rt i (state z t)) /\
-  (inside n (target rt) (state z t1) \/ t1 = until z).
+(** At the start and at each exit short of the target, it takes up a stage that holds the state. *)
+Definition follows_route (F : plant) (rt : route) (z : motion) := exists begins,
+  let hands_on choices t := ~ inside n (target rt) (state z t) ->
+    chooses begins t (fun i => In i choices /\ in_stage rt i (state z t)) in
+  hands_on (first_stages rt) 0 /\
+  forall i st t0, nth_error (stages rt) i = Some st -> begins i t0 -> let mv := stage_move st in
+    steers F mv z t0 /\
+    forall t1, t0 <= t1 <= until z -> at_exit mv (state z t1) ->
+      (forall t, t0 <= t < t1 -> ~ at_exit mv (state z t)) -> hands_on (successors st) t1.
 
-(** That the start and the exits are covered is a hypothesis. *)
-Definition route_claim (rt : route) := forall F z (begins : nat -> R -> Prop),
-  let hands_on choices t := covered rt choices (state z t) -> inside n (target rt) (state z t) \/
-    exists i, In i choices /\ in_stage rt i (state z t) /\ begins i t in
-  solves F z -> 0 <= until z -> covered rt (first_stages rt) (state z 0) ->
-  hands_on (first_stages rt) 0 ->
-  (forall i st, nth_error (stages rt) i = Some st -> let mv := stage_move st in
-    List.Forall (fits F) (models mv) /\
-    (forall x, inside n (region mv) x -> at_exit mv x -> covered rt (successors st) x) /\
-    forall t0, begins i t0 -> steers F mv z t0 /\
-      forall t1, t0 <= t1 <= until z -> at_exit mv (state z t1) ->
-        (forall t, t0 <= t < t1 -> ~ at_exit mv (state z t)) -> hands_on (successors st) t1) ->
-  arrives_by rt z 0 (route_time rt).
-
-(** Under a clock, regions overlap. [clears 1] is the controller's test of a reading in P: it is
-    within each side of stage i by the noise, unless that side holds all of P. *)
+(** y is within each side of stage i by [margin] times the noise, unless that side holds all of P.
+    With the margin 1, that is the test of a reading y by a clock's controller that is in P. *)
 Definition noise_per_axis : vector := fun k => radius (noise_bound s) + sides (noise_bound s) k.
 Definition clears (margin : R) (rt : route) (P : polytope) (y : vector) (i : nat) :=
   exists st, nth_error (stages rt) i = Some st /\ forall r, In r (region (stage_move st)) ->
   (forall x, inside n P x -> dot n (normal r) x <= offset r) \/
   dot n (normal r) y + margin * dot n (sizes (normal r)) noise_per_axis <= offset r.
-Definition surely_covered (rt : route) (P : polytope) (choices : list nat) (x : vector) :=
-  inside n (target rt) x \/ exists i, In i choices /\ clears 2 rt P x i.
+
 Definition ended_at (z : motion) (t : R) :=
   Build_motion (state z) (input z) (reading z) (disturbance z) t.
 
-(** The controller steers in a stage up to the first reading that passes the test for another. *)
-Definition clocked_route_claim (c : clocked_route) := forall F z (begins : nat -> R -> Prop),
-  let rt := way c in
+(** That controller steers in a stage up to the first reading that passes the test for another. *)
+Definition follows_route_by_clock (F : plant) (rt : route) (z : motion) := exists begins,
   let passes P choices t i := In i choices /\ clears 1 rt P (reading z t) i in
-  let hands_on P choices t := exists i, passes P choices t i /\ begins i t in
-  solves F z -> begins_in (route_start c) z 0 ->
-  surely_covered rt (route_start c) (first_stages rt) (state z 0) ->
-  (forall i, passes (route_start c) (first_stages rt) 0 i ->
-    hands_on (route_start c) (first_stages rt) 0) ->
-  (forall i st, nth_error (stages rt) i = Some st ->
-    let mv := stage_move st in let P := region mv in
-    List.Forall (fits F) (models mv) /\
-    (forall x r, inside n P x -> is_exit mv r ->
-      offset r <= dot n (normal r) x + dot n (sizes (normal r)) (travel c i) ->
-      surely_covered rt P (successors st) x) /\
-    forall t0, begins i t0 -> exists t1, t0 <= t1 <= until z /\
-      steers_by_clock F mv (ended_at z t1) t0 /\
-      (forall k j, t0 + INR k * T < t1 -> ~ passes P (successors st) (t0 + INR k * T) j) /\
-      (hands_on P (successors st) t1 \/ t1 = until z)) ->
-  arrives_by rt z 0 (route_time rt).
+  chooses begins 0 (passes (start_hull rt) (first_stages rt) 0) /\
+  forall i st t0, nth_error (stages rt) i = Some st -> begins i t0 ->
+    let passes_on := passes (region (stage_move st)) (successors st) in
+    exists t1, t0 <= t1 <= until z /\ steers_by_clock F (stage_move st) (ended_at z t1) t0 /\
+      (forall k j, t0 + INR k * T < t1 -> ~ passes_on (t0 + INR k * T) j) /\
+      (t1 = until z \/ exists j, passes_on t1 j /\ begins j t1).
+
+(** From t0, the state is safe until it is in the target, in time; or the motion ends first. *)
+Definition arrives_by (rt : route) (z : motion) (t0 time : R) := exists t1,
+  t0 <= t1 <= t0 + time /\ t1 <= until z /\
+  (forall t, t0 <= t < t1 -> allowed (input z t) /\ is_safe (state z t)) /\
+  (inside n (target rt) (state z t1) \/ t1 = until z).
+
+Definition fits_route (F : plant) (rt : route) :=
+  forall st, In st (stages rt) -> List.Forall (fits F) (models (stage_move st)).
+
+Definition route_claim (rt : route) := forall F z,
+  fits_route F rt -> solves F z -> begins_in (start rt) z 0 ->
+  follows_route F rt z -> arrives_by rt z 0 (route_time rt).
+
+Definition clocked_route_claim (rt : route) := forall F z,
+  fits_route F rt -> solves F z -> begins_in (start rt) z 0 ->
+  follows_route_by_clock F rt z -> arrives_by rt z 0 (route_time rt).
 
 (** ** Funnels *)
 
@@ -364,9 +386,7 @@ Definition flies (fn : funnel) (z : motion) (t0 : R) := forall k h t,
   same m (input z t) (base_input h +v times n (feedback_gain h) error).
 
 Definition safe_between (z : motion) (t0 t1 : R) := forall t, t0 <= t <= t1 -> t <= until z ->
-  inside n (domain s) (state z t) /\
-  (forall o, In o (obstacles s) -> ~ in_obstacle n o (state z t)) /\
-  (t < t1 -> t < until z -> allowed (input z t)).
+  is_safe (state z t) /\ (t < t1 -> t < until z -> allowed (input z t)).
 
 Definition funnel_claim (fn : funnel) := forall F z t0,
   fits_slices F fn -> solves F z -> flies fn z t0 ->
@@ -411,24 +431,30 @@ Definition in_start (p : plan) (x : vector) := in_box n (start_box p) x /\
   exists y xi, in_box n (start_core p) y /\ norm n xi <= 1 /\
   each k < n, x k = y k + start_radii p k * xi k.
 
-(** The state is within the noise of the leg's entry, as it is if a reading lies in that. *)
-Definition admits (l : leg) (x : vector) := forall B, entry l = Some B -> each k < n,
-  let noise := radius (noise_bound s) + sides (noise_bound s) k in
-  lower B k - noise <= x k <= upper B k + noise.
+Definition in_entry (p : plan) (y : vector) (i : nat) :=
+  exists l, nth_error (legs p) i = Some l /\ forall B, entry l = Some B -> in_box n B y.
+Definition starts_plan (p : plan) (i : nat) :=
+  exists l, nth_error (legs p) i = Some l /\ takes_start l = true.
+Definition clamped (B : box) (y : vector) : vector :=
+  fun k => Rmax (lower B k) (Rmin (upper B k) (y k)).
 
-Definition plan_claim (p : plan) := forall F z (begins : nat -> R -> Prop),
-  let takes_up i l t := nth_error (legs p) i = Some l /\ admits l (state z t) /\ begins i t in
-  solves F z -> begins_in (domain s) z 0 -> in_start p (state z 0) ->
-  (exists i l, takes_start l = true /\ takes_up i l 0) ->
-  (forall i l, nth_error (legs p) i = Some l -> fits_slices F (leg_funnel l) /\
-    forall t0, begins i t0 -> flies (leg_funnel l) z t0 /\
-      let t1 := t0 + duration (leg_funnel l) in
-      t1 <= until z -> next l <> [] -> exists j l', In j (next l) /\ takes_up j l' t1) ->
-  completes z p.
+(** At the start and after each leg, the controller flies a leg whose entry holds the reading. *)
+Definition follows_plan (p : plan) (z : motion) := exists begins,
+  chooses begins 0 (fun i =>
+    starts_plan p i /\ in_entry p (clamped (start_box p) (reading z 0)) i) /\
+  forall i l t0, nth_error (legs p) i = Some l -> begins i t0 ->
+    let t1 := t0 + duration (leg_funnel l) in
+    flies (leg_funnel l) z t0 /\
+    (t1 <= until z -> chooses begins t1 (fun j => In j (next l) /\ in_entry p (reading z t1) j)).
+
+Definition plan_claim (p : plan) := forall F z,
+  (forall l, In l (legs p) -> fits_slices F (leg_funnel l)) -> solves F z ->
+  begins_in (domain s) z 0 -> in_start p (state z 0) -> follows_plan p z -> completes z p.
 
 (** * Part 2. The theorems *)
 
-(** ** The remainder of a model: Lipschitz constants, and values at one point, make it fit *)
+(** ** The remainder of a model: Lipschitz constants, and values at one point, make it fit.
+    This leaves out models with an anchor. *)
 
 Definition control_affine (f : vector -> vector) (g : vector -> matrix) : plant :=
   fun x u => f x +v times m (g x) u.
@@ -443,7 +469,7 @@ Definition has_no_negative_bound (M : model) := let c := growth M in
   0 <= lipschitz_f c /\ 0 <= lipschitz_df c /\ 0 <= lipschitz_g c /\
   0 <= drift_radius c /\ 0 <= gain_radius c /\ forall i j k,
   0 <= drift_error M i /\ 0 <= slope_error M i k /\ 0 <= gain_error M i j /\
-  0 <= cells (nth i (table_df c) []) j k /\ 0 <= cells (nth i (table_g c) []) j k.
+  0 <= as_matrix (nth i (table_df c) []) j k /\ 0 <= as_matrix (nth i (table_g c) []) j k.
 
 Definition remainder_statement := forall f g (M : model),
   let p : vector := point M in let c := growth M in
@@ -452,7 +478,7 @@ Definition remainder_statement := forall f g (M : model),
   (each i < n, each j < m, Rabs (g p i j - gain M i j) <= gain_error M i j) ->
   (forall x u, inside n (scope M) x ->
     within n (times m (difference (g x) (g p)) u) (lipschitz_g c * norm n (x -v p) * norm m u)
-      (fun i => dot m (times n (cells (nth i (table_g c) [])) (sizes (x -v p))) (sizes u))) ->
+      (fun i => dot m (times n (as_matrix (nth i (table_g c) [])) (sizes (x -v p))) (sizes u))) ->
   (* order 0 *)
   (slope M = [] /\ forall x, inside n (scope M) x ->
     within n (f x -v f p) (lipschitz_f c * norm n (x -v p))
@@ -462,7 +488,7 @@ Definition remainder_statement := forall f g (M : model),
     (each i < n, each k < n, Rabs (Df p i k - slope M i k) <= slope_error M i k) /\
     forall x v, inside n (scope M) x ->
     within n (times n (difference (Df x) (Df p)) v) (lipschitz_df c * norm n (x -v p) * norm n v)
-      (fun i => dot n (sizes (x -v p)) (times n (cells (nth i (table_df c) [])) (sizes v)))) ->
+      (fun i => dot n (sizes (x -v p)) (times n (as_matrix (nth i (table_df c) [])) (sizes v)))) ->
   fits (control_affine f g) M.
 
 (** ** Obligations. A view is a model of f and one of g, with D, R_k and R for a face. *)
@@ -504,12 +530,12 @@ Definition convexity_statement := forall known o a count share (xs us : matrix) 
 Section OfAMove.
 Variable mv : move.
 Notation count := (length (corners mv)).
-Notation v := (cells (corners mv)).
-Notation u := (cells (corner_inputs mv)).
+Notation v := (as_matrix (corners mv)).
+Notation u := (as_matrix (corner_inputs mv)).
 Notation backwards := (scaled (-1) (heading mv)).
 
 Definition is_well_formed :=
-  (exists x, strictly_inside n (region mv) x) /\ input_values s = [] /\
+  (exists x, strictly_inside n (region mv) x) /\ corners_span mv /\ input_values s = [] /\
   each j < count, inside n (region mv) (v j) /\ allowed (u j).
 Definition lies_on (r : row) (j : nat) := dot n (normal r) (v j) = offset r.
 Definition suffices (speed time : R) := 0 < speed /\ 0 <= time /\
@@ -533,7 +559,7 @@ Definition limits_speed (top_speed : vector) :=
   robust o (axis k) (v i) (u j) <= top_speed k /\
   robust o (scaled (-1) (axis k)) (v i) (u j) <= top_speed k.
 
-(** b_j is the largest of these over i. *)
+(** Under a clock, the bound b_j at corner j is the largest of these over i. *)
 Definition held (o : view) (a reach : vector) (i j : nat) :=
   nominal o a (v j) (u j) + error o a (v i) (u j)
   + \sum_(k < n) Rabs (\sum_(l < n) a l * slope (of_f o) l k) * reach k.
@@ -553,7 +579,7 @@ Definition clocked_edge_statement := clocked_conditions -> clocked_edge_claim mv
 
 (** ** The dual. For each input, some weights show that it fails the expanded conditions. *)
 
-Definition dual_statement := forall j duals,
+Definition dual_statement := forall j F, List.Forall (fits F) (models mv) ->
   (forall w, in_box m (input_box s) w ->
     exists (walls : list (R * row * view)) (cuts : list (R * row)) y o,
     (forall y r o, In (y, r, o) walls ->
@@ -564,7 +590,7 @@ Definition dual_statement := forall j duals,
       + fold_right (fun '(y, r, o) rest => y * expanded o (normal r) (v j) w + rest) 0 walls
       + fold_right (fun '(y, r) rest => y * (dot m (normal r) w - offset r) + rest) 0 cuts in
     0 < total \/ 0 <= total /\ 0 < y) ->
-  refuted_claim {| attempt := mv; vertex := j; duals := duals |}.
+  fails_at F mv j.
 
 (** ** Propositions 1 to 4 of Zhang and Ornik, for affine systems with no disturbance *)
 
@@ -591,18 +617,23 @@ Definition proposition_1_statement := forall P f Df g L_df L_g x1 x2,
   let r := norm n (x2 -v x1) in
   near (at_ x1) (at_ x2) (L_df * r) (L_g * r) (L_df * r ^ 2 / 2 + L_df * r * norm n x2).
 
+(** That some feedback [steers] is not shown here, but only for the example. *)
 Definition proposition_2_statement := forall P eA eB ec, is_well_formed ->
   let most a j := dot n a (affine_plant P (v j) (u j)) + margin eA eB ec a (v j) (u j) in
   (forall r, is_wall mv r -> each j < count, lies_on r j -> most (normal r) j <= 0) ->
   (each j < count, most backwards j < 0) ->
-  exists time, forall Q z t0, near P Q eA eB ec -> follows Q z -> begins_in (region mv) z t0 ->
-    steers (affine_plant Q) mv z t0 -> crosses mv z t0 time.
+  exists time, forall Q, near P Q eA eB ec ->
+    (each j < count, leads_out mv (v j) (affine_plant Q (v j) (u j))) /\
+    forall z t0, follows Q z -> begins_in (region mv) z t0 ->
+      steers (affine_plant Q) mv z t0 -> crosses mv z t0 time.
 
 Definition proposition_3_statement := forall P eA eB ec j,
   let least a w := dot n a (affine_plant P (v j) w) - margin eA eB ec a (v j) w in
   ~ (exists w, allowed w /\ least backwards w < 0 /\
        forall r, is_wall mv r -> lies_on r j -> least (normal r) w <= 0) ->
-  forall Q z, near P Q eA eB ec -> follows Q z -> stalls (affine_plant Q) mv j z.
+  forall Q, near P Q eA eB ec ->
+    (forall w, allowed w -> ~ leads_out mv (v j) (affine_plant Q (v j) w)) /\
+    forall z, follows Q z -> stalls (affine_plant Q) mv j z.
 
 Definition proposition_4_statement := forall P alpha beta c1 z t0, is_well_formed ->
   let speed a j := dot n a (affine_plant P (v j) (u j)) in
@@ -613,24 +644,36 @@ Definition proposition_4_statement := forall P alpha beta c1 z t0, is_well_forme
 
 End OfAMove.
 
-(** ** The route: ranks fall, and times add up *)
+(** ** The route: ranks fall, times add up, regions are safe, and the start and exits are covered *)
 
 Definition leads_on (rt : route) (choices : list nat) (earlier : stage -> Prop) (time : R) :=
   0 <= time /\ forall i st, In i choices -> nth_error (stages rt) i = Some st ->
   earlier st /\ time_to_go st <= time.
 
-Definition is_ordered (rt : route) :=
+Definition is_ordered_and_safe (rt : route) :=
   leads_on rt (first_stages rt) (fun _ => True) (route_time rt) /\
-  forall st, In st (stages rt) ->
+  forall st, In st (stages rt) -> (forall x, inside n (region (stage_move st)) x -> is_safe x) /\
     leads_on rt (successors st) (fun other => (stage_rank other < stage_rank st)%nat)
       (time_to_go st - time_bound (stage_move st)).
 
-Definition route_statement := forall rt, is_ordered rt ->
-  (forall st, In st (stages rt) -> edge_claim (stage_move st)) -> route_claim rt.
+Definition route_statement := forall rt,
+  let covered choices x := inside n (target rt) x \/ exists i, In i choices /\ in_stage rt i x in
+  is_ordered_and_safe rt -> (forall x, inside n (start rt) x -> covered (first_stages rt) x) ->
+  (forall st, In st (stages rt) -> let mv := stage_move st in edge_claim mv /\
+    forall x, inside n (region mv) x -> at_exit mv x -> covered (successors st) x) ->
+  route_claim rt.
 
-Definition clocked_route_statement := forall c, is_ordered (way c) -> 0 < T ->
-  (forall i st, nth_error (stages (way c)) i = Some st -> clocked_edge_claim (stage_move st) /\
-    limits_speed (stage_move st) (scaled (/ T) (travel c i))) -> clocked_route_claim c.
+Definition clocked_route_statement := forall rt,
+  let covered P choices x :=
+    inside n (target rt) x \/ exists i, In i choices /\ clears 2 rt P x i in
+  is_ordered_and_safe rt -> 0 < T ->
+  (forall x, inside n (start rt) x ->
+    inside n (start_hull rt) x /\ covered (start_hull rt) (first_stages rt) x) ->
+  (forall st, In st (stages rt) -> let mv := stage_move st in clocked_edge_claim mv /\
+    exists top_speed, limits_speed mv top_speed /\ forall x r, inside n (region mv) x ->
+    is_exit mv r -> offset r <= dot n (normal r) x + T * dot n (sizes (normal r)) top_speed ->
+    covered (region mv) (successors st) x) ->
+  clocked_route_claim rt.
 
 End InASetting.
 
@@ -647,7 +690,7 @@ Definition sum_statement := forall n count (L : matrix) (G : nat -> matrix) shar
 
 Definition tube_statement := forall n (x v : R -> vector) last (p D F0 variation : vector),
   let in_tube t := each k < n, Rabs (x t k - p k) < D k in
-  0 <= last <= 1 -> moves n x v last -> (each k < n, 0 <= variation k) ->
+  0 <= last <= 1 -> has_velocity n x v last -> (each k < n, 0 <= variation k) ->
   (forall t, 0 <= t < last -> in_tube t -> each k < n, Rabs (v t k - F0 k) <= variation k) ->
   in_tube 0 -> (each k < n, Rabs (x 0 k - p k + F0 k) + variation k < D k) ->
   forall t, 0 <= t <= last -> in_tube t.
@@ -656,7 +699,7 @@ Definition slice_statement :=
   forall n terms (x v : R -> vector) (A : matrix) (v0 rho speed : vector),
   let power M k w := Nat.iter k (times n M) w in let absolute i := sizes (A i) in
   let series M w i := \sum_(k < terms) power M k w i / INR (fact (S k)) in
-  moves n x v 1 ->
+  has_velocity n x v 1 ->
   (forall t, 0 <= t < 1 -> each i < n, Rabs (v t i) <= speed i /\
     Rabs (v t i - (v0 +v times n A (x t -v x 0)) i) <= rho i) ->
   each i < n, Rabs (x 1 i - x 0 i - series A v0 i)

@@ -3,7 +3,7 @@
 From Reachcert Require Import Statements Remainders Propositions Obligations Edges Clock Duals.
 From Reachcert Require Import Routes ClockedRoutes Ellipsoids Slices.
 From Reachcert Require Import EdgeChecks ClockChecks DualChecks RouteChecks ClockedRouteChecks.
-From Reachcert Require Import FunnelChecks PlanChecks Example.
+From Reachcert Require Import FunnelChecks PlanChecks Example ExampleModels.
 
 Definition theorems := (
   proposition_1 : forall s, proposition_1_statement s,
@@ -26,11 +26,11 @@ Definition checks := (
   check_edge_sound : forall s mv, check_edge s mv = true -> edge_claim s mv,
   check_clocked_edge_sound : forall s mv, check_clocked_edge s mv = true -> clocked_edge_claim s mv,
   check_refutation_sound : forall s e, check_refutation s e = true -> refuted_claim s e,
-  check_order_sound : forall s rt, List.Forall (edge_claim s) (map stage_move (stages rt)) ->
-    check_order rt = true -> route_claim s rt,
-  check_clocked_order_sound : forall s c,
-    List.Forall (clocked_edge_claim s) (map stage_move (stages (way c))) ->
-    check_clocked_order s c = true -> clocked_route_claim s c,
+  check_route_sound : forall s rt, List.Forall (edge_claim s) (map stage_move (stages rt)) ->
+    check_route s rt = true -> route_claim s rt,
+  check_clocked_route_sound : forall s rt,
+    List.Forall (clocked_edge_claim s) (map stage_move (stages rt)) ->
+    check_clocked_route s rt = true -> clocked_route_claim s rt,
   check_funnel_sound : forall s fn, check_funnel s fn = true -> funnel_claim s fn,
   check_step_sound : forall s fn B, check_step s fn B = true -> step_claim s fn B,
   check_plan_sound : forall s p, check_plan s p = true -> plan_claim s p).
@@ -38,7 +38,7 @@ Definition checks := (
 (** The hypotheses of the claims can be met. *)
 Definition examples := (
   example_edge, example_clocked_edge, example_route, example_clocked_route, example_funnel,
-  example_plan).
+  example_plan, example_remainder, example_refutation).
 
 Definition everything := (theorems, checks, examples).
 Print Assumptions everything.

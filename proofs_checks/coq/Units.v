@@ -154,7 +154,7 @@ Lemma value_of_zero : value 0%number = 0.
 Proof. apply Rmult_0_l. Qed.
 
 Lemma whole_vector_sound scale x z :
-  whole_vector scale x = Some z -> reals z = scaled (val scale) (entries x).
+  whole_vector scale x = Some z -> reals z = scaled (val scale) (as_vector x).
 Proof.
   intros (l & All & [= <-])%and_then_some. extensionality k. revert All k.
   apply (convert_all_nth _ (fun a b => IZR b = val scale * value a)).
@@ -163,11 +163,11 @@ Proof.
 Qed.
 
 Lemma whole_matrix_sound scale M Z :
-  whole_matrix scale M = Some Z -> forall i, reals (Z i) = scaled (val scale) (cells M i).
+  whole_matrix scale M = Some Z -> forall i, reals (Z i) = scaled (val scale) (as_matrix M i).
 Proof.
   intros (l & All & [= <-])%and_then_some. revert All.
-  apply (convert_all_nth _ (fun a b => reals b = scaled (val scale) (entries a))).
+  apply (convert_all_nth _ (fun a b => reals b = scaled (val scale) (as_vector a))).
   - apply whole_vector_sound.
-  - extensionality k. unfold scaled, entries, reals.
+  - extensionality k. unfold scaled, as_vector, reals.
     destruct k; cbn [nth]; rewrite value_of_zero; ring.
 Qed.
