@@ -39,7 +39,8 @@ class ClockedRegion:
         seam(self._region, noise.along_axes, premises.problem.space)
         self._misreading = noise.along_axes if _is_box(self._region) else (noise.norm,) * dimension
 
-        self.travel = travel(obligations, self._admissible, period)
+        speeds = [_top_speed(obligations, axis, self._admissible) for axis in range(dimension)]
+        self.travel: Vector = tuple(speed * period for speed in speeds)
         self._reach = [off + moved for off, moved in zip(self._misreading, self.travel)]
         self._bounds: dict[tuple[Obligations, Integers], Bound] = {}
 
@@ -126,12 +127,6 @@ def seam(region: Region, noise: Vector, space: Space) -> None:
 def _is_box(region: Region) -> bool:
     """Whether each facet is normal to an axis, so that projecting is clamping each axis."""
     return all(sum(map(abs, facet.direction)) == 1 for facet in region.facets.values())
-
-
-def travel(obligations: Obligations, admissible: InputSet, period: Fraction) -> Vector:
-    """S_k·T for each axis k, by the models of these obligations."""
-    axes = range(len(obligations.drift.point))
-    return tuple(_top_speed(obligations, axis, admissible) * period for axis in axes)
 
 
 def _top_speed(obligations: Obligations, axis: int, admissible: InputSet) -> Fraction:

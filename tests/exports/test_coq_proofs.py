@@ -302,11 +302,17 @@ def blocked(lower):
     return {"@obstacle": [box([lower], [8])]}
 
 
+def behind(upper):
+    return {"@obstacle": [box([0], [upper])]}
+
+
 SQUARE = square(0, 0)
 CLOCKED = clocked(square(1, -1), "3/4", "1/4")
 # One hold goes 1/4, so the second region takes over within [7/4, 2].
 RELAY = [upward(1, 3, rank=1, to=[]), upward(0, 2, rank=2, to=[0])]
 CLOCKED_ROUTE = clocked(route(LINE, [0], box(["5/2"], [4]), [model([0])], RELAY, [1], 4), "1/4")
+BACKWARD = route(LINE, [2], box([3], [4]), [model([0])], [upward(1, 3, rank=1, to=[])], [0], 2)
+ARRIVED = route(LINE, [3], box([3], [4]), [], [], [], 0)
 BY_ORTHANTS = pair(refuted([1], 0, [[0, 1], [0, 1]]), -2)
 SWING = Loop([{"y": 1}, {"xx": -HALF, "u": 1}], 1, Q(1, 8), noise=Q(1, 64), disturbance=Q(1, 32))
 SWINGING = SWING.route([1, 0], [Q(1, 8)] * 2, Hold([1], [[-1, -2]], 2), Hold([0], [[-2, -1]]))
@@ -325,6 +331,7 @@ A_TURN_ON = ring(
 )
 SNUG = edit(PARKING, {"3.holds.0.slices.0": [10 * 1024, 1024]})
 DETOUR = graph({"target": near(10)}, 9, leg(0, 0, arrives=False, rank=2, next=[1]), leg(0, 10))
+ENTERED = edit(TOUR, {"1.entry": box([0], [0]), "2.entry": box(["159/16"], ["161/16"])})
 SKIPPING = edit(TOUR, {"@task.via.1": near(10), "2": leg(10, 10, due=1, next=[2])})
 SKIPPING = edit(SKIPPING, {"3": leg(10, 20, due=2)})
 
@@ -376,6 +383,12 @@ FORGERIES = {
     ),
     "rank": ("rank", ROUTE, {"3.rank": 1}, "whole_route"),
     "a route's time": ("time", ROUTE, {"4.time": 6 - TINY}, "whole_route"),
+    "cover": ("cover", ROUTE, {"@task.target.lower": [3 + TINY]}, "whole_route"),
+    "start": ("start", ROUTE, {"4.start": [0]}, "whole_route"),
+    "domain": ("domain", BACKWARD, {"2.lower": [-TINY]}, "whole_route"),
+    "obstacle": ("obstacle", edit(BACKWARD, behind(1)), behind(1 + TINY), "whole_route"),
+    "no region at all": ("start", ARRIVED, {"@task.start": [3 - TINY]}, "whole_route"),
+    "cover under a clock": ("cover", CLOCKED_ROUTE, {"2.lower": [Q(7, 4) + TINY]}, "whole_route"),
     "rank under a clock": ("rank", CLOCKED_ROUTE, {"3.rank": 1}, "whole_route"),
     "a clocked route's time": ("time", CLOCKED_ROUTE, {"4.time": 4 - TINY}, "whole_route"),
     "feedback": ("feedback", SWINGING, {"@input.upper": [1]}, "funnel_0"),
@@ -387,6 +400,8 @@ FORGERIES = {
     "a copy of an obstacle": ("clearance", edit(A_TURN_ON, blocked(7)), blocked(4), "funnel_0"),
     "ellipsoid": ("ellipsoid", SWINGING, nudged(SWINGING, "1.holds.1.shape.2", -9999), "funnel_0"),
     "the first ellipsoid": ("ellipsoid", TOUR, {"@task.start": [1]}, "whole_plan"),
+    "an entry of the start": ("entry", ENTERED, {"1.entry": box([TINY], [TINY])}, "whole_plan"),
+    "an entry of a hand-over": ("entry", ENTERED, {"2.entry.lower": [10]}, "whole_plan"),
     "a hand-over": ("ellipsoid", TOUR, {"2": leg(11, -10, due=1, next=[2])}, "whole_plan"),
     "arrival": ("arrival", TOUR, {"@task.via.1.lower": [-10]}, "whole_plan"),
     "stay": ("stay", SNUG, {"@task.target.upper": [11 - TINY]}, "whole_plan"),

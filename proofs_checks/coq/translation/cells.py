@@ -78,6 +78,6 @@ class CellClaims:
             )
         if certified or refuted:
             export.left_out.append(
-                "That the cells tile the domain, and which cells lie beyond a side "
-                "([tiling], [adjacency]): each claim speaks of its own region alone."
+                "That the cells tile the domain and miss the obstacles, and which lie beyond a "
+                "side ([tiling], [obstacle], [adjacency]): each claim speaks of its region alone."
             )

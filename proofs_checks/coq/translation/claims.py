@@ -21,10 +21,8 @@ class Kind(NamedTuple):
 EDGE = Kind("edge_claim", "check_edge", "move", "EdgeChecks")
 CLOCKED_EDGE = Kind("clocked_edge_claim", "check_clocked_edge", "move", "ClockChecks")
 REFUTATION = Kind("refuted_claim", "check_refutation", "refutation", "DualChecks")
-ROUTE = Kind("route_claim", "check_order", "route", "RouteChecks")
-CLOCKED_ROUTE = Kind(
-    "clocked_route_claim", "check_clocked_order", "clocked_route", "ClockedRouteChecks"
-)
+ROUTE = Kind("route_claim", "check_route", "route", "RouteChecks")
+CLOCKED_ROUTE = Kind("clocked_route_claim", "check_clocked_route", "route", "ClockedRouteChecks")
 FUNNEL = Kind("funnel_claim", "check_funnel", "funnel", "FunnelChecks")
 STEP = Kind("step_claim", "check_step", "(funnel * box)", "FunnelChecks")
 PLAN = Kind("plan_claim", "check_plan", "plan", "PlanChecks")
@@ -60,10 +58,11 @@ class Export:
         tactics = f"check_each ({check}) {kind.check}_sound."
         self.conjuncts.append(Conjunct(f"{name}_checked", statement, tactics, kind))
 
-    def claim_route(self, kind: Kind, setting: str, name: str, regions: str) -> None:
-        """Make the claim of a route, whose proof cites that of the list of its regions."""
+    def claim_route(self, kind: Kind, setting: str, name: str, regions: str | None) -> None:
+        """Make the claim of a route. Its proof cites that of its list of regions, if it has one."""
         statement = f"{kind.claim} {DATA}.{setting} {DATA}.{name}"
-        tactics = f"apply {kind.check}_sound; [exact {regions}_checked|check_one]."
+        of_regions = "constructor" if regions is None else f"exact {regions}_checked"
+        tactics = f"apply {kind.check}_sound; [{of_regions}|check_one]."
         self.conjuncts.append(Conjunct(f"{name}_checked", statement, tactics, kind))
 
     def claim_plan(self, setting: str, name: str, funnels: str) -> None:

@@ -1,6 +1,6 @@
-"""Obstacles and goals along periodic axes, where the coordinates of a funnel run on for ever."""
+"""Obstacles and goals along periodic axes, where coordinates run on for ever."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 from math import ceil, floor, prod
@@ -17,22 +17,19 @@ MAX_COPIES = 10_000  # of one set
 
 
 class Copies:
-    """Moves sets by whole periods, to every place where some funnels may meet them."""
+    """Moves sets by whole periods, to every place where they may meet one of some boxes."""
 
-    def __init__(self, space: Space, funnels: Iterable[Funnel]) -> None:
+    def __init__(self, space: Space, boxes: Iterable[Polytope]) -> None:
         self._space = space
-        self._boxes = []
-        for funnel in funnels if space.periodic else ():
-            for hold in funnel.holds:
-                self._boxes += [_corners(box, funnel.denominator) for box in hold.slices]
+        self._boxes = list(boxes) if space.periodic else []
 
     def _turns(self, home: Polytope) -> list[Integers]:
-        """The periods along each axis that can move a point of the box `home` into a funnel."""
+        """The periods along each axis that can move a point of the box `home` into another."""
         found = {(0,) * len(self._space.periodic)}
         for box in self._boxes:
             ranges = [self._turns_along(axis, home, box) for axis in self._space.periodic]
             count = len(found) + prod(turns.stop - turns.start for turns in ranges)
-            limit(count <= MAX_COPIES, "the funnels go round the periodic axes too often")
+            limit(count <= MAX_COPIES, "the claims go round the periodic axes too often")
             found.update(product(*ranges))
         return sorted(found)
 
@@ -87,6 +84,14 @@ class Copies:
             middle=terms.sparse_vector(middle),
             scales=terms.sparse_vector(scales, growth),
         )
+
+
+def slice_boxes(funnels: Iterable[Funnel]) -> Iterator[Polytope]:
+    """The boxes that hold the motions of the funnels."""
+    for funnel in funnels:
+        for hold in funnel.holds:
+            for box in hold.slices:
+                yield _corners(box, funnel.denominator)
 
 
 def _corners(box: CentredBox, denominator: int) -> Polytope:

@@ -65,10 +65,6 @@ def _hypotheses(header: Header, export: Export) -> list[str]:
                 "[sample], [rest] and the like): it is a hypothesis of each claim on a region. "
                 "Coq checks neither interval arithmetic nor identification."
             )
-        sentences.append(
-            "That regions lie in the domain and miss the obstacles ([domain], [obstacle]), and "
-            "that no corner of a region is missing from its list."
-        )
     if kinds & {FUNNEL, STEP, PLAN}:
         sentences.append(
             "That the plant fits the model of each slice: it is a hypothesis of each claim on a "
@@ -78,8 +74,8 @@ def _hypotheses(header: Header, export: Export) -> list[str]:
     if problem.space.periodic:
         sentences.append(
             "That axes wrap, and so the unwrapping of readings ([seam], a part of [feedback]). "
-            "Here a periodic axis is a whole line. For funnels, it has copies of the obstacles "
-            "and goals as far as they go."
+            "Here a periodic axis is a whole line. It has copies of the obstacles and goals as "
+            "far as the claims go."
         )
     sentences.append(
         "That the data are those of the problem as it was written. Irrational bounds appear as "

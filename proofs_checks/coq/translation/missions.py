@@ -21,12 +21,12 @@ from ...rules.funnel_steps import LearntPlant, first_states
 from ...verdict import counted
 from . import terms
 from .claims import STEP, Export
-from .copies import Copies
+from .copies import Copies, slice_boxes
 from .funnels import FunnelTerms
 from .models import unproved_constants
 from .moves import MoveTerms
 from .records import Records
-from .settings import setting_of_funnels
+from .settings import setting_with_obstacles
 
 
 class MissionClaims:
@@ -96,9 +96,15 @@ class MissionClaims:
         problem = self._records.problem
         moves = self._move_names
         self._moves.claim("moves_of_steps", moves, counted(len(moves), "certified step"))
+        if moves:
+            export.left_out.append(
+                "That the regions of steps lie in the domain and miss the obstacles ([domain], "
+                "[obstacle]): each claim speaks of its region alone."
+            )
         for number, (period, steps) in enumerate(self._by_period.items()):
-            obstacles = Copies(problem.space, steps.values()).obstacles(problem.obstacles)
-            setting = setting_of_funnels(problem, self._noise, period, obstacles, export.data)
+            copies = Copies(problem.space, slice_boxes(steps.values()))
+            obstacles = copies.obstacles(problem.obstacles)
+            setting = setting_with_obstacles(problem, self._noise, period, obstacles, export.data)
             export.claim_each(STEP, setting, f"funnel_steps_{number}", list(steps))
         if self._by_period:
             count = sum(map(len, self._by_period.values()))

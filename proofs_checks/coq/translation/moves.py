@@ -91,13 +91,15 @@ class MoveTerms:
             pairs=f"{terms.listed(pairs)}%nat" if pairs else "[]",
         )
 
-    def claim(self, name: str, moves: list[str], what: str) -> None:
+    def claim(self, name: str, moves: list[str], what: str, setting: str | None = None) -> None:
         """Make the claim of each move, in a list with that name. `what` says what they are."""
         if not moves:
             return
+        if setting is None:
+            setting = setting_of_moves(self._header, self._data)
         kind = EDGE if self._header.period is None else CLOCKED_EDGE
         feedback = "continuous" if self._header.period is None else "clocked"
-        self._export.claim_each(kind, setting_of_moves(self._header, self._data), name, moves)
+        self._export.claim_each(kind, setting, name, moves)
         self._export.claimed.append(
             f"{kind.claim}, of {what}: if the plant fits the cited models, {feedback} feedback "
             "keeps the state in the region until it meets an exit, within the time bound."

@@ -16,9 +16,9 @@ from ...rules.slices import SmoothPlant
 from ...verdict import counted
 from . import terms
 from .claims import FUNNEL, Export
-from .copies import Copies
+from .copies import Copies, slice_boxes
 from .funnels import FunnelTerms
-from .settings import setting_of_funnels
+from .settings import setting_with_obstacles
 
 
 def in_order(ranks: Iterable[int]) -> dict[int, int]:
@@ -67,9 +67,11 @@ class PlanClaims:
         problem = self._problem
         for funnel in self.funnels:
             references(funnel.following, len(self.funnels))
-        copies = Copies(problem.space, self.funnels)
+        copies = Copies(problem.space, slice_boxes(self.funnels))
         obstacles = copies.obstacles(problem.obstacles)
-        setting = setting_of_funnels(problem, problem.noise, self._period, obstacles, export.data)
+        setting = setting_with_obstacles(
+            problem, problem.noise, self._period, obstacles, export.data
+        )
         funnels = counted(len(self.funnels), "funnel")
         if any(map(self._hands_on_across_seam, self.funnels)):
             export.claim_each(FUNNEL, setting, "funnels", self._names)
@@ -105,10 +107,6 @@ class PlanClaims:
                 "The hand-over from a funnel to a region, and so the arrival in the target: a "
                 "region in which a funnel ends counts as a part of the last goal."
             )
-        export.left_out.append(
-            "That there is a funnel for each reading ([entry]): plan_claim takes it as a "
-            "hypothesis that the controller finds one."
-        )
 
     def _task_in_words(self, time: Fraction, ends_in_region: bool) -> str:
         problem = self._problem

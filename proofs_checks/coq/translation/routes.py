@@ -1,27 +1,22 @@
 """The claims of a route: of its regions, and of the order in which they lead to the target."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from ...arithmetic.vectors import Vector
 from ...geometry.polytopes import Polytope, Rows, box_rows
 from ...geometry.space import Space
 from ...reading.funnels import read_funnel
 from ...reading.tasks import RouteEnd, RouteRegion, read_route_end, read_route_region
-from ...rejection import Rejected, at_line
-from ...rules.clock import travel
-from ...rules.inputs import InputSet
-from ...rules.obligations import Obligations
+from ...rejection import at_line
 from ...rules.routes import task
 from ...verdict import counted
 from . import terms
 from .claims import CLOCKED_ROUTE, ROUTE, Export
-from .models import unproved_constants
+from .copies import Copies
 from .moves import MoveTerms
 from .plans import PlanClaims, in_order
 from .records import Records
-from .settings import setting_of_moves
+from .settings import setting_with_obstacles
 
 
 class RouteClaims:
@@ -30,6 +25,7 @@ class RouteClaims:
     def __init__(self, records: Records, moves: MoveTerms, export: Export) -> None:
         self._records = records
         self._problem = records.problem
+        self._space = records.problem.space
         self._moves = moves
         self._export = export
         with at_line(1):
@@ -62,33 +58,37 @@ class RouteClaims:
         self._regions.append(region)
 
     def _conclude(self, end: RouteEnd) -> None:
-        self._moves.claim("regions", self._names, counted(len(self._names), "region"))
-        if self._regions:
-            self._claim_route(end)
+        problem = self._problem
+        polytopes = [region.move.polytope for region in self._regions]
+        if self._regions or not self._plan.funnels:
+            period = self._records.header.period
+            obstacles = Copies(self._space, polytopes).obstacles(problem.obstacles)
+            data = self._export.data
+            setting = setting_with_obstacles(problem, problem.noise, period, obstacles, data)
+            self._moves.claim("regions", self._names, counted(len(polytopes), "region"), setting)
+            self._claim_route(end, setting)
         if self._plan.funnels:
-            polytopes = [region.move.polytope for region in self._regions]
             self._plan.conclude(polytopes, self._times, end.time)
-        if self._problem.deadline is not None:
+        if problem.deadline is not None:
             self._export.left_out.append("That the time bound meets the deadline ([deadline]).")
 
-    def _claim_route(self, end: RouteEnd) -> None:
+    def _claim_route(self, end: RouteEnd, setting: str) -> None:
         """Claim that the regions lead to the target in time, if Statements.v can say so."""
         target = self._problem.target
-        period = self._records.header.period
         if self._plan.funnels:
             reason = "here they take over from funnels, and Coq has no claim for that"
         elif target is None:
             reason = "the task has no target"
-        elif period is not None and self._problem.space.periodic:
+        elif self._records.header.period is not None and self._space.periodic:
             reason = "an axis is periodic, and clocked_route_claim knows of no seams"
         elif self._crosses_seam(target.inner.rows, end):
             reason = "the route crosses a periodic seam, and route_claim knows of no seams"
         else:
-            self._claim_order(self._route_term(target.inner.rows, end), end.time, period)
+            self._claim_arrival(self._route_term(target.inner.rows, end), end.time, setting)
             return
         self._export.left_out.append(
-            f"That the regions lead to the target, and in what time: {reason}. Only each "
-            "region's own claim is made."
+            f"That the regions are safe and lead to the target, and in what time: {reason}. Only "
+            "each region's own claim is made."
         )
 
     def _route_term(self, target: Rows, end: RouteEnd) -> str:
@@ -102,54 +102,31 @@ class RouteClaims:
                 time_to_go=terms.number(time),
             )
             stages.append(term)
+        start = self._start.outer
         return terms.record(
             stages=terms.listed(stages),
             first_stages=terms.nats(end.first),
-            target=terms.polytope(target),
             route_time=terms.number(end.time),
+            start=terms.polytope(start.rows),
+            target=terms.polytope(target),
+            start_hull=terms.polytope(box_rows(start.lower, start.upper)),
         )
 
-    def _claim_order(self, route: str, time: Fraction, period: Fraction | None) -> None:
+    def _claim_arrival(self, route: str, time: Fraction, setting: str) -> None:
         export = self._export
-        kind = ROUTE
-        if period is not None:
-            kind = CLOCKED_ROUTE
-            start = self._start.outer
-            route = terms.record(
-                way=route,
-                route_start=terms.polytope(box_rows(start.lower, start.upper)),
-                travel=terms.table(self._travels(period)),
-            )
+        kind = ROUTE if self._records.header.period is None else CLOCKED_ROUTE
         name = export.data.define("whole_route", kind.sort, route)
-        setting = setting_of_moves(self._records.header, export.data)
-        export.claim_route(kind, setting, name, "regions")
+        export.claim_route(kind, setting, name, "regions" if self._regions else None)
         export.claimed.append(
-            f"{kind.claim}: from the first regions, the state reaches the target within "
-            f"{terms.number(time)} s, if each exit is covered by the regions that follow."
-        )
-        export.left_out.append(
-            "That the start and the exits are covered ([start], [cover], [successor]): "
-            f"{kind.claim} takes that as a hypothesis."
+            f"{kind.claim}: if the plant fits the cited models, then from the start, feedback "
+            f"safely reaches the target within {terms.number(time)} s."
         )
         if self._problem.via or self._problem.lasts:
             export.left_out.append("All of the task but reaching the target once ([due]).")
 
-    def _travels(self, period: Fraction) -> Iterator[Vector]:
-        """The checker's S_k·T for each region; or 0 if it has none, for Coq to test."""
-        constants = unproved_constants(self._records.header).of_whole
-        inputs = InputSet(self._problem.input_set.inner)
-        for move in (region.move for region in self._regions):
-            distances: Vector = ()
-            if move.polytope.is_solid:
-                with suppress(Rejected):  # the region is beyond what its model speaks of
-                    outline = move.polytope.region()
-                    obligations = Obligations(constants, outline, *move.models[-1], None)
-                    distances = travel(obligations, inputs, period)
-            yield distances
-
     def _crosses_seam(self, target: Rows, end: RouteEnd) -> bool:
         """Whether the start or an exit is covered only with the help of copies one period away."""
-        space = self._problem.space
+        space = self._space
         if not space.periodic:
             return False
 

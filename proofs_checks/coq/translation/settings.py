@@ -27,8 +27,8 @@ def setting_of_refutations(header: Header, data: Definitions) -> str:
     return data.share("setting", "setting", term)
 
 
-def setting_of_funnels(
-    problem: Problem, noise: Uncertainty, period: Fraction, obstacles: str, data: Definitions
+def setting_with_obstacles(
+    problem: Problem, noise: Uncertainty, period: Fraction | None, obstacles: str, data: Definitions
 ) -> str:
     """The state keeps to the inner domain, whose periodic axes have no ends."""
     rows = enumerate(problem.space.domain.inner.rows)
