@@ -311,7 +311,7 @@ CLOCKED = clocked(square(1, -1), "3/4", "1/4")
 # One hold goes 1/4, so the second region takes over within [7/4, 2].
 RELAY = [upward(1, 3, rank=1, to=[]), upward(0, 2, rank=2, to=[0])]
 CLOCKED_ROUTE = clocked(route(LINE, [0], box(["5/2"], [4]), [model([0])], RELAY, [1], 4), "1/4")
-BACKWARD = route(LINE, [2], box([3], [4]), [model([0])], [upward(1, 3, rank=1, to=[])], [0], 2)
+BACKWARD = route(LINE, [2], box([3], [4]), [model([2])], [upward(1, 3, rank=1, to=[])], [0], 2)
 ARRIVED = route(LINE, [3], box([3], [4]), [], [], [], 0)
 BY_ORTHANTS = pair(refuted([1], 0, [[0, 1], [0, 1]]), -2)
 SWING = Loop([{"y": 1}, {"xx": -HALF, "u": 1}], 1, Q(1, 8), noise=Q(1, 64), disturbance=Q(1, 32))
@@ -383,9 +383,9 @@ FORGERIES = {
     ),
     "rank": ("rank", ROUTE, {"3.rank": 1}, "whole_route"),
     "a route's time": ("time", ROUTE, {"4.time": 6 - TINY}, "whole_route"),
-    "cover": ("cover", ROUTE, {"@task.target.lower": [3 + TINY]}, "whole_route"),
+    "cover": ("cover", ROUTE, {"@task.target.lower.1": 3 + TINY}, "whole_route"),
     "start": ("start", ROUTE, {"4.start": [0]}, "whole_route"),
-    "domain": ("domain", BACKWARD, {"2.lower": [-TINY]}, "whole_route"),
+    "domain": ("domain", BACKWARD, {"@state.lower": ["sqrt(1)"]}, "whole_route"),
     "obstacle": ("obstacle", edit(BACKWARD, behind(1)), behind(1 + TINY), "whole_route"),
     "no region at all": ("start", ARRIVED, {"@task.start": [3 - TINY]}, "whole_route"),
     "cover under a clock": ("cover", CLOCKED_ROUTE, {"2.lower": [Q(7, 4) + TINY]}, "whole_route"),

@@ -88,18 +88,18 @@ INTO_A_REGION = with_region(graph({"target": box([20], [30])}, 9, leg(0, 10, to=
     "records, claims, left_out",
     [
         (UNDECIDED, ["edge_claim"], "1 uncertain side of cells"),
-        (ROUTE, ["edge_claim", "route_claim"], "the exits are covered"),
+        (ROUTE, ["edge_claim", "route_claim"], "That the plant fits the models"),
         (
             edit(version_2(ROUTE), {"0.period": "1/10"}),
             ["clocked_edge_claim", "clocked_route_claim"],
-            "the exits are covered",
+            "That the plant fits the models",
         ),
         (
             edit(version_2(ROUTE), {"0.period": "1/10", "@state.periodic": ["x"]}),
             ["clocked_edge_claim"],
             "an axis is periodic",
         ),
-        (PARKING, ["plan_claim"], "a funnel for each reading"),
+        (PARKING, ["plan_claim"], "the model of each slice"),
         (edit(OVER_THE_SEAM, SEAM), ["funnel_claim"], "across a periodic seam"),
         (INTO_A_REGION, ["clocked_edge_claim", "plan_claim"], "from a funnel to a region"),
     ],
