@@ -1,13 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+COQ := proofs_checks/coq
 LOWEST := .venv-lowest
 LOWEST_PIP := $(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check --constraint $(LOWEST)/pins.txt
 TESTS ?= -n 2 --dist worksteal
 export OPENBLAS_NUM_THREADS := 1
 export OMP_NUM_THREADS := 1
 
-.PHONY: demo test proofs lowest lint bench campaign mutation
+.PHONY: demo test proofs test-coq lowest lint bench campaign mutation
 
 demo: .venv/installed
 	@$(BIN)/reachcert run mecanum --out results/demo
@@ -15,9 +16,15 @@ demo: .venv/installed
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
+# Theorems.v prints the axioms, so it is compiled each time.
 proofs:
-	cd proofs_checks/coq && coq_makefile -Q . Reachcert -arg '-w -ambiguous-paths' *.v -o CoqMakefile
-	$(MAKE) --no-print-directory -C proofs_checks/coq -f CoqMakefile -j 2
+	@command -v coqc >/dev/null || { echo "This needs Coq and Coquelicot: apt install coq libcoq-coquelicot" >&2; exit 1; }
+	cd $(COQ) && coq_makefile -Q . Reachcert -arg '-w -ambiguous-paths' *.v -o CoqMakefile
+	rm -f $(COQ)/Theorems.vo
+	$(MAKE) --no-print-directory -C $(COQ) -f CoqMakefile -j 2
+
+test-coq: .venv/installed-dev
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m coq tests/exports
 
 lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/python -m pytest -q $(TESTS)
@@ -38,6 +45,7 @@ bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.funnels --lasting
 	$(BIN)/python -m benchmarks.funnels benchmarks/further_tasks/*.toml
 	$(BIN)/python -m benchmarks.grids
+	$(BIN)/python -m benchmarks.coq
 
 campaign: .venv/installed-dev
 	$(BIN)/reachcert theory --examples 1000
