@@ -78,9 +78,6 @@ Proof. intros F G t. now apply (continuous_plus f g). Qed.
 Lemma unbroken_mul f g : unbroken f -> unbroken g -> unbroken (fun t => f t * g t).
 Proof. intros F G t. now apply (continuous_mult f g). Qed.
 
-Lemma unbroken_sub f g : unbroken f -> unbroken g -> unbroken (fun t => f t - g t).
-Proof. intros F G t. now apply (continuous_minus f g). Qed.
-
 (** ** Slopes *)
 
 Lemma right_slope_near f t v : right_slope f t v <->

@@ -357,15 +357,15 @@ Qed.
 (** ** Sets in a polytope *)
 
 (** Squares are compared, so nothing is rounded to the units. *)
-Definition check_ellipsoid_inside n (units : positive) (e : ellipsoid) (P : polytope) : bool :=
+Definition check_ellipsoid_inside n (e : ellipsoid) (P : polytope) : bool :=
   let c := read_vector (centre e) in let L := read_matrix (factor e) in
   forallb (fun r =>
     let a := read_vector (normal r) in let room := (read (offset r) - xdot n a c)%X in
     let along := memo n (fun k => xdot n (fun i => L i k) a) in
     (0 <=? room)%X && (xdot n along along <=? room * room)%X) P.
 
-Lemma check_ellipsoid_inside_sound s units e P :
-  check_ellipsoid_inside (state_count s) units e P = true ->
+Lemma check_ellipsoid_inside_sound s e P :
+  check_ellipsoid_inside (state_count s) e P = true ->
   forall x, in_ellipsoid s e x -> inside (state_count s) P x.
 Proof.
   unfold in_ellipsoid. set (n := state_count s).

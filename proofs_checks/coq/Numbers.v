@@ -311,19 +311,6 @@ Proof. extensionality k. apply val_abs. Qed.
 Lemma xnorm_le n x : norm n (vals x) <= val (xnorm n x).
 Proof. unfold norm. rewrite <- val_dot. apply root_le. Qed.
 
-Lemma xlargest_nonneg n f : 0 <= val (xlargest n f).
-Proof.
-  induction n as [|n IH]; cbn [xlargest]; [rewrite val_whole; lra|].
-  rewrite val_max. eapply Rle_trans; [exact IH|apply Rmax_l].
-Qed.
-
-Lemma xlargest_le n f : each k < n, val (f k) <= val (xlargest n f).
-Proof.
-  induction n as [|n IH]; intros k Hk; [lia|]. cbn [xlargest]. rewrite val_max.
-  destruct (Nat.eq_dec k n) as [->|N]; [apply Rmax_r|].
-  eapply Rle_trans; [apply IH; lia|apply Rmax_l].
-Qed.
-
 Lemma all_below_sound n test : all_below n test = true -> each k < n, test k = true.
 Proof.
   induction n as [|n IH]; intros A k Hk; [lia|]. apply andb_prop in A as [L A].

@@ -134,13 +134,13 @@ Definition first_legs := filter (fun i =>
 (** ** [arrival] and [stay] *)
 
 Definition check_arrival (fn : funnel) (goal : list polytope) :=
-  existsb (check_ellipsoid_inside n (units fn) (last_ellipsoid fn)) goal.
+  existsb (check_ellipsoid_inside n (last_ellipsoid fn)) goal.
 
 Lemma check_arrival_sound fn goal : check_arrival fn goal = true ->
   forall x, in_ellipsoid s (last_ellipsoid fn) x -> in_goal s goal x.
 Proof.
   intros (P & HP & Inside)%existsb_exists x Last. exists P. split; [assumption|].
-  now apply (check_ellipsoid_inside_sound _ _ _ _ Inside).
+  now apply (check_ellipsoid_inside_sound _ _ _ Inside).
 Qed.
 
 Definition check_stay (fn : funnel) (goal : list polytope) :=

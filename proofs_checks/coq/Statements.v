@@ -94,6 +94,7 @@ Definition in_obstacle n (o : obstacle) (x : vector) :=
 
 (** ** The problem, and the motions of a plant *)
 
+(** A ball of that radius, plus a box of those half-widths. One of the two is 0. *)
 Record bound := { radius : number; sides : numbers }.
 
 Record setting := {
@@ -146,7 +147,7 @@ Record refutation := { attempt : move; vertex : nat; duals : table (* evidence *
 
 Record stage := {
   stage_move : move; successors : list nat;
-  stage_rank : nat; time_to_go : number  (* evidence *) }.
+  stage_rank : nat; time_to_go : number  (* both are evidence *) }.
 
 Record route := {
   stages : list stage; first_stages : list nat; route_time : number;
@@ -169,7 +170,7 @@ Record funnel := { first : ellipsoid; holds : list hold; units : positive (* evi
 Record leg := {
   leg_funnel : funnel; takes_start : bool; next : list nat;
   entry : option box;  (* the readings for which the leg may be chosen, if not all *)
-  due : nat; arrives : bool; leg_rank : nat; leg_time_to_go : number  (* evidence *) }.
+  due : nat; arrives : bool; leg_rank : nat; leg_time_to_go : number  (* all are evidence *) }.
 
 Inductive task := Once | Stay | Repeat.
 
@@ -213,7 +214,9 @@ Definition gain_ball (M : model) (r : R) (u : vector) :=
 Definition gain_box (M : model) (D u : vector) : vector := fun i =>
   dot m (gain_error M i +v times n (as_matrix (nth i (table_g (growth M)) [])) D) (sizes u).
 
-(** With the paper's bounds, this holds of the affine systems near a model, not of the robot. *)
+(** At each state of the scope, the velocity under the anchor is near the model's drift and slope,
+    and a change of the input changes it nearly as the gain says. With the paper's bounds, this
+    holds of the affine systems near a model, and not of the robot. *)
 Definition fits (F : plant) (M : model) := forall x u u', inside n (scope M) x ->
   let d := x -v point M in
   within n (F x (anchor M) -v (drift M +v times n (slope M) d))
@@ -324,9 +327,10 @@ Definition follows_route (F : plant) (rt : route) (z : motion) := exists begins,
     forall t1, t0 <= t1 <= until z -> at_exit mv (state z t1) ->
       (forall t, t0 <= t < t1 -> ~ at_exit mv (state z t)) -> hands_on (successors st) t1.
 
+Definition noise_per_axis : vector := fun k => radius (noise_bound s) + sides (noise_bound s) k.
+
 (** y is within each side of stage i by [margin] times the noise, unless that side holds all of P.
     With the margin 1, that is the test of a reading y by a clock's controller that is in P. *)
-Definition noise_per_axis : vector := fun k => radius (noise_bound s) + sides (noise_bound s) k.
 Definition clears (margin : R) (rt : route) (P : polytope) (y : vector) (i : nat) :=
   exists st, nth_error (stages rt) i = Some st /\ forall r, In r (region (stage_move st)) ->
   (forall x, inside n P x -> dot n (normal r) x <= offset r) \/
@@ -335,7 +339,7 @@ Definition clears (margin : R) (rt : route) (P : polytope) (y : vector) (i : nat
 Definition ended_at (z : motion) (t : R) :=
   Build_motion (state z) (input z) (reading z) (disturbance z) t.
 
-(** That controller steers in a stage up to the first reading that passes the test for another. *)
+(** Under a clock, it steers in a stage up to the first reading that passes the test for another. *)
 Definition follows_route_by_clock (F : plant) (rt : route) (z : motion) := exists begins,
   let passes P choices t i := In i choices /\ clears 1 rt P (reading z t) i in
   chooses begins 0 (passes (start_hull rt) (first_stages rt) 0) /\
@@ -385,6 +389,7 @@ Definition flies (fn : funnel) (z : motion) (t0 : R) := forall k h t,
   let error := reading z tk -v centre (ellipsoid_at fn k) in
   same m (input z t) (base_input h +v times n (feedback_gain h) error).
 
+(** From t0 to t1, the state is safe and the input is allowed. *)
 Definition safe_between (z : motion) (t0 t1 : R) := forall t, t0 <= t <= t1 -> t <= until z ->
   is_safe (state z t) /\ (t < t1 -> t < until z -> allowed (input z t)).
 
@@ -412,6 +417,7 @@ Fixpoint visits (z : motion) (ahead : list (list polytope)) (t0 deadline : R) (t
       (t1 = until z \/ in_goal goal (state z t1) /\ visits z rest t1 deadline then_)
   end.
 
+(** That many rounds follow each other. Each takes a period at least, so they fill all time. *)
 Fixpoint rounds (z : motion) (p : plan) (count : nat) (t0 : R) :=
   match count with
   | O => True

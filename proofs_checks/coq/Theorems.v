@@ -38,7 +38,7 @@ Definition checks := (
 (** The hypotheses of the claims can be met. *)
 Definition examples := (
   example_edge, example_clocked_edge, example_route, example_clocked_route, example_funnel,
-  example_plan, example_remainder, example_refutation).
+  example_plan, cart_is_control_affine, example_remainder, example_refutation).
 
 Definition everything := (theorems, checks, examples).
 Print Assumptions everything.

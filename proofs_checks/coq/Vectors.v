@@ -208,6 +208,3 @@ Proof.
   assert (norm n q <= norm n b); [|lra].
   apply norm_monotone. intros k Hk. eapply Rle_trans; [now apply Q|apply Rle_abs].
 Qed.
-
-Lemma inside_same n P x y : same n x y -> inside n P y -> inside n P x.
-Proof. intros E I r Hr. rewrite (dot_same n _ _ _ E). now apply I. Qed.

@@ -69,6 +69,10 @@ class RouteClaims:
             self._claim_route(end, setting)
         if self._plan.funnels:
             self._plan.conclude(polytopes, self._times, end.time)
+        self._export.left_out.append(
+            "That the whole start lies in the domain and misses the obstacles ([domain], "
+            "[obstacle]): the claims speak of motions from it."
+        )
         if problem.deadline is not None:
             self._export.left_out.append("That the time bound meets the deadline ([deadline]).")
 
