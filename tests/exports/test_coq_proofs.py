@@ -235,6 +235,25 @@ def test_other_kinds(name, exported, with_library):
     assert_accepted(with_library(text))
 
 
+@pytest.mark.parametrize(
+    "name, warning",
+    [
+        ("a route on a ring", None),
+        ("repeat", None),
+        ("a route over its seam", "That the regions are safe and lead to the target"),
+        ("a funnel over a seam", "That the funnels take the start"),
+        ("a funnel into a region", "The hand-over from a funnel to a region"),
+    ],
+)
+def test_coqc_says_when_it_has_not_proved_the_task(name, warning, exported, with_library):
+    done = with_library(exported(HONEST[name][0]))
+    assert_accepted(done)
+    if warning is None:
+        assert done.stdout == ""
+    else:
+        assert f"Left out: {warning}" in done.stdout
+
+
 def test_long_lists_and_large_numbers(after_library):
     """Coq takes them with no warning, and its stack does not overflow."""
     long = terms.listed(["tt"] * 30_000)

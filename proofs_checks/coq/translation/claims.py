@@ -39,12 +39,18 @@ class Conjunct(NamedTuple):
 
 @dataclass
 class Export:
-    """An export in the making. The last two fields are sentences for its head."""
+    """An export in the making. All but the first two fields are sentences for its reader."""
 
     data: Definitions = field(default_factory=Definitions)
     conjuncts: list[Conjunct] = field(default_factory=list)
     claimed: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # coqc prints these
+
+    def leave_out_of_task(self, sentence: str) -> None:
+        """Say what is not claimed of the task. Else coqc's success would seem to prove it."""
+        self.left_out.append(sentence)
+        self.warnings.append(sentence)
 
     def claim_each(self, kind: Kind, setting: str, name: str, members: list[str]) -> None:
         """Define a list with that name, and make the claim of each of its members."""

@@ -8,7 +8,7 @@ from ...verdict import printable
 from . import library
 from .cells import CellClaims
 from .claims import DATA, Export
-from .head import head_comment
+from .head import escaped, head_comment
 from .missions import MissionClaims
 from .moves import MoveTerms
 from .records import Records
@@ -88,7 +88,7 @@ def _banner(title: str) -> str:
 
 
 def _proof(export: Export) -> list[str]:
-    """A lemma for each conjunct, the theorem, and its axioms."""
+    """A lemma for each conjunct, the theorem with its warnings, and its axioms."""
     lemmas = [
         f"Lemma {each.name} : {each.statement}.\nProof. {each.tactics} Qed."
         for each in export.conjuncts
@@ -96,5 +96,9 @@ def _proof(export: Export) -> list[str]:
     *others, term = [conjunct.name for conjunct in export.conjuncts]
     for name in reversed(others):
         term = f"(conj {name} {term})"
-    theorem = f"Theorem certificate_holds : certificate_claims.\nProof. exact {term}. Qed."
+    steps = [f'idtac "Left out: {escaped(sentence)}".' for sentence in export.warnings]
+    steps.append(f"exact {term}.")
+    theorem = "\n".join(
+        ["Theorem certificate_holds : certificate_claims.", "Proof.", *steps, "Qed."]
+    )
     return [*lemmas, theorem, "Print Assumptions certificate_holds."]

@@ -106,18 +106,17 @@ class MissionClaims:
             obstacles = copies.obstacles(problem.obstacles)
             setting = setting_with_obstacles(problem, self._noise, period, obstacles, export.data)
             export.claim_each(STEP, setting, f"funnel_steps_{number}", list(steps))
-        if self._by_period:
-            count = sum(map(len, self._by_period.values()))
             export.claimed.append(
-                f"step_claim, of {counted(count, 'certified step')}: if the plant fits the model "
-                "of each slice, then from the box around the step's reading, clocked feedback "
-                "takes the state safely through the funnel's ellipsoids."
+                f"step_claim, of {counted(len(steps), 'certified step')} with the period "
+                f"{terms.number(period)} s: if the plant fits the model of each slice, then from "
+                "the box around the step's reading, clocked feedback takes the state safely "
+                "through the funnel's ellipsoids."
             )
         for status, count in sorted(self._others.items()):
             export.left_out.append(
                 f"{counted(count, f'{status} step')}: the certificate has no evidence for that."
             )
-        export.left_out.append(
+        export.leave_out_of_task(
             "The record of the flight ([step], [sequence]), and whether the robot arrived: each "
             "step is claimed on its own, and nothing is claimed of the motion between steps."
         )

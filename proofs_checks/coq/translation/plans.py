@@ -79,7 +79,7 @@ class PlanClaims:
                 f"funnel_claim, of {funnels}: if the plant fits the model of each slice, clocked "
                 "feedback takes the state safely from the first ellipsoid through the others."
             )
-            export.left_out.append(
+            export.leave_out_of_task(
                 "That the funnels take the start, follow each other and complete the task in "
                 "time: one hands over across a periodic seam, and plan_claim knows of no seams."
             )
@@ -103,7 +103,7 @@ class PlanClaims:
             f"start, clocked feedback safely {self._task_in_words(time, bool(last_regions))}."
         )
         if last_regions:
-            export.left_out.append(
+            export.leave_out_of_task(
                 "The hand-over from a funnel to a region, and so the arrival in the target: a "
                 "region in which a funnel ends counts as a part of the last goal."
             )
@@ -114,7 +114,7 @@ class PlanClaims:
             return "keeps the state in the domain for ever"
         goals = "the target or a region" if ends_in_region else "the target"
         if problem.via:
-            goals = f"{counted(len(problem.via), 'set')} in turn and then {goals}"
+            goals = f"each `via` set in turn and then {goals}"
         words = f"reaches {goals} within {terms.number(time)} s"
         if problem.stay:
             return f"{words}, and stays there for ever"

@@ -74,7 +74,7 @@ class RouteClaims:
             "[obstacle]): the claims speak of motions from it."
         )
         if problem.deadline is not None:
-            self._export.left_out.append("That the time bound meets the deadline ([deadline]).")
+            self._export.leave_out_of_task("That the time bound meets the deadline ([deadline]).")
 
     def _claim_route(self, end: RouteEnd, setting: str) -> None:
         """Claim that the regions lead to the target in time, if Statements.v can say so."""
@@ -90,7 +90,7 @@ class RouteClaims:
         else:
             self._claim_arrival(self._route_term(target.inner.rows, end), end.time, setting)
             return
-        self._export.left_out.append(
+        self._export.leave_out_of_task(
             f"That the regions are safe and lead to the target, and in what time: {reason}. Only "
             "each region's own claim is made."
         )
@@ -123,10 +123,10 @@ class RouteClaims:
         export.claim_route(kind, setting, name, "regions" if self._regions else None)
         export.claimed.append(
             f"{kind.claim}: if the plant fits the cited models, then from the start, feedback "
-            f"safely reaches the target within {terms.number(time)} s."
+            f"takes the state to the target within {terms.number(time)} s, and it is safe before."
         )
         if self._problem.via or self._problem.lasts:
-            export.left_out.append("All of the task but reaching the target once ([due]).")
+            export.leave_out_of_task("All of the task but reaching the target once ([due]).")
 
     def _crosses_seam(self, target: Rows, end: RouteEnd) -> bool:
         """Whether the start or an exit is covered only with the help of copies one period away."""
