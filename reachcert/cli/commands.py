@@ -42,6 +42,7 @@ class Reply(NamedTuple):
     code: ExitCode
     text: str = ""
     is_export: bool = False  # then the text is written as UTF-8, whatever the console
+    note: str = ""  # for standard error
 
 
 def run(arguments: Namespace, progress: Progress) -> Reply:
@@ -131,17 +132,20 @@ def _unaudited(path: str, progress: Progress) -> Iterator[None]:
 
 def export(arguments: Namespace, progress: Progress) -> Reply:
     """Write a result in another format. `smt2` is a second opinion, so it is not audited first."""
+    from ..exports.coq import note_on_file_name
     from ..jobs.result import Result
-    from ..results.side_files import certificate_at
+    from ..results.side_files import belongs_to_result
 
     result = Result(arguments.path)
     text = result.export(arguments.format, audit=not arguments.no_audit, effort=arguments.effort)
     if arguments.output is None:
         return Reply(ExitCode.DONE, text, is_export=True)
     output = Path(arguments.output)
-    if output.exists() and output.samefile(certificate_at(Path(arguments.path))):
-        raise InputError(f"--output: {output} is the certificate itself")
+    if belongs_to_result(output, Path(arguments.path)):
+        raise InputError(f"--output: {output} is the certificate itself, or a file of its result")
     write_file(output, text)
+    if arguments.format == "coq" and output.is_file():
+        return Reply(ExitCode.DONE, note=note_on_file_name(output))
     return Reply(ExitCode.DONE)
 
 

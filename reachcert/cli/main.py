@@ -38,6 +38,7 @@ def _run(argv: Sequence[str] | None) -> ExitCode:
             reply = COMMANDS[arguments.command](arguments, reporter)
         reporter.clear()
         write_output(sys.stdout, reply.text, as_utf8=reply.is_export)
+        write_if_possible(sys.stderr, reply.note)
         return reply.code
     except (Exception, KeyboardInterrupt) as error:
         code, message = _failure(error)

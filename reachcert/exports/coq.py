@@ -1,5 +1,8 @@
 """The claims as one Coq file, for a sceptic: `coqc` proves them from the axioms of the reals."""
 
+import re
+from pathlib import Path
+
 from proofs_checks.coq import Malformed, NothingToProve, translate
 
 from ..errors import CertificateRejected, InputError
@@ -15,3 +18,10 @@ def to_coq(stored: StoredResult) -> str:
         raise CertificateRejected(f"{stored.file}: {error}") from None
     except NothingToProve as error:
         raise InputError(f"--format coq: {error}") from None
+
+
+def note_on_file_name(path: Path) -> str:
+    """A line if coqc would refuse a file of this name, which becomes that of a module."""
+    if re.fullmatch(r"[^\W\d][\w']*\.v", path.name):
+        return ""
+    return f"note: coqc refuses the name {path.name!r}; rename the file to one like My_proof.v\n"

@@ -27,6 +27,14 @@ def certificate_at(path: Path) -> Path:
     return path / folder.CERTIFICATE if path.is_dir() else path
 
 
+def belongs_to_result(file: Path, result: Path) -> bool:
+    """Whether a file is the certificate at `result`, or another file of its result folder."""
+    certificate = certificate_at(result)
+    if file.exists() and file.samefile(certificate):
+        return True
+    return certificate.name == folder.CERTIFICATE and folder.would_replace(certificate.parent, file)
+
+
 def bytes_beside(certificate: Path, name: str) -> bytes | None:
     """The content of another file of the certificate's result folder, if there is one."""
     in_result_folder = certificate.name in (folder.CERTIFICATE, folder.UNFINISHED)

@@ -3,6 +3,7 @@
 import io
 import os
 import resource
+import shutil
 import sys
 from contextlib import contextmanager
 from pathlib import Path
@@ -76,6 +77,18 @@ def test_a_failed_export_leaves_no_new_file(cli, tmp_path):
     assert code == 2
     assert "certificate.jsonl: cannot be copied" in error
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("path", [".", "certificate.jsonl"])
+@pytest.mark.parametrize("name", ["certificate.jsonl", "scenario.toml", "summary.json"])
+def test_an_export_never_replaces_a_file_of_its_result(path, name, cli, tmp_path):
+    folder = shutil.copytree(ROUTE, tmp_path / "result")
+    command = ("export", folder / path, "--format", "json", "--output")
+    code, _, error = cli(*command, folder / name)
+    assert code == 2
+    assert "a file of its result" in error
+    assert (folder / name).read_bytes() == (ROUTE / name).read_bytes()
+    assert cli(*command, folder / "graph.json")[0] == 0
 
 
 def test_standard_output_may_be_named(capfd, exported):

@@ -139,3 +139,16 @@ def test_what_has_no_sense_is_refused_even_without_the_audit(records, reason, ex
     assert (code, text) == (1, "")
     assert "certificate.jsonl" in error
     assert reason in error
+
+
+@pytest.mark.parametrize("name", ["my-proof.v", "1st.v", "a b.v", "a.b.v", "Proof", "Proof.txt"])
+def test_a_name_that_coqc_refuses_gets_a_note(name, export, tmp_path):
+    code, _, note = export(GRAPH, "--output", tmp_path / name)
+    assert code == 0
+    assert f"coqc refuses the name '{name}'" in note
+    assert claims_of((tmp_path / name).read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", ["My_proof2.v", "é.v", "it's.v"])
+def test_a_name_that_coqc_takes_gets_none(name, export, tmp_path):
+    assert export(GRAPH, "--output", tmp_path / name) == (0, "", "")
