@@ -246,6 +246,12 @@ Proof.
   unfold val. now rewrite Rmult_1_r.
 Qed.
 
+(** The rule [deadline]. *)
+Definition check_deadline (time latest : number) := (read time <=? read latest)%X.
+
+Lemma check_deadline_sound time latest : check_deadline time latest = true -> time <= latest.
+Proof. intros Earlier%xleb_sound. now rewrite !val_read in Earlier. Qed.
+
 Notation xvector := (nat -> exact).
 Notation xmatrix := (nat -> nat -> exact).
 Definition vals (x : xvector) : vector := fun k => val (x k).

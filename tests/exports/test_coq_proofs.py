@@ -325,6 +325,10 @@ def behind(upper):
     return {"@obstacle": [box([0], [upper])]}
 
 
+def by(deadline):
+    return {"@task.deadline": deadline}
+
+
 SQUARE = square(0, 0)
 CLOCKED = clocked(square(1, -1), "3/4", "1/4")
 # One hold goes 1/4, so the second region takes over within [7/4, 2].
@@ -402,6 +406,7 @@ FORGERIES = {
     ),
     "rank": ("rank", ROUTE, {"3.rank": 1}, "whole_route"),
     "a route's time": ("time", ROUTE, {"4.time": 6 - TINY}, "whole_route"),
+    "a route's deadline": ("deadline", edit(version_2(ROUTE), by(6)), by(6 - TINY), "deadline"),
     "cover": ("cover", ROUTE, {"@task.target.lower.1": 3 + TINY}, "whole_route"),
     "start": ("start", ROUTE, {"4.start": [0]}, "whole_route"),
     "domain": ("domain", BACKWARD, {"@state.lower": ["sqrt(1)"]}, "whole_route"),
@@ -427,6 +432,7 @@ FORGERIES = {
     "due": ("due", SKIPPING, {"1.next": [2]}, "whole_plan"),
     "a cycle of funnels": ("rank", DETOUR, {"1.next": [1, 0]}, "whole_plan"),
     "a plan's time": ("time", PATROL, {"4.time": 4 - TINY}, "whole_plan"),
+    "a plan's deadline": ("deadline", edit(PATROL, by(4)), by(4 - TINY), "deadline"),
     "a step's reading": ("ellipsoid", DRIVE, {"3.state": [2]}, "step_0"),
 }
 

@@ -1,9 +1,10 @@
 """What an export claims, how Coq checks each kind of claim, and what the export leaves out."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
-from .terms import Definitions, listed
+from .terms import Definitions, listed, number
 
 DATA = "Data"
 """The module that holds the data, so that no name in it can clash with one of the library."""
@@ -26,6 +27,7 @@ CLOCKED_ROUTE = Kind("clocked_route_claim", "check_clocked_route", "route", "Clo
 FUNNEL = Kind("funnel_claim", "check_funnel", "funnel", "FunnelChecks")
 STEP = Kind("step_claim", "check_step", "(funnel * box)", "FunnelChecks")
 PLAN = Kind("plan_claim", "check_plan", "plan", "PlanChecks")
+DEADLINE = Kind("<=", "check_deadline", "number", "Numbers")
 
 
 class Conjunct(NamedTuple):
@@ -77,3 +79,13 @@ class Export:
         suspects = f"({FUNNEL.check} {DATA}.{setting}) {DATA}.{funnels}"
         tactics = f"apply {PLAN.check}_sound. check_whole {suspects}."
         self.conjuncts.append(Conjunct(f"{name}_checked", statement, tactics, PLAN))
+
+    def claim_deadline(self, time_bound: str, name: str, deadline: Fraction | None) -> None:
+        """Claim that a route or plan meets any deadline. `time_bound` is a field of its record."""
+        if deadline is None:
+            return
+        latest = self.data.define("deadline", DEADLINE.sort, number(deadline))
+        statement = f"{time_bound} {DATA}.{name} {DEADLINE.claim} {DATA}.{latest}"
+        tactics = f"apply {DEADLINE.check}_sound. check_one."
+        self.conjuncts.append(Conjunct(f"{latest}_checked", statement, tactics, DEADLINE))
+        self.claimed.append(f"That time bound meets the deadline of {number(deadline)} s.")

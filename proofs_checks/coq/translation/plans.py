@@ -102,6 +102,7 @@ class PlanClaims:
             f"plan_claim, of {funnels}: if the plant fits the model of each slice, then from the "
             f"start, clocked feedback safely {self._task_in_words(time, bool(last_regions))}."
         )
+        export.claim_deadline("plan_time", name, problem.deadline)
         if last_regions:
             export.leave_out_of_task(
                 "The hand-over from a funnel to a region, and so the arrival in the target: a "

@@ -73,8 +73,6 @@ class RouteClaims:
             "That the whole start lies in the domain and misses the obstacles ([domain], "
             "[obstacle]): the claims speak of motions from it."
         )
-        if problem.deadline is not None:
-            self._export.leave_out_of_task("That the time bound meets the deadline ([deadline]).")
 
     def _claim_route(self, end: RouteEnd, setting: str) -> None:
         """Claim that the regions lead to the target in time, if Statements.v can say so."""
@@ -125,6 +123,7 @@ class RouteClaims:
             f"{kind.claim}: if the plant fits the cited models, then from the start, feedback "
             f"takes the state to the target within {terms.number(time)} s, and it is safe before."
         )
+        export.claim_deadline("route_time", name, self._problem.deadline)
         if self._problem.via or self._problem.lasts:
             export.leave_out_of_task("All of the task but reaching the target once ([due]).")
 
