@@ -21,7 +21,7 @@ _MEANINGS = {
 _CONTINUOUS_FEEDBACK = (
     "continuous feedback of the true state, which follows one region at a time and interpolates "
     "its vertex inputs on a triangulation: "
-    "held inputs, delays and noise in the loop are not covered"
+    "held inputs, delays, rounding and noise in the loop are not covered"
 )
 _UNIQUE_MOTION = (
     "the motion is unique at the edge of the domain too, "
@@ -74,8 +74,8 @@ def _feedback(premises: Premises) -> list[str]:
     noise = _noise(header.problem.noise, header.resolution)
     in_funnels = (
         f"in a step with a funnel, the robot read its state once a period, to within {noise}, and "
-        "held the funnel's feedback until the next reading: that is not checked, and delays are "
-        "not covered"
+        "held the funnel's feedback until the next reading: that is not checked, and delays and "
+        "rounding are not covered"
     )
     if header.partition is None and header.period is not None:
         return [in_funnels]
@@ -91,7 +91,7 @@ def _feedback_of_claims(header: Header) -> list[str]:
         period += " (a period that the prover chose; the problem states none)"
     return [
         f"the controller reads the state {period}, and holds its input until the next reading: "
-        "delays are not covered",
+        "delays and rounding are not covered",
         f"each state that the controller reads is {describe_readings(header.problem.noise)}",
     ]
 

@@ -185,7 +185,7 @@ class _Audit:
         self._header = self._premises.header
         self._problem = self._premises.problem
         self._rests_on_equations = False  # by a funnel, or by a frozen axis
-        self._rests_on_walls = False  # by a certified edge or move
+        self._rests_on_walls = False  # by a certified edge or move, or a funnel past a wall
         self._verdict = Verdict(
             valid=True,
             kind=self._header.kind,
@@ -301,7 +301,7 @@ class _Audit:
                 else:
                     models = self._premises.models
                     route.add_region(read_route_region(record, self._problem, models, count))
-                    self._rests_on_walls = True
+        self._rests_on_walls = route.rests_on_walls
         conclusions.add_route(self._verdict, route.size, end.time, self._header)
 
     def _check_mission(self) -> None:

@@ -139,7 +139,7 @@ class FunnelCheck:
         self._problem = problem
         self._plant = plant
         self._period = period
-        self._surroundings = Surroundings(problem, start, funnel.denominator)
+        self.surroundings = Surroundings(problem, start, funnel.denominator)
         self._values = _whole_values(problem.input_values, funnel.denominator)
 
     def run(self, to_stay_in: Rows | None) -> None:
@@ -180,7 +180,7 @@ class FunnelCheck:
             model = self._plant.model(with_inputs, duration, denominator)
             speeds = tube(states, inputs, box, model, denominator)
             variations = tuple(speed - abs(drift) for speed, drift in zip(speeds, model.drift))
-            clearance(box, CentredBox(tuple(model.drift), variations), self._surroundings)
+            clearance(box, CentredBox(tuple(model.drift), variations), self.surroundings)
             states = advance(states, inputs, box.centre, model, speeds, denominator)
 
         misses = [abs(a - b) for a, b in zip(states.centre, hold.after.centre)]

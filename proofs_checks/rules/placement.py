@@ -49,6 +49,7 @@ class Surroundings:
         spend(10 * len(all_rows), self._bits)
         self.walls: list[_WholeRow] = []
         self.holding_start = set()  # the walls that no start is beyond
+        self.box_passes_wall = False  # if so, the verdict assumes that the motion is unique there
         start_cuts = set(() if start is None else start.cuts)
         spend(10 * len(start_cuts), self._bits)
         for number, row in enumerate(problem.space.domain.inner.rows):
@@ -93,6 +94,7 @@ def clearance(box: CentredBox, velocities: CentredBox, surroundings: Surrounding
             reach = rounded_up(furthest, surroundings.denominator)
             room = rounded_up(wall.offset, surroundings.denominator)
             raise Rejected("clearance", f"the motion may leave the domain: {reach} is above {room}")
+        surroundings.box_passes_wall = True
     space = surroundings.space
     for axis in space.periodic:
         if 2 * box.radii[axis] > space.shortest_period(axis) * surroundings.denominator:

@@ -99,6 +99,7 @@ class RouteCheck:
             self._targets += self._space.shrunk_copies(premises.problem.target.inner.rows)
         self.nodes: list[Node] = []
         self._funnels: list[Funnel] = []
+        self.rests_on_walls = False  # whether the proof needs unique motion at the domain's edge
 
     @property
     def size(self) -> int:
@@ -124,6 +125,7 @@ class RouteCheck:
         if self._premises.header.period is not None:
             box(move.polytope)
         travel = check_move(move, self._premises)
+        self.rests_on_walls = True
         successors = [self.nodes[number] for number in dict.fromkeys(record.successors)]
         rank(record.rank, successors)
         exits = dict.fromkeys(move.exits)
@@ -152,6 +154,8 @@ class RouteCheck:
             to_stay_in = problem.target.inner.rows
         check = FunnelCheck(funnel, self._start.outer, problem, self._smooth_plant, self._period)
         check.run(to_stay_in)
+        if check.surroundings.box_passes_wall:
+            self.rests_on_walls = True
         if funnel.arrives:
             goal: Rows = problem.goals[funnel.due].inner.rows
             if funnel.successor is not None:

@@ -435,6 +435,13 @@ def test_a_box_may_reach_past_a_wall_that_the_state_moves_away_from(records, exp
     assert outcome(records) == expected
 
 
+@pytest.mark.parametrize("wall, assumed", [(0, True), (-9, False)])
+def test_only_a_box_past_a_wall_assumes_that_the_motion_is_unique_there(wall, assumed):
+    verdict = audit(edit(off_the_wall({"": 1}), {"@state.lower": [wall]}))
+    assert verdict.valid
+    assert ("the motion is unique" in str(verdict)) == assumed
+
+
 FEEDBACK = "from every start, feedback (a reading every 1 s, right to within 0 in norm)"
 AFTERWARDS = "what follows the arrival, or that a reading will show it"
 AGAIN = "and does so again and again for ever"

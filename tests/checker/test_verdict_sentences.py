@@ -39,7 +39,7 @@ CALM = "there is no disturbance: d = 0"
 FEEDBACK = (
     "continuous feedback of the true state, which follows one region at a time "
     "and interpolates its vertex inputs on a triangulation: "
-    "held inputs, delays and noise in the loop are not covered"
+    "held inputs, delays, rounding and noise in the loop are not covered"
 )
 ROUNDED = (
     "all this holds on the domain and the input set with their irrational numbers "
