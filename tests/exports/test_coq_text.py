@@ -11,6 +11,7 @@ from certificates import (
     GRAPH,
     RELAXED,
     ROUTE,
+    TINY,
     TRAP,
     UNDECIDED,
     box,
@@ -110,6 +111,14 @@ def test_the_head_says_what_is_claimed_and_what_is_left_out(records, claims, lef
     claimed, others = head_of(text).split("Left out:")
     assert re.findall(r"- (\w+_claim)", claimed) == claims
     assert left_out in others
+
+
+@pytest.mark.parametrize("noise, is_left_out", [(1, True), (1 - TINY, False)])
+def test_a_first_reading_that_may_wrap_is_left_out(noise, is_left_out, export):
+    wide_start = SEAM | {"@task.start": box([-3], [15]), "@assume.noise": noise}
+    _, text, _ = export(edit(PARKING, wide_start), "--no-audit")
+    assert claims_of(text) == ["plan_claim"]
+    assert ('"Left out: Flights whose first reading' in text) == is_left_out
 
 
 @pytest.mark.parametrize(

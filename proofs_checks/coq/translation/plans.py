@@ -108,6 +108,11 @@ class PlanClaims:
                 "The hand-over from a funnel to a region, and so the arrival in the target: a "
                 "region in which a funnel ends counts as a part of the last goal."
             )
+        if self._start_may_wrap():
+            export.leave_out_of_task(
+                "Flights whose first reading the controller unwraps across a periodic seam: the "
+                "start is nearly a period wide, and plan_claim knows of no seams."
+            )
 
     def _task_in_words(self, time: Fraction, ends_in_region: bool) -> str:
         problem = self._problem
@@ -120,6 +125,17 @@ class PlanClaims:
         if problem.stay:
             return f"{words}, and stays there for ever"
         return f"{words}, and does so again for ever" if problem.repeat else words
+
+    def _start_may_wrap(self) -> bool:
+        """Whether a first reading can be half a period from the middle of the start's box."""
+        space = self._problem.space
+        noise = self._problem.noise.along_axes
+        start = self._start.outer
+        for axis in space.periodic:
+            width_of_readings = start.upper[axis] - start.lower[axis] + 2 * noise[axis]
+            if width_of_readings >= space.shortest_period(axis):
+                return True
+        return False
 
     def _hands_on_across_seam(self, funnel: Funnel) -> bool:
         """Whether rules/links.py moves a set by a period to join this funnel to the next."""
