@@ -1,10 +1,12 @@
 (** What is proved. This is the only Coq file that a reader must trust, and it holds no proof.
 
-    Part 1 defines what an exported certificate claims: [edge_claim], [clocked_edge_claim],
+    Part A defines what an exported certificate claims: [edge_claim], [clocked_edge_claim],
     [refuted_claim], [route_claim], [clocked_route_claim], [funnel_claim], [step_claim] and
     [plan_claim]. A field that is marked as evidence only helps Coq to check a claim, and no claim
-    depends on it. Part 2 states the theorems behind the rules, and an export does not need it.
-    The symbols are those of docs/certificate.md. *)
+    depends on it. Part B states the theorems behind the rules, and no claim uses it.
+
+    Of Coq's library: [In x l] says that x is in the list l, [nth_error l k = Some x] that it is at
+    place k, and [List.Forall P l] that P holds of every member. [INR k] is k as a real. *)
 
 Set Warnings "-ambiguous-paths".
 From Coq Require Export Reals List.
@@ -12,7 +14,7 @@ From Coquelicot Require Export Coquelicot.
 Export ListNotations.
 Open Scope R_scope.
 
-(** * Part 1. The claims *)
+(** * Part A. The claims *)
 
 (** ** Vectors. Of a vector in dimension n, only the entries 0 to n - 1 count. *)
 
@@ -122,7 +124,9 @@ Definition has_velocity n (x v : R -> vector) (last : R) := each i < n,
   (forall t, continuous (fun t => x t i) t) /\
   (forall t, 0 <= t < last -> right_slope (fun t => x t i) t (v t i)).
 
-(** A model of the plant near a point p, with the constants that say how its error grows. *)
+(** A model of the plant near a point p, with the constants that say how its error grows. Its drift,
+    slope and gain are f, A and B of docs/certificate.md. At order 0, the slope is 0 and its error
+    is the table F. With the paper's bounds, [lipschitz_f] is epsilon_A. *)
 Record constants := {
   lipschitz_f : number; lipschitz_df : number; lipschitz_g : number;
   table_df : list table;  (* H, by i, k, l *)
@@ -154,6 +158,7 @@ Record route := {
   start : polytope; target : polytope;
   start_hull : polytope  (* the box around the start, which a clock's controller knows *) }.
 
+(** The points centre + factor * xi, for every xi of norm at most 1. *)
 Record ellipsoid := { centre : numbers; factor : table; weights : numbers (* evidence *) }.
 
 (** An affine model of the plant, per second, on a box of states and inputs. *)
@@ -240,6 +245,7 @@ Definition interpolates (mv : move) (x u : vector) :=
   let count := length (corners mv) in exists share, are_shares count share /\
   same n x (mix count share (corners mv)) /\ same m u (mix count share (corner_inputs mv)).
 
+(** So the feedback has an input for every state of the region. *)
 Definition corners_span (mv : move) :=
   forall x, inside n (region mv) x -> exists u, interpolates mv x u.
 
@@ -337,7 +343,8 @@ Definition clears (margin : R) (rt : route) (P : polytope) (y : vector) (i : nat
   dot n (normal r) y + margin * dot n (sizes (normal r)) noise_per_axis <= offset r.
 
 Definition ended_at (z : motion) (t : R) :=
-  Build_motion (state z) (input z) (reading z) (disturbance z) t.
+  {| state := state z; input := input z; reading := reading z; disturbance := disturbance z;
+     until := t |}.
 
 (** Under a clock, it steers in a stage up to the first reading that passes the test for another. *)
 Definition follows_route_by_clock (F : plant) (rt : route) (z : motion) := exists begins,
@@ -457,7 +464,7 @@ Definition plan_claim (p : plan) := forall F z,
   (forall l, In l (legs p) -> fits_slices F (leg_funnel l)) -> solves F z ->
   begins_in (domain s) z 0 -> in_start p (state z 0) -> follows_plan p z -> completes z p.
 
-(** * Part 2. The theorems *)
+(** * Part B. The theorems *)
 
 (** ** The remainder of a model: Lipschitz constants, and values at one point, make it fit.
     This leaves out models with an anchor. *)

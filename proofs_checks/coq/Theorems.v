@@ -1,4 +1,4 @@
-(** Every theorem, under the statement that Statements.v gives it, and the axioms that they use. *)
+(** A theorem for each statement and claim of Statements.v, and the axioms that they use. *)
 
 From Reachcert Require Import Statements Remainders Propositions Obligations Edges Clock Duals.
 From Reachcert Require Import Routes ClockedRoutes Ellipsoids Slices.
