@@ -182,6 +182,23 @@ class Polytope:
                 middle[axis] = coordinate
         return tuple(middle)
 
+    def in_least_box(self) -> "Polytope":
+        """The same set, with its box shrunk until each side touches it. It must not be empty."""
+        if not self.cuts:
+            return self
+        factors = self._factors
+        if factors is None:
+            factors = [_Factor(tuple(range(len(self.lower))), self)]
+        lower = list(self.lower)
+        upper = list(self.upper)
+        for axes, polytope in factors:
+            for place, axis in enumerate(axes):
+                direction = [int(other == place) for other in range(len(axes))]
+                coordinates = _heights(polytope.vertices, direction)
+                lower[axis] = min(coordinates)
+                upper[axis] = max(coordinates)
+        return Polytope(tuple(lower), tuple(upper), self.cuts)
+
     def _slacks(self, row: HalfSpace) -> Numbers:
         """For some points, a number that is positive inside the half-space and 0 on its boundary.
 

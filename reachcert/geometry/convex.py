@@ -115,6 +115,21 @@ class ConvexSet:
             return floats(self.lower), floats(self.upper)
         return self.points.min(axis=0), self.points.max(axis=0)
 
+    def in_least_box(self) -> "ConvexSet":
+        """The same set, with its box shrunk until each side touches it. It must not be empty."""
+        if not self.cuts:
+            return self
+        factors = self._factors
+        if factors is None:
+            factors = [_Factor(tuple(range(self.dimension)), self)]
+        lower = list(self.lower)
+        upper = list(self.upper)
+        for axes, convex in factors:
+            for axis, coordinates in zip(axes, zip(*convex.vertices)):
+                lower[axis] = min(coordinates)
+                upper[axis] = max(coordinates)
+        return ConvexSet(tuple(lower), tuple(upper), self.cuts)
+
     @cached_property
     def facets(self) -> dict[int, list[bool]]:
         """For each row that bounds the set along a whole facet, which vertices lie on it."""

@@ -25,6 +25,16 @@ def test_half_spaces_are_scaled_to_coprime_integers():
     assert sets.half_space([Q(-2, 3), Q(4, 9), Q(0)], Q(1)) == ((-3, 2, 0), Q(9, 2))
 
 
+@pytest.mark.parametrize("n", [3, 6])
+def test_the_least_box_touches_the_set_on_each_side(n):
+    """A triangle on the last two axes, whose corners are (1, 2), (3/2, 2) and (1, 3)."""
+    others = (0,) * (n - 2)
+    cuts = (row((*others, -1, 0), -1), row((*others, 0, -1), -2), row((*others, 2, 1), 5))
+    least = polytopes.Polytope((Q(-9),) * n, (Q(9),) * n, cuts).in_least_box()
+    assert ends(least) == ((-9, 9),) * (n - 2) + ((1, Q(3, 2)), (2, 3))
+    assert least.cuts == cuts
+
+
 def determinant(rows):
     if not rows:
         return 1

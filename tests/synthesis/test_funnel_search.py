@@ -91,6 +91,13 @@ def test_a_start_that_one_funnel_cannot_hold_is_split():
     assert counterexamples(result) == []
 
 
+def test_a_start_may_be_given_by_constraints_alone():
+    triangle = {"constraints": ["x >= 0", "v >= 0", "x + v <= 0.125"]}
+    result = reachcert.prove(CART, overrides={"task.start": triangle})
+    assert result.outcome == "route"
+    assert counterexamples(result) == []
+
+
 def test_a_plant_with_no_inputs():
     problem = copy.deepcopy(CART)
     del problem["input"]
