@@ -225,7 +225,10 @@ def refuse_flat(convex: Enclosure, key: str, names: Sequence[str]) -> None:
             return
     for name, lower, upper in zip(names, convex.inner.lower, convex.inner.upper):
         if lower >= upper:
-            raise InputError(f"{key}: the set is flat: {key}.lower equals {key}.upper for {name}")
+            cause = f"{key}.lower equals {key}.upper for {name}"
+            if lower > upper:
+                cause += ", to within the 1e-12 to which an irrational bound is known"
+            raise InputError(f"{key}: the set is flat: {cause}")
     raise InputError(f"{key}: the set is flat: {key}.constraints leave it no inside")
 
 

@@ -23,6 +23,7 @@ FAULTS = [
     ),
     ("state.lower=[4,0]", "state: the set is empty"),
     ("state.lower=[3,0]", "state: the set is flat"),
+    ('state.upper=["pi*1e-24",3]', "to which an irrational bound is known"),
     ("state.upper=[inf,2]", "state.upper: the set is unbounded"),
     ("state.upper=[nan,2]", "state.upper[0]: nan is not a finite number"),
     ("state.upper=[true,2]", "state.upper[0]: expected a number"),
