@@ -62,13 +62,13 @@ def assert_accepted(done):
 
 
 def assert_only_standard_axioms(done):
-    heading, *axioms = re.findall(r"^\S+", done.stdout, re.MULTILINE)
-    assert heading == "Axioms:"
+    _, listing = done.stdout.split("Axioms:\n")
+    axioms = re.findall(r"^\S+", listing, re.MULTILINE)
     assert {name.rpartition(".")[2] for name in axioms} <= AXIOMS
 
 
 def assert_refused_at_the_check(done, culprit):
-    assert done.returncode == 1
+    assert (done.returncode, done.stdout) == (1, "")
     assert f"The check of Data.{culprit} fails" in " ".join(done.stderr.split())
 
 
@@ -133,6 +133,8 @@ def test_coqc_proves_a_whole_file_from_the_axioms_of_the_reals(job, claimed, cli
     assert claimed in text[: text.index("Left out")]
     done = coqc(tmp_path, text)
     assert_accepted(done)
+    assert done.stdout.startswith("Proved: ")
+    assert claimed in done.stdout
     assert_only_standard_axioms(done)
 
 
@@ -249,7 +251,7 @@ def test_coqc_says_when_it_has_not_proved_the_task(name, warning, exported, with
     done = with_library(exported(HONEST[name][0]))
     assert_accepted(done)
     if warning is None:
-        assert done.stdout == ""
+        assert "Left out" not in done.stdout
     else:
         assert f"Left out: {warning}" in done.stdout
 

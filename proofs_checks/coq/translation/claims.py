@@ -47,7 +47,7 @@ class Export:
     conjuncts: list[Conjunct] = field(default_factory=list)
     claimed: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)  # coqc prints these
+    warnings: list[str] = field(default_factory=list)  # coqc prints these, after the claims
 
     def leave_out_of_task(self, sentence: str) -> None:
         """Say what is not claimed of the task. Else coqc's success would seem to prove it."""
@@ -88,4 +88,4 @@ class Export:
         statement = f"{time_bound} {DATA}.{name} {DEADLINE.claim} {DATA}.{latest}"
         tactics = f"apply {DEADLINE.check}_sound. check_one."
         self.conjuncts.append(Conjunct(f"{latest}_checked", statement, tactics, DEADLINE))
-        self.claimed.append(f"That time bound meets the deadline of {number(deadline)} s.")
+        self.claimed.append(f"{time_bound} is within the deadline of {number(deadline)} s.")

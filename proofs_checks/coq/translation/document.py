@@ -88,7 +88,7 @@ def _banner(title: str) -> str:
 
 
 def _proof(export: Export) -> list[str]:
-    """A lemma for each conjunct, the theorem with its warnings, and its axioms."""
+    """A lemma for each conjunct, the theorem, what coqc says of it, and its axioms."""
     lemmas = [
         f"Lemma {each.name} : {each.statement}.\nProof. {each.tactics} Qed."
         for each in export.conjuncts
@@ -96,9 +96,13 @@ def _proof(export: Export) -> list[str]:
     *others, term = [conjunct.name for conjunct in export.conjuncts]
     for name in reversed(others):
         term = f"(conj {name} {term})"
-    steps = [f'idtac "Left out: {escaped(sentence)}".' for sentence in export.warnings]
-    steps.append(f"exact {term}.")
-    theorem = "\n".join(
-        ["Theorem certificate_holds : certificate_claims.", "Proof.", *steps, "Qed."]
-    )
-    return [*lemmas, theorem, "Print Assumptions certificate_holds."]
+    theorem = f"Theorem certificate_holds : certificate_claims.\nProof. exact {term}. Qed."
+    return [*lemmas, theorem, _report(export), "Print Assumptions certificate_holds."]
+
+
+def _report(export: Export) -> str:
+    """Commands that only print. coqc gets to them only once it has accepted the theorem."""
+    lines = [f"Proved: {sentence}" for sentence in export.claimed]
+    lines += [f"Left out: {sentence}" for sentence in export.warnings]
+    printing = [f'idtac "{escaped(line)}".' for line in lines]
+    return "\n".join(["Goal True.", *printing, "Abort."])

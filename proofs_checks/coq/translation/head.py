@@ -8,11 +8,11 @@ from .claims import CLOCKED_EDGE, EDGE, FUNNEL, PLAN, REFUTATION, STEP, Export
 
 _ABOUT = (
     "The claims of a reachcert certificate, for Coq. Check them with: coqc FILE.v",
-    "It needs Coquelicot. If coqc ends without an error, it has proved certificate_claims from "
-    "the axioms that it prints. To know what that means, read parts 1 to 3 of this file: the "
-    "statements, the data and the claims. The rest is proof, which Coq checks. This comment is "
-    "not checked. Names in brackets are rules of the certificate format, which only "
-    "`reachcert audit` applies.",
+    "It needs Coquelicot. If coqc ends without an error, it has proved the theorem "
+    "`certificate_holds : certificate_claims` from the axioms that it prints. To know what that "
+    "means, read parts 1 to 3 of this file: the statements, the data and the claims. The rest is "
+    "proof, which Coq checks. This comment is not checked. Names in brackets are rules of the "
+    "certificate format, which only `reachcert audit` applies.",
 )
 
 
