@@ -435,6 +435,7 @@ FORGERIES = {
     "a cycle of funnels": ("rank", DETOUR, {"1.next": [1, 0]}, "whole_plan"),
     "a plan's time": ("time", PATROL, {"4.time": 4 - TINY}, "whole_plan"),
     "a plan's deadline": ("deadline", edit(PATROL, by(4)), by(4 - TINY), "deadline"),
+    "a step's period": ("step", DRIVE, {"@controller.period": 5}, "step_0"),
     "a step's reading": ("ellipsoid", DRIVE, {"3.state": [2]}, "step_0"),
 }
 

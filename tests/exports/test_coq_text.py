@@ -9,6 +9,7 @@ from certificates import (
     BLANK,
     DROP,
     GRAPH,
+    PYRAMID,
     RELAXED,
     ROUTE,
     TINY,
@@ -111,6 +112,12 @@ def test_the_head_says_what_is_claimed_and_what_is_left_out(records, claims, lef
     claimed, others = head_of(text).split("Left out:")
     assert re.findall(r"- (\w+_claim)", claimed) == claims
     assert left_out in others
+
+
+@pytest.mark.parametrize("records, is_partial", [(PYRAMID, True), (GRAPH, False)])
+def test_the_head_says_if_a_claim_is_of_a_part_of_its_cell(records, is_partial, export):
+    _, text, _ = export(records)
+    assert ("(1 of them only from a stated part of the cell)" in head_of(text)) == is_partial
 
 
 @pytest.mark.parametrize("noise, is_left_out", [(1, True), (1 - TINY, False)])

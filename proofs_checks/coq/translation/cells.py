@@ -24,6 +24,7 @@ class CellClaims:
         self._export = export
         self._names: dict[str, list[str]] = {status: [] for status in _SORTS}
         self._others = Counter[str]()
+        self._partial_count = 0  # of the claims that speak of only a part of their cell
 
     def run(self, partition: Partition) -> None:
         """Take a record for each cell of the partition."""
@@ -52,6 +53,8 @@ class CellClaims:
                 term = self._moves.of_side(polytope, side, claim)
             except Rejected as rejection:
                 raise rejection.at(f"cell {number}, facet {side}") from None
+            if claim.cuts is not None:
+                self._partial_count += 1
             axis, is_upper = divmod(side, 2)
             comment = f"Cell {number}, {'upper' if is_upper else 'lower'} side of axis {axis}"
             name = f"cell_{number}_facet_{side}"
@@ -62,7 +65,10 @@ class CellClaims:
         export = self._export
         certified = self._names["certified"]
         refuted = self._names["refuted"]
-        self._moves.claim("edges", certified, counted(len(certified), "certified side"))
+        sides = counted(len(certified), "certified side")
+        if self._partial_count:
+            sides += f" ({self._partial_count} of them only from a stated part of the cell)"
+        self._moves.claim("edges", certified, sides)
         if refuted:
             setting = setting_of_refutations(self._records.header, export.data)
             export.claim_each(REFUTATION, setting, "refutations", refuted)

@@ -76,7 +76,7 @@ class MissionClaims:
             chain = self._funnel_terms(step.funnel).define(f"{name}_funnel", funnel, data)
             states = first_states(funnel, step.reading.state, self._constants)
             data.define(name, STEP.sort, f"({chain}, {terms.box(states)})")
-            self._by_period.setdefault(step.funnel.period, {})[name] = funnel
+            self._by_period.setdefault(self._period_of(step.funnel), {})[name] = funnel
         else:
             self._others[str(step.status)] += 1
 
@@ -89,7 +89,11 @@ class MissionClaims:
 
     def _funnel_terms(self, step: StepFunnel) -> FunnelTerms:
         plant = LearntPlant(self._estimates, self._records.estimates[step.estimate], step.nominal)
-        return FunnelTerms(self._records.problem, plant, self._noise, step.period)
+        return FunnelTerms(self._records.problem, plant, self._noise, self._period_of(step))
+
+    def _period_of(self, step: StepFunnel) -> Fraction:
+        """A step has a period of its own only if the problem states none."""
+        return self._records.problem.period or step.period
 
     def _conclude(self) -> None:
         export = self._export
