@@ -344,6 +344,12 @@ def test_the_verdict_names_the_shortest_period(periods):
     assert "a reading every 0.9 s at the quickest" in "\n".join(verdict.proved)
 
 
+def test_the_funnel_of_a_step_assumes_nothing_at_the_walls():
+    verdict = audit(DRIVE)
+    assert verdict.valid
+    assert "the motion is unique" not in str(verdict)
+
+
 def test_the_verdict_says_how_the_controller_reads():
     free = "\n".join(audit(DRIVE).assumed)
     assert "in a step with a funnel, the robot read its state once a period" in free
