@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
-from math import gcd, lcm
+from math import ceil, floor, gcd, lcm
 from typing import NamedTuple
 
-from ..arithmetic.vectors import Integers, Numbers, Vector, bit_length, dot, negated
+from ..arithmetic.vectors import GRID, Integers, Numbers, Vector, bit_length, dot, negated
 from ..limits import limit, spend
 from .tied_axes import tied_axes
 
@@ -183,8 +183,8 @@ class Polytope:
         return tuple(middle)
 
     def in_least_box(self) -> "Polytope":
-        """The same set, with its box shrunk until each side touches it. It must not be empty."""
-        if not self.cuts:
+        """The same set, with each side of its box moved in to the last multiple of 1/GRID."""
+        if not self.cuts or self.is_empty:
             return self
         factors = self._factors
         if factors is None:
@@ -195,8 +195,10 @@ class Polytope:
             for place, axis in enumerate(axes):
                 direction = [int(other == place) for other in range(len(axes))]
                 coordinates = _heights(polytope.vertices, direction)
-                lower[axis] = min(coordinates)
-                upper[axis] = max(coordinates)
+                least = Fraction(floor(min(coordinates) * GRID), GRID)
+                most = Fraction(ceil(max(coordinates) * GRID), GRID)
+                lower[axis] = max(lower[axis], least)
+                upper[axis] = min(upper[axis], most)
         return Polytope(tuple(lower), tuple(upper), self.cuts)
 
     def _slacks(self, row: HalfSpace) -> Numbers:

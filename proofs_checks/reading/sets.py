@@ -60,7 +60,8 @@ class SetReader:
         """A point or a set of states. `state` is the table that `space` was read from.
 
         If `endless`, an axis that is left out runs two widths past the domain on each side, so
-        that the set has no side there. So does a periodic axis that is given whole.
+        that the set has no side there. So does a periodic axis that is given whole. Otherwise
+        the box of a set that leaves an axis out is shrunk to it: a clocked controller uses the box.
         """
         if type(value) is list:
             value = {"lower": value, "upper": value}
@@ -95,7 +96,10 @@ class SetReader:
                 found = Range(far_below, Interval.point(domain.upper[axis] + margin))
             ranges.append(found)
         boxes = self._cut_box(ranges, value.get("constraints", []))
-        return Enclosure(boxes.inner, boxes.outer, ellipsoid)
+        outer = boxes.outer
+        if self._version > 1 and not endless and len(given) < len(self._names):
+            outer = outer.in_least_box()
+        return Enclosure(boxes.inner, outer, ellipsoid)
 
     def _axes(self, table: JsonObject) -> Sequence[str]:
         """The names of the axes that a set speaks of, in the order of its lists."""

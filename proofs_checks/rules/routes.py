@@ -36,14 +36,14 @@ def task(problem: Problem) -> Enclosure:
     """There is a start that is not empty, something to do, and a plant to speak of.
 
     Otherwise a route or a trap would be true and mean nothing (soundness.md, sections 8 and 9).
-    Returns the start in its least box, by which a controller with a clock knows it.
+    Returns the start.
     """
     if problem.paper:
         raise Rejected("task", "a proof of a task needs plant bounds")
     has_aim = problem.target is not None or problem.stay
     if problem.start is None or problem.start.outer.is_empty or not has_aim:
         raise Rejected("task", "a proof of a task needs a start that is not empty, and a target")
-    return problem.start._replace(outer=problem.start.outer.in_least_box())
+    return problem.start
 
 
 def rank(own: int, successors: Sequence[Node] | Sequence[Funnel]) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..exact import Array, Point, floats
+from ..exact import GRID, Array, Point, floats
 from .halfspace import HalfSpace
 from .round_set import RoundSet
 from .short_numbers import short_mean
@@ -116,8 +116,8 @@ class ConvexSet:
         return self.points.min(axis=0), self.points.max(axis=0)
 
     def in_least_box(self) -> "ConvexSet":
-        """The same set, with its box shrunk until each side touches it. It must not be empty."""
-        if not self.cuts:
+        """The same set, with each side of its box moved in to the last multiple of 1/GRID."""
+        if not self.cuts or self.empty:
             return self
         factors = self._factors
         if factors is None:
@@ -126,8 +126,10 @@ class ConvexSet:
         upper = list(self.upper)
         for axes, convex in factors:
             for axis, coordinates in zip(axes, zip(*convex.vertices)):
-                lower[axis] = min(coordinates)
-                upper[axis] = max(coordinates)
+                least = Fraction(math.floor(min(coordinates) * GRID), GRID)
+                most = Fraction(math.ceil(max(coordinates) * GRID), GRID)
+                lower[axis] = max(lower[axis], least)
+                upper[axis] = min(upper[axis], most)
         return ConvexSet(tuple(lower), tuple(upper), self.cuts)
 
     @cached_property

@@ -88,6 +88,7 @@ def read_state_set(
     """An obstacle, the start or the target. It spans the domain on an axis that it leaves out.
 
     With `widen`, it runs far past the domain on such an axis, and on a periodic one that it fills.
+    Otherwise its box then shrinks to what the constraints leave: a clocked controller uses the box.
     """
     section = Section(key, read_table(value, key, SET_KEYS), parameters)
     if not section.table or section.table == {"constraints": []}:
@@ -109,6 +110,8 @@ def read_state_set(
         ranges.append(axis_range)
     convex = _cut_box(section, names, ranges)
     refuse_periodic_cuts(convex, key, axes)
+    if not widen and len(given) < len(axes):
+        return convex._replace(outer=convex.outer.in_least_box())
     return convex
 
 

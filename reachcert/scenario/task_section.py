@@ -46,8 +46,6 @@ def read_start(task: Section, domain: StateDomain, space: Space) -> TaskEnd:
             hint = _hint_at_rounding(beyond, space)
         raise InputError(f"{key}: the set reaches outside the domain{hint}")
     _refuse_obstructed(start, key, space)
-    # A controller with a clock knows the start by its box, and constraints may cut most of it off.
-    start = start._replace(outer=start.outer.in_least_box())
     return TaskEnd(start, floats(start.outer.centre))
 
 

@@ -26,13 +26,41 @@ def test_half_spaces_are_scaled_to_coprime_integers():
 
 
 @pytest.mark.parametrize("n", [3, 6])
-def test_the_least_box_touches_the_set_on_each_side(n):
-    """A triangle on the last two axes, whose corners are (1, 2), (3/2, 2) and (1, 3)."""
+def test_the_least_box_is_rounded_outward(n):
+    """A triangle on the last two axes, whose corners are (1/3, 2), (2/3, 2) and (1/3, 3)."""
     others = (0,) * (n - 2)
-    cuts = (row((*others, -1, 0), -1), row((*others, 0, -1), -2), row((*others, 2, 1), 5))
-    least = polytopes.Polytope((Q(-9),) * n, (Q(9),) * n, cuts).in_least_box()
-    assert ends(least) == ((-9, 9),) * (n - 2) + ((1, Q(3, 2)), (2, 3))
+    cuts = (row((*others, -1, 0), "-1/3"), row((*others, 0, -1), -2), row((*others, 3, 1), 4))
+    least = polytopes.Polytope((Q(-1, 7),) * n, (Q(22, 7),) * n, cuts).in_least_box()
+    untouched = ((Q(-1, 7), Q(22, 7)),) * (n - 2)
+    assert ends(least) == (*untouched, (Q("0.333333333333"), Q("0.666666666667")), (2, 3))
     assert least.cuts == cuts
+
+
+def test_an_empty_set_keeps_its_box():
+    empty = polytopes.Polytope((Q(0),), (Q(1),), (row((1,), -1),))
+    assert empty.in_least_box() == empty
+
+
+@pytest.mark.parametrize(
+    "version, bounds, upper",
+    [
+        (2, {}, 1),
+        (2, {"axes": ["y"], "lower": [0], "upper": [3]}, 1),
+        (2, {"lower": [0, 0], "upper": [3, 3]}, 3),
+        (1, {}, 4),
+    ],
+)
+def test_the_box_of_a_start_shrinks_if_it_leaves_an_axis_out(version, bounds, upper):
+    triangle = bounds | {"constraints": ["x + y <= 1"]}
+    spec = {
+        "state": {"names": ["x", "y"], "lower": [0, 0], "upper": [4, 4]},
+        "input": {"names": ["u"], "lower": [0], "upper": [1]},
+        "partition": {"min_size": [1, 1]},
+        "task": {"start": triangle, "target": triangle},
+    }
+    read = problem.problem(spec, version, expressions.Algebra())
+    assert ends(read.start.outer) == ((0, upper), (0, upper))
+    assert read.target.outer.upper[0] > 1
 
 
 def determinant(rows):

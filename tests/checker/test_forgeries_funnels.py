@@ -241,7 +241,6 @@ def from_parts(start, *entries, noise=0):
 
 SEGMENT = box([0], [2])
 SQUARE = box([0, 0], [3, 3])
-TRIANGLE = SQUARE | {"constraints": ["x + y <= 1"]}
 PINWHEEL = [box([0, 0], [2, 1]), box([2, 0], [3, 2]), box([1, 2], [3, 3]), box([0, 1], [1, 3])]
 MIDDLE = box([1, 1], [2, 2])
 BLOCK = box([0, 1, -2], [3, 4, 9])
@@ -281,11 +280,10 @@ FLAT_START = box([0, 1], [2, 1])
     ("a point", VALID, from_parts(box([1], [1]), box([1], [1]))),
     ("beside a point", "entry", from_parts(box([1], [1]), box([1 + TINY], [2]))),
     ("an irrational start", "entry", from_parts(box([0], ["sqrt(4)"]), SEGMENT)),
-    ("the least box around a cut start", VALID, from_parts(TRIANGLE, box([0, 0], [1, 1]))),
     (
         "a reading may lie outside a cut start",
         "entry",
-        from_parts(TRIANGLE, box([0, 0], [1, HALF]), box([0, 0], [HALF, 1])),
+        from_parts(SQUARE | {"constraints": ["x + y <= 1"]}, box([0, 0], [1, 1])),
     ),
 )
 def test_each_first_reading_has_a_funnel(records, expected):
