@@ -10,6 +10,7 @@ import pytest
 from coq_data import data_of, padded
 
 import reachcert
+from reachcert.exact import floats
 from reachcert.plants.simulator import compile_equations
 from reachcert.scenario.scenario import Scenario
 
@@ -77,7 +78,7 @@ class Exported:
     def offsets_in_scope(self, model):
         """From the model's point, near and far."""
         domain = self._scenario.space.domain.outer
-        widths = np.array(domain.upper, float) - np.array(domain.lower, float)
+        widths = floats(domain.upper) - floats(domain.lower)
         shares = np.geomspace(1e-3, 1, POINTS)[:, None]
         offsets = shares * widths * self.in_cube(self.n)
         return offsets[self.is_inside(model["scope"], padded(model["point"], self.n) + offsets)]

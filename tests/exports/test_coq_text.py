@@ -1,4 +1,4 @@
-"""The Coq export as text. test_coq_proofs.py has the tests that need Coq."""
+"""The Coq export as text. test_coq_proofs.py and test_coq_forgeries.py need Coq."""
 
 import re
 from fractions import Fraction
